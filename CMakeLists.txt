@@ -1,0 +1,30 @@
+cmake_minimum_required(VERSION 3.25)
+project(plumbline VERSION 0.1.0 LANGUAGES CXX)
+
+option(PLUMBLINE_BUILD_TESTS "Build the tests and benchmarks"
+       ${PROJECT_IS_TOP_LEVEL})
+option(PLUMBLINE_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
+set(PLUMBLINE_SANITIZE "" CACHE STRING "Value for -fsanitize=, or empty")
+set(PLUMBLINE_SHARED_DIR "${PROJECT_SOURCE_DIR}/../shared" CACHE PATH
+    "Folder of public histories; tests that need it are skipped without it")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+
+find_package(Threads REQUIRED)
+find_package(absl REQUIRED)
+find_package(simdjson REQUIRED)
+find_package(CLI11 REQUIRED)
+
+if(PLUMBLINE_BUILD_TESTS)
+  find_package(GTest REQUIRED)
+  find_package(benchmark REQUIRED)
+  include(GoogleTest)
+  enable_testing()
+endif()
+
+include(scripts/layers.cmake)
+
+add_subdirectory(core)

@@ -1,0 +1,37 @@
+plumbline_library(core
+  SOURCES
+    access.cc
+    clock.cc
+    cores.cc
+    history.cc
+    huge_pages.cc
+    recorder.cc
+    text.cc
+    tsc.cc
+    value.cc
+    formats/edn.cc
+    formats/file.cc
+    formats/formats.cc
+    formats/jepsen.cc
+    formats/jepsen_edn.cc
+    formats/jepsen_json.cc
+    formats/jepsen_log.cc
+    formats/json.cc
+    formats/native_reader.cc
+    formats/native_writer.cc
+  PUBLIC absl::status absl::statusor absl::strings Threads::Threads
+  PRIVATE absl::cleanup absl::flat_hash_map absl::hash simdjson::simdjson)
+plumbline_expose_folder(plumbline_core)
+
+plumbline_tests(core
+  clock_test.cc
+  history_test.cc
+  recorder_test.cc
+  registers_test.cc
+  value_test.cc
+  formats/edn_test.cc
+  formats/file_test.cc
+  formats/jepsen_test.cc
+  formats/native_test.cc)
+
+plumbline_benchmarks(core recorder_benchmark.cc)

@@ -1,0 +1,55 @@
+// Clojure's extensible data notation, read into Values.
+//
+// JSON has fewer types, so keywords, symbols and characters become strings
+// (:ok is "ok"), lists and sets become arrays (a set's sorted), a map's keys
+// become strings, and a tag gives way to the value that it marks.
+
+#ifndef PLUMBLINE_CORE_FORMATS_EDN_H_
+#define PLUMBLINE_CORE_FORMATS_EDN_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+#include "plumbline/core/value.h"
+
+namespace plumbline::internal {
+
+class EdnReader {
+ public:
+  static constexpr int kMaxDepth = 256;
+
+  explicit EdnReader(std::string_view text) : rest_(text) {}
+
+  // Passes spaces, commas, comments and `#_` forms.
+  absl::Status SkipBlanks();
+
+  // Reads the next value, after any blanks.
+  absl::StatusOr<Value> Read();
+
+  // Passes `expected` if it is the very next character.
+  bool Consume(char expected);
+
+  bool AtEnd() const { return rest_.empty(); }
+
+  // Where reading stands, or where it failed.
+  std::uint32_t line() const { return line_; }
+
+ private:
+  std::string_view Take(std::size_t count);
+  std::string_view TakeToken(std::size_t at_least);
+  absl::StatusOr<Value> ReadForm();
+  absl::StatusOr<Value> ReadAfterHash();
+  absl::StatusOr<Value::Array> ReadItems(char closer);
+  absl::StatusOr<Value> ReadMap();
+  absl::StatusOr<Value> ReadString();
+
+  std::string_view rest_;
+  std::uint32_t line_ = 1;
+  int depth_ = 0;
+};
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_CORE_FORMATS_EDN_H_

@@ -1,0 +1,85 @@
+// Jepsen's log lines and history.txt: `PROCESS :TYPE :F VALUE [ERROR]`, bare or
+// after a logger's prefix.
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "absl/strings/ascii.h"
+#include "plumbline/core/formats/edn.h"
+#include "plumbline/core/formats/jepsen.h"
+#include "plumbline/core/text.h"
+
+namespace plumbline::internal {
+namespace {
+
+// The line from its process on, if it is an event's. The process and the type
+// come before any value, so an event quoted in a map, as in the analysis at the
+// end of a log, does not count.
+std::optional<std::string_view> FindEvent(std::string_view line) {
+  std::string_view previous;
+  for (line = TrimFront(line); !line.empty();) {
+    const std::string_view word =
+        line.substr(0, line.find_first_of(kWhitespace));
+    if (word == ":invoke" || word == ":ok" || word == ":fail" ||
+        word == ":info") {
+      const bool is_process =
+          previous == ":nemesis" ||
+          (!previous.empty() &&
+           std::all_of(previous.begin(), previous.end(), absl::ascii_isdigit));
+      if (!is_process) return std::nullopt;
+      return std::string_view(previous.data(), line.data() + line.size());
+    }
+    if (word.find('{') != std::string_view::npos) return std::nullopt;
+    previous = word;
+    line = TrimFront(line.substr(word.size()));
+  }
+  return std::nullopt;
+}
+
+absl::Status AddEvent(std::string_view text, std::uint32_t line,
+                      JepsenEvents& events) {
+  // A nemesis prints free text, which need not be EDN.
+  if (text.starts_with(":nemesis")) return absl::OkStatus();
+  EdnReader reader(text);
+  Value::Object event;
+  for (const char* key : {"process", "type", "f", "value"}) {
+    absl::StatusOr<Value> field = reader.Read();
+    if (!field.ok()) return At(Concat("the event's ", key), field.status());
+    event[key] = *std::move(field);
+  }
+  // A tab sets an error apart. Anything else is the rest of an unquoted string.
+  if (!reader.Consume('\t') && event["type"] == "ok" &&
+      (!reader.SkipBlanks().ok() || !reader.AtEnd())) {
+    return BadInput("the value is not one EDN value; read history.edn instead");
+  }
+  return events.Add(std::move(event), line);
+}
+
+}  // namespace
+
+bool LooksLikeJepsenLog(std::string_view text) {
+  for (Lines lines(text); lines.Next();) {
+    if (FindEvent(lines.line()).has_value()) return true;
+  }
+  return false;
+}
+
+absl::StatusOr<History> ReadJepsenLog(Source& source) {
+  if (!LooksLikeJepsenLog(source.text())) {
+    return BadInput("no line holds a Jepsen event");
+  }
+  JepsenEvents events(source);
+  for (Lines lines(source.text()); lines.Next();) {
+    const std::optional<std::string_view> event = FindEvent(lines.line());
+    if (!event.has_value()) {
+      source.WarnOnce(lines.number(), "lines that hold no event are ignored");
+    } else if (absl::Status status = AddEvent(*event, lines.number(), events);
+               !status.ok()) {
+      return AtLine(lines.number(), status);
+    }
+  }
+  return events.Finish();
+}
+
+}  // namespace plumbline::internal

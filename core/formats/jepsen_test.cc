@@ -1,0 +1,123 @@
+#include <gtest/gtest.h>
+
+#include "plumbline/core/formats/formats.h"
+#include "plumbline/core/test_support.h"
+
+namespace plumbline::internal {
+namespace {
+
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+
+// Each sample below holds these events.
+constexpr std::string_view kExpected = R"({"plumbline":1}
+{"process":0,"op":"write","args":[1],"call":0,"return":3,"result":null}
+{"process":0,"op":"cas","args":[1,3],"call":4,"return":5,"result":true}
+{"process":1,"op":"read","args":[],"call":6,"return":7,"result":3}
+{"process":2,"op":"write","args":[4],"call":8}
+{"process":3,"op":"read","args":[],"call":10}
+)";
+
+std::string AsNative(std::string_view text) {
+  return Must(SerializeHistory(Must(ParseHistory(text))));
+}
+
+TEST(JepsenTest, ReadsEdnBareOrInAVectorOrList) {
+  const std::string events = R"(
+    {:process 0, :type :invoke, :f :write, :value 1, :time 99}
+    {:process 1, :type :invoke, :f :cas, :value [1 2]} ; fails, so no effect
+    {:process 1, :type :fail, :f :cas, :value [1 2], :error [:no "}"]}
+    #jepsen.history.Op{:process 0, :type :ok, :f :write, :value 1, :time 5}
+    {:process 0, :type :invoke, :f :cas, :value [1 3]}
+    {:process 0, :type :ok, :f :cas, :value [1 3]}
+    {:process 1, :type :invoke, :f :read, :value 9}
+    {:process 1, :type :ok, :f :read, :value 3}
+    {:process 2, :type :invoke, :f :write, :value 4}
+    {:process 2, :type :info, :f :write, :value :timed-out}
+    {:process 3, :type :invoke, :f :read}
+    {:process :nemesis, :type :info, :f :start, :value #{"n1"}}
+  )";
+  EXPECT_EQ(AsNative(events), kExpected);
+  EXPECT_EQ(AsNative("; note\n[" + events + "]"), kExpected);
+  EXPECT_EQ(AsNative("(" + events + ")\n"), kExpected);
+  EXPECT_EQ(Must(ParseHistory(events))[1].line, 6);
+}
+
+TEST(JepsenTest, ReadsJsonAsLinesOrAnArray) {
+  std::string lines;
+  std::string array;
+  for (const char* event :
+       {R"({"process":0,"type":"invoke","f":"write","value":1})",
+        R"({"process":1,"type":"invoke","f":"cas","value":[1,2]})",
+        R"({"process":1,"type":"fail","f":"cas","error":{"a":"}\"{"}})",
+        R"({"process":0,"type":"ok","f":"write","value":1})",
+        R"({"process":0,"type":"invoke","f":"cas","value":[1,3]})",
+        R"({"process":0,"type":"ok","f":"cas","value":[1,3]})",
+        R"({"process":1,"type":":invoke","f":":read","value":null})",
+        R"({"process":1,"type":"ok","f":"read","value":3})",
+        R"({"process":2,"type":"invoke","f":"write","value":4})",
+        R"({"process":2,"type":"info","f":"write","value":4})",
+        R"({"process":3,"type":"invoke","f":"read"})",
+        R"({"process":"nemesis","type":"info","f":"start"})"}) {
+    lines += std::string(event) + "\n";
+    array += (array.empty() ? "[ " : ",\n") + std::string(event);
+  }
+  EXPECT_EQ(AsNative(lines), kExpected);
+  EXPECT_EQ(AsNative(array + "]"), kExpected);
+  EXPECT_EQ(Must(ParseHistory(array + "]"))[1].line, 5);
+  EXPECT_THAT(ErrorOf(ParseHistory(array)), HasSubstr("line 12: expected ','"));
+}
+
+TEST(JepsenTest, ReadsLogLinesAndSaysThatOthersWereIgnored) {
+  const std::string log =
+      "[main] INFO jepsen.core - Running test\n"
+      "INFO  jepsen.util - 0\t:invoke\t:write\t1\n"
+      "INFO  jepsen.util - 1   :invoke :cas    [1 2]\r\n"
+      "INFO  jepsen.util - 1\t:fail\t:cas\t[1 2]\tno [match\n"
+      "INFO [2020-01-01 10:00:00] worker 0 - jepsen.util 0\t:ok\t:write\t1\n"
+      "0\t:invoke\t:cas\t[1 3]\n0\t:ok\t:cas\t[1 3]\n"
+      "1\t:invoke\t:read\tnil\n1\t:ok\t:read\t3\r\n"
+      ":nemesis\t:info\t:start\tCut off {n1\n"
+      "2\t:invoke\t:write\t4\n2\t:info\t:write\t:timed-out\n"
+      "3\t:invoke\t:read\tnil\n"
+      "{:op {:process 1, :type :ok, :f :read} :count 5 :ok 3}\n";
+  EXPECT_EQ(AsNative(log), kExpected);
+  std::vector<std::string> warnings;
+  Must(ParseHistory(log, {.warn = [&](const std::string& text) {
+                      warnings.push_back(text);
+                    }}));
+  EXPECT_THAT(warnings, ElementsAre(HasSubstr("line 1: lines that hold no")));
+}
+
+TEST(JepsenTest, AKeyBecomesTheFirstArgument) {
+  const History history = Must(ParseHistory(
+      R"({:process 0 :type :invoke :f :put :key "k" :value nil})"));
+  EXPECT_THAT(history.args(history[0]), ElementsAre("k", nullptr));
+}
+
+TEST(JepsenTest, WhatCannotBeReadForCertainIsAnError) {
+  const std::string read = "{:process 0 :type :invoke :f :read}\n";
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {read + read, "process 0 invokes again while its call on line 1"},
+      {read + "{:process 1 :type :ok :f :read}", "process 1 completes a call"},
+      {read + "{:process 0 :type :ok :f :cas}", "process 0 completes \"cas\""},
+      {read + "{:process 0 :type :done :f :read}", ":type must be"},
+      {read + "{:type :ok :f :read}", "a Jepsen event needs :process"},
+      {read + "{:process \"0\" :type :ok :f :read}", ":process must be"},
+      {read + "{:process 1 :type :invoke :f :cas :value 1}", "the value of a"},
+      {read + "{:process 1 :type :invoke :f :read :value [7 nil]}",
+       "the value [7,null] looks like a [key value] pair"},
+      {read + "{:process 1 :type :invoke :f :cas :value [7 [1 2]]}",
+       "the value [7,[1,2]] looks like a [key value] pair"},
+      {read + "7", "expected a Jepsen event"},
+      {"[" + read, "the file ends before"},
+      {"[" + read + "] []", "text after the end"},
+      {"0 :invoke :read nil\n0 :ok :read", "the event's value"},
+      {"0 :invoke :read nil\n0 :ok :read two words", "the value is not one"}};
+  for (const auto& [text, cause] : cases) {
+    EXPECT_THAT(ErrorOf(ParseHistory(text)), HasSubstr("line 2: " + cause));
+  }
+}
+
+}  // namespace
+}  // namespace plumbline::internal

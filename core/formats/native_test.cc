@@ -1,0 +1,124 @@
+#include <gtest/gtest.h>
+
+#include "plumbline/core/formats/formats.h"
+#include "plumbline/core/test_support.h"
+
+namespace plumbline::internal {
+namespace {
+
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+
+const std::string kHeader = "{\"plumbline\":1,\"model\":\"register\"}\n";
+
+std::string Rewritten(std::string_view text) {
+  return Must(SerializeHistory(Must(ParseHistory(text))));
+}
+
+TEST(NativeFormatTest, WritesBackWhatItRead) {
+  const std::string text =
+      R"({"plumbline":1,"initial":{"a":[1.5]},"model":"register","seed":7}
+{"process":-3,"op":"cas","args":["é\"",18446744073709551615],"call":-9223372036854775808,"return":9007199254740993,"result":false}
+{"process":1,"op":"read","args":[],"call":5,"return":9223372036854775807,"result":null}
+{"process":2,"op":"write","args":[null],"call":30}
+)";
+  EXPECT_EQ(Rewritten(text), text);
+  const History history = Must(ParseHistory(text));
+  EXPECT_EQ(history[0].ret, 9007199254740993);
+  EXPECT_FALSE(history[1].pending);
+  EXPECT_TRUE(history[2].pending);
+  EXPECT_EQ(history[2].line, 4);
+}
+
+TEST(NativeFormatTest, UnsignedStampsKeepTheirOrderAndTheirValue) {
+  const std::string text =
+      kHeader +
+      R"({"process":0,"op":"read","args":[],"call":1,"return":2,"result":null}
+{"process":0,"op":"read","args":[],"call":9223372036854775808,"return":18446744073709551615,"result":null}
+)";
+  const History history = Must(ParseHistory(text));
+  EXPECT_TRUE(history[0].Precedes(history[1]));
+  EXPECT_EQ(Rewritten(text), text);
+  EXPECT_THAT(
+      ErrorOf(ParseHistory(text + R"({"process":1,"op":"read","call":-1})")),
+      HasSubstr("line 4: \"call\" must be an unsigned integer"));
+}
+
+TEST(NativeFormatTest, ReadsUntidyFilesAsTheCleanOne) {
+  EXPECT_EQ(
+      Rewritten("\xef\xbb\xbf\r\n { \"model\": \"register\", \"plumbline\": 1 }"
+                "\r\n\r\n  {\"return\":2, \"note\":[{}], \"call\":1, "
+                "\"op\":\"read\", \"process\":0}\r\n"
+                R"({"process":1,"op":"read","call":3,"return":null})"),
+      kHeader +
+          R"({"process":0,"op":"read","args":[],"call":1,"return":2,"result":null}
+{"process":1,"op":"read","args":[],"call":3}
+)");
+}
+
+TEST(NativeFormatTest, WarnsOnceThatAPendingCallsResultIsIgnored) {
+  const std::string line = R"({"process":0,"op":"read","call":1,"result":5})";
+  std::vector<std::string> warnings;
+  const History history = Must(ParseHistory(
+      kHeader + line + "\n" + line,
+      {.warn = [&](const std::string& text) { warnings.push_back(text); }}));
+  EXPECT_EQ(history[0].result, nullptr);
+  EXPECT_THAT(warnings, ElementsAre(HasSubstr("line 2: a call with no")));
+}
+
+TEST(NativeFormatTest, ABadOperationGetsItsLineAndTheCause) {
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {R"({"process":0,"op":"read","call":1)", "not JSON"},
+      {R"({"process":0,"op":"read","call":1} {})", "not JSON"},
+      {"[1]", "expected an operation"},
+      {R"({"op":"read","call":1})", R"("process" is missing)"},
+      {R"({"process":"a","op":"read","call":1})", R"("process" must be)"},
+      {R"({"process":0,"op":3,"call":1})", R"("op" must be a string, not 3)"},
+      {R"({"process":0,"op":"read","call":1.5})", R"("call" must be a 64)"},
+      {R"({"process":0,"op":"read","call":1,"return":"2"})", R"("return")"},
+      {R"({"process":0,"op":"read","call":1,"call":2})", R"("call" stands)"},
+      {R"({"process":0,"op":"write","args":1,"call":1})", R"("args" must be)"},
+      {R"({"process":0,"op":"w","args":[{"a":1,"a":2}],"call":1})", "the key"},
+      {"{\"process\":0,\"op\":\"\xff\",\"call\":1}", "the text is not UTF-8"},
+      {R"({"plumbline":1})", "a second header"}};
+  const std::string two_lines = kHeader + "\n";
+  for (const auto& [line, cause] : cases) {
+    EXPECT_THAT(ErrorOf(ParseHistory(two_lines + line)),
+                HasSubstr("line 3: " + cause));
+  }
+}
+
+TEST(NativeFormatTest, AFileThatIsNoHistorySaysWhatItIs) {
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {"", "empty"},
+      {" \n", "empty"},
+      {"hello", "not a history"},
+      {R"({"name":"x"})", "not a history"},
+      {std::string("\xff\xfe{\0", 4), "UTF-16"},
+      {"\x1f\x8b", "compressed"},
+      {"{\"plumbline\":1}\r{}\r", "end in CR"},
+      {R"({"plumbline":2})", "version 2 is not known"},
+      {R"({"process":0,"op":"read","call":1})", "line 1: expected a header"}};
+  for (const auto& [text, cause] : cases) {
+    EXPECT_THAT(ErrorOf(ParseHistory(text)), HasSubstr(cause)) << text;
+  }
+  EXPECT_THAT(ErrorOf(ParseHistory(kHeader, {.format = "xml"})),
+              HasSubstr("the formats are auto, native"));
+}
+
+TEST(NativeFormatTest, RefusesEndlessOperationNames) {
+  std::string text = kHeader;
+  for (std::size_t i = 0; i <= History::kMaxNames; ++i) {
+    text += R"({"process":0,"call":1,"op":")" + std::to_string(i) + "\"}\n";
+  }
+  EXPECT_THAT(ErrorOf(ParseHistory(text)), HasSubstr("operation names"));
+}
+
+TEST(NativeFormatTest, RefusesToWriteBytesThatWouldReadBackDifferently) {
+  History history("register");
+  history.Add(0, "write", {"\xff"}, 1);
+  EXPECT_THAT(ErrorOf(SerializeHistory(history)), HasSubstr("not UTF-8"));
+}
+
+}  // namespace
+}  // namespace plumbline::internal

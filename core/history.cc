@@ -1,0 +1,136 @@
+#include "plumbline/core/history.h"
+
+#include <algorithm>
+#include <numeric>
+#include <stdexcept>
+#include <tuple>
+
+#include "plumbline/core/huge_pages.h"
+#include "plumbline/core/text.h"
+
+namespace plumbline {
+
+Operation& History::Add(std::int64_t process, std::string_view name,
+                        std::span<const Value> args, Stamp call) {
+  constexpr std::size_t kLimit = std::numeric_limits<std::uint32_t>::max();
+  if (size() >= kLimit || args_.size() + args.size() > kLimit) {
+    throw std::length_error("more than 2^32 - 1 operations or arguments");
+  }
+  const std::uint16_t name_index = Intern(name);
+  const std::size_t first_arg = args_.size();
+  // Growing would free `args` if they are those of another of our operations.
+  if (args_.capacity() - first_arg < args.size()) {
+    const std::vector<Value> copy(args.begin(), args.end());
+    args_.insert(args_.end(), copy.begin(), copy.end());
+  } else {
+    for (const Value& arg : args) args_.push_back(arg);
+  }
+  Operation& op = operations_.emplace_back();
+  op.process = process;
+  op.call = call;
+  op.name_index_ = name_index;
+  op.first_arg_ = static_cast<std::uint32_t>(first_arg);
+  op.arg_count_ = static_cast<std::uint32_t>(args.size());
+  return op;
+}
+
+void History::Reserve(std::size_t operations) {
+  if (operations <= operations_.capacity()) return;
+  operations_.reserve(operations);
+  internal::PreferHugePages(operations_.data(), operations * sizeof(Operation));
+}
+
+Value History::Original(Stamp stamp) const {
+  if (!stamps_shifted_) return stamp;
+  return static_cast<std::uint64_t>(stamp) + (std::uint64_t{1} << 63);
+}
+
+std::uint16_t History::Intern(std::string_view name) {
+  std::size_t index = 0;
+  while (index < names_.size() && names_[index] != name) ++index;
+  if (index == kMaxNames) {
+    throw std::length_error(internal::Concat("more than ", kMaxNames,
+                                             " different operation names"));
+  }
+  if (index == names_.size()) names_.emplace_back(name);
+  return static_cast<std::uint16_t>(index);
+}
+
+namespace internal {
+namespace {
+
+// Logs are written in nearly the order of time, which an insertion sort mends
+// in one pass. Gives up, returning false, once it has moved too much.
+template <typename Less>
+bool SortIfNearlySorted(std::vector<OpIndex>& order, Less less) {
+  constexpr std::size_t kMovesPerItem = 16;
+  std::size_t moves = 0;
+  for (std::size_t i = 1; i < order.size(); ++i) {
+    const OpIndex item = order[i];
+    std::size_t hole = i;
+    for (; hole > 0 && less(item, order[hole - 1]); --hole) {
+      order[hole] = order[hole - 1];
+    }
+    order[hole] = item;
+    moves += i - hole;
+    if (moves > kMovesPerItem * i + 1024) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+std::vector<OpIndex> OrderByCall(const History& history) {
+  const auto less = [&history](OpIndex a, OpIndex b) {
+    const Operation& x = history[a];
+    const Operation& y = history[b];
+    if (x.call != y.call) return x.call < y.call;
+    return std::tie(x.ret, x.pending, a) < std::tie(y.ret, y.pending, b);
+  };
+  std::vector<OpIndex> order(history.size());
+  std::iota(order.begin(), order.end(), 0);
+  if (SortIfNearlySorted(order, less)) return order;
+
+  // With the stamp beside the index, comparisons stay in the cache.
+  std::vector<std::pair<Stamp, OpIndex>> keyed(history.size());
+  for (OpIndex i = 0; i < keyed.size(); ++i) keyed[i] = {history[i].call, i};
+  std::sort(keyed.begin(), keyed.end(), [&less](const auto& a, const auto& b) {
+    return a.first != b.first ? a.first < b.first : less(a.second, b.second);
+  });
+  for (std::size_t i = 0; i < keyed.size(); ++i) order[i] = keyed[i].second;
+  return order;
+}
+
+std::size_t CountOverlapping(const History& history) {
+  const std::vector<OpIndex> order = OrderByCall(history);
+  std::size_t count = 0;
+  Stamp latest_return = std::numeric_limits<Stamp>::min();
+  for (std::size_t i = 0; i < order.size(); ++i) {
+    const Operation& op = history[order[i]];
+    const bool meets_earlier = i > 0 && op.call <= latest_return;
+    const bool meets_later =
+        i + 1 < order.size() && !op.Precedes(history[order[i + 1]]);
+    if (meets_earlier || meets_later) ++count;
+    latest_return = std::max(latest_return, op.ret);
+  }
+  return count;
+}
+
+std::string Describe(const History& history, const Operation& op) {
+  std::string args;
+  for (const Value& arg : history.args(op)) AppendToList(args, arg.ToJson());
+  std::string text =
+      Concat("process ", op.process, ": ",
+             Abridged(Printable(history.name(op))), "(", Abridged(args), ")");
+  if (!op.result.is_null()) {
+    text += Concat(" -> ", Abridged(op.result.ToJson()));
+  }
+  text +=
+      Concat(" [", history.Original(op.call).ToJson(), ", ",
+             op.pending ? "pending" : history.Original(op.ret).ToJson(), "]");
+  if (op.line != 0) text += Concat(" (line ", op.line, ")");
+  return text;
+}
+
+}  // namespace internal
+}  // namespace plumbline

@@ -1,0 +1,68 @@
+# How a folder declares its library, tests and benchmarks.
+
+# Applies the project's language level, warnings and sanitizers to `target`.
+function(plumbline_compile_options target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_compile_options(${target} PRIVATE
+    -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
+    -Wno-missing-field-initializers)
+  if(PLUMBLINE_WARNINGS_AS_ERRORS)
+    target_compile_options(${target} PRIVATE -Werror)
+  endif()
+  if(PLUMBLINE_SANITIZE)
+    target_compile_options(${target} PUBLIC -fsanitize=${PLUMBLINE_SANITIZE}
+      -fno-sanitize-recover=all -fno-omit-frame-pointer)
+    target_compile_definitions(${target} PRIVATE _GLIBCXX_ASSERTIONS)
+    target_link_options(${target} PUBLIC -fsanitize=${PLUMBLINE_SANITIZE})
+  endif()
+endfunction()
+
+# Lets `target` and its users include this folder as "plumbline/<folder>/".
+# Each layer has an include root of its own, so an include of a layer that a
+# target does not depend on fails to compile.
+function(plumbline_expose_folder target)
+  cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME folder)
+  set(root "${PROJECT_BINARY_DIR}/include/${folder}")
+  file(MAKE_DIRECTORY "${root}/plumbline")
+  file(CREATE_LINK "${CMAKE_CURRENT_SOURCE_DIR}" "${root}/plumbline/${folder}"
+       SYMBOLIC)
+  target_include_directories(${target} PUBLIC "$<BUILD_INTERFACE:${root}>")
+endfunction()
+
+# plumbline_library(<name> SOURCES ... [PUBLIC libs...] [PRIVATE libs...])
+# Defines plumbline_<name>, also known as plumbline::<name>.
+function(plumbline_library name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;PUBLIC;PRIVATE")
+  add_library(plumbline_${name} STATIC ${arg_SOURCES})
+  add_library(plumbline::${name} ALIAS plumbline_${name})
+  target_link_libraries(plumbline_${name}
+    PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
+  plumbline_compile_options(plumbline_${name})
+endfunction()
+
+# plumbline_tests(<name> <sources>...) defines <name>_test over a library.
+function(plumbline_tests name)
+  if(NOT PLUMBLINE_BUILD_TESTS)
+    return()
+  endif()
+  add_executable(${name}_test ${ARGN})
+  target_link_libraries(${name}_test PRIVATE
+    plumbline::${name} GTest::gmock GTest::gtest_main)
+  target_compile_definitions(${name}_test PRIVATE
+    PLUMBLINE_SHARED_DIR="${PLUMBLINE_SHARED_DIR}")
+  plumbline_compile_options(${name}_test)
+  gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST
+    DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES)
+endfunction()
+
+# plumbline_benchmarks(<name> <sources>...) defines <name>_benchmark. Timings
+# under a sanitizer mean nothing, so those builds leave it out.
+function(plumbline_benchmarks name)
+  if(NOT PLUMBLINE_BUILD_TESTS OR PLUMBLINE_SANITIZE)
+    return()
+  endif()
+  add_executable(${name}_benchmark ${ARGN})
+  target_link_libraries(${name}_benchmark PRIVATE
+    plumbline::${name} benchmark::benchmark_main)
+  plumbline_compile_options(${name}_benchmark)
+endfunction()
