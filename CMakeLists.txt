@@ -28,3 +28,4 @@ endif()
 include(scripts/layers.cmake)
 
 add_subdirectory(core)
+add_subdirectory(checkers)

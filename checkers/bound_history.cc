@@ -1,0 +1,123 @@
+#include "plumbline/checkers/bound_history.h"
+
+#include <algorithm>
+
+#include "absl/container/flat_hash_map.h"
+#include "plumbline/checkers/models/models.h"
+#include "plumbline/core/text.h"
+
+namespace plumbline::internal {
+namespace {
+
+bool Allows(const Signature& signature, const Value& result) {
+  const std::vector<Value>& results = signature.results;
+  return results.empty() ||
+         std::find(results.begin(), results.end(), result) != results.end();
+}
+
+bool ReturnsNothing(const Signature& signature) {
+  return signature.results.size() == 1 && signature.results[0].is_null();
+}
+
+std::string ListResults(const Signature& signature) {
+  std::string list;
+  for (const Value& result : signature.results) {
+    list += Concat(list.empty() ? "" : " or ", result.ToJson());
+  }
+  return list;
+}
+
+}  // namespace
+
+BoundHistory::BoundHistory(const History& history, const Model& model)
+    : history_(&history), model_(&model), by_call_(OrderByCall(history)) {
+  for (const std::string& name : history.names()) {
+    kind_of_name_.push_back(FindSignature(model, name));
+  }
+}
+
+absl::StatusOr<BoundHistory> BoundHistory::Bind(const History& history,
+                                                const Model& model,
+                                                const Value* initial) {
+  absl::StatusOr<std::unique_ptr<State>> state = model.start(initial);
+  if (!state.ok()) return state.status();
+  BoundHistory bound(history, model);
+  bound.initial_state_ = *std::move(state);
+  absl::Status status = bound.CheckOperations();
+  if (status.ok()) status = bound.CheckProcesses();
+  if (status.ok() && model.check_usage) status = model.check_usage(bound);
+  if (!status.ok()) return status;
+  return bound;
+}
+
+absl::Status BoundHistory::Overlap(OpIndex first, OpIndex second) const {
+  return BadInput("ill-formed history: two calls of one process overlap: ",
+                  Describe(first), " and ", Describe(second));
+}
+
+absl::Status BoundHistory::CheckOperations() {
+  bool any_completed = false;
+  bool warned_of_result = false;
+  for (OpIndex index = 0; index < size(); ++index) {
+    const Operation& op = (*this)[index];
+    const Call bound = call(index);
+    if (bound.kind == model_->signatures.size()) {
+      return BadInput("unknown operation; the ", model_->name, " model has ",
+                      ListOperations(*model_), ": ", Describe(index));
+    }
+    const Signature& signature = model_->signatures[bound.kind];
+    if (bound.args.size() != signature.arguments) {
+      return BadInput(signature.name, " takes ",
+                      Counted(signature.arguments, "argument"), ": ",
+                      Describe(index));
+    }
+    if (op.pending) continue;
+    any_completed = true;
+    if (op.ret < op.call) {
+      return BadInput("a call returns before it starts: ", Describe(index));
+    }
+    if (Allows(signature, op.result)) continue;
+    if (!ReturnsNothing(signature)) {
+      return BadInput(signature.name, " must return ", ListResults(signature),
+                      ": ", Describe(index));
+    }
+    if (!std::exchange(warned_of_result, true)) {
+      warnings_.push_back(Concat(signature.name, " returns nothing, so its ",
+                                 "result is ignored: ", Describe(index)));
+    }
+  }
+  if (!any_completed) {
+    warnings_.emplace_back("no call returned, so there is nothing to refute");
+  }
+  return absl::OkStatus();
+}
+
+absl::Status BoundHistory::CheckProcesses() {
+  bool warned_of_tie = false;
+  absl::flat_hash_map<std::int64_t, OpIndex> latest;
+  for (const OpIndex index : by_call_) {
+    const Operation& op = (*this)[index];
+    const auto [place, first] = latest.try_emplace(op.process, index);
+    if (first) continue;
+    const OpIndex before = std::exchange(place->second, index);
+    const Operation& previous = (*this)[before];
+    if (previous.Precedes(op)) continue;
+    if (previous.pending) {
+      if (call_after_pending_.has_value()) continue;
+      call_after_pending_.emplace(before, index);
+      warnings_.push_back(
+          Concat("a process goes on after a call that never returned, which ",
+                 "may take effect at any later time: ", Describe(before)));
+    } else if (previous.ret > op.call) {
+      return Overlap(before, index);
+    } else if (!std::exchange(warned_of_tie, true)) {
+      warnings_.push_back(
+          Concat("the clock is too coarse: calls of one process share a ",
+                 "stamp, and so count as concurrent: ", Describe(before),
+                 " and ", Describe(index)));
+    }
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace plumbline::internal

@@ -1,0 +1,18 @@
+// The oracle of the checkers' tests: it tries every order, with no memo and no
+// shortcut, and spells out the models again so as to share no fault with them.
+
+#ifndef PLUMBLINE_CHECKERS_BRUTE_FORCE_H_
+#define PLUMBLINE_CHECKERS_BRUTE_FORCE_H_
+
+#include "plumbline/checkers/verdict.h"
+#include "plumbline/core/history.h"
+
+namespace plumbline::internal {
+
+// For short histories of test-and-set or register operations. If `keyed`, the
+// first argument of each names one of many registers.
+Verdict BruteForce(const History& history, bool keyed = false);
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_CHECKERS_BRUTE_FORCE_H_

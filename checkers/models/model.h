@@ -1,0 +1,129 @@
+// A sequential specification, as the checkers see it.
+//
+// A model is its operations and a state that can step. The rest is optional.
+// To add one, write a file like register.cc and list it in models.cc.
+
+#ifndef PLUMBLINE_CHECKERS_MODELS_MODEL_H_
+#define PLUMBLINE_CHECKERS_MODELS_MODEL_H_
+
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "plumbline/core/value.h"
+
+namespace plumbline::internal {
+
+class BoundHistory;
+
+// One of a model's operations.
+struct Signature {
+  std::string_view name;
+  std::size_t arguments = 0;
+  // The results that it can have; any, if empty. {nullptr} means none.
+  std::vector<Value> results;
+};
+
+// An operation of a history that fits its signature.
+struct Call {
+  std::size_t kind;  // The index of its signature.
+  std::int64_t process;
+  std::span<const Value> args;
+  const Value* result;  // Null if pending.
+
+  bool MayReturn(const Value& value) const {
+    return result == nullptr || *result == value;
+  }
+};
+
+class State {
+ public:
+  virtual ~State() = default;
+
+  // Applies `call`. Returns false if it cannot happen here with its result;
+  // the state is then unspecified.
+  virtual bool Step(const Call& call) = 0;
+
+  virtual std::unique_ptr<State> Clone() const = 0;
+  // `other` is a state of the same model.
+  virtual void Assign(const State& other) = 0;
+  virtual bool Equals(const State& other) const = 0;
+  // Equal for equal states. A poor one costs time, never the verdict.
+  virtual std::size_t Hash() const = 0;
+  virtual std::size_t Bytes() const = 0;
+  virtual std::string Describe() const = 0;
+};
+
+struct Model {
+  std::string_view name;
+  std::string_view alias;
+  std::vector<Signature> signatures;
+
+  // The first state, given the history's initial value or null for none.
+  std::function<absl::StatusOr<std::unique_ptr<State>>(const Value* initial)>
+      start;
+
+  // Whether `call` leaves every state in which it is legal as it is.
+  std::function<bool(const Call& call)> read_only;
+
+  // Set if the object is many independent ones; a State is then one key's.
+  std::function<Value(const Call& call)> key;
+
+  // Rules that a caller must keep; a history that breaks them is ill-formed.
+  std::function<absl::Status(const BoundHistory& history)> check_usage;
+};
+
+template <typename T>
+concept PlainState = std::copyable<T> && std::equality_comparable<T> &&
+                     requires(T& state, const T& fixed, const Call& call) {
+                       { state.Step(call) } -> std::same_as<bool>;
+                       { fixed.Hash() } -> std::convertible_to<std::size_t>;
+                       { fixed.Describe() } -> std::convertible_to<std::string>;
+                     };
+
+// Makes a State of a plain struct, which may also have HeapBytes().
+template <PlainState T>
+class StateOf final : public State {
+ public:
+  explicit StateOf(T plain) : plain_(std::move(plain)) {}
+
+  bool Step(const Call& call) override { return plain_.Step(call); }
+  std::unique_ptr<State> Clone() const override {
+    return std::make_unique<StateOf>(plain_);
+  }
+  void Assign(const State& other) override { plain_ = Of(other); }
+  bool Equals(const State& other) const override { return plain_ == Of(other); }
+  std::size_t Hash() const override { return plain_.Hash(); }
+  std::size_t Bytes() const override {
+    if constexpr (requires { plain_.HeapBytes(); }) {
+      return sizeof(*this) + plain_.HeapBytes();
+    } else {
+      return sizeof(*this);
+    }
+  }
+  std::string Describe() const override { return plain_.Describe(); }
+
+ private:
+  static const T& Of(const State& state) {
+    return static_cast<const StateOf&>(state).plain_;
+  }
+
+  T plain_;
+};
+
+template <PlainState T>
+std::unique_ptr<State> MakeState(T plain) {
+  return std::make_unique<StateOf<T>>(std::move(plain));
+}
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_CHECKERS_MODELS_MODEL_H_

@@ -1,0 +1,70 @@
+#include "plumbline/checkers/models/models.h"
+
+#include <algorithm>
+#include <array>
+
+#include "plumbline/core/text.h"
+
+namespace plumbline::internal {
+namespace {
+
+std::string ListModels() {
+  std::string list;
+  for (const Model& model : BuiltInModels()) {
+    AppendToList(list, Concat(model.name, " (", ListOperations(model), ")"));
+  }
+  return list;
+}
+
+}  // namespace
+
+std::span<const Model> BuiltInModels() {
+  // New models go last, so that InferModel's answers stay as they are.
+  static const std::array kModels = {
+      RegisterModel(),
+      TasModel(),
+  };
+  return kModels;
+}
+
+absl::StatusOr<const Model*> FindModel(std::string_view name) {
+  for (const Model& model : BuiltInModels()) {
+    if (name == model.name || (!name.empty() && name == model.alias)) {
+      return &model;
+    }
+  }
+  return BadInput("unknown model ", Quoted(name), "; the models are ",
+                  ListModels());
+}
+
+absl::StatusOr<const Model*> InferModel(const History& history) {
+  const std::vector<std::string>& names = history.names();
+  for (const Model& model : BuiltInModels()) {
+    if (std::all_of(names.begin(), names.end(), [&](const std::string& name) {
+          return FindSignature(model, name) < model.signatures.size();
+        })) {
+      return &model;
+    }
+  }
+  std::string list;
+  for (const std::string& name : names) AppendToList(list, Quoted(name));
+  return BadInput("no model is named, and none has the operations ",
+                  Abridged(list), "; the models are ", ListModels());
+}
+
+std::size_t FindSignature(const Model& model, std::string_view name) {
+  const std::vector<Signature>& all = model.signatures;
+  return std::find_if(all.begin(), all.end(),
+                      [name](const Signature& s) { return s.name == name; }) -
+         all.begin();
+}
+
+std::string ListOperations(const Model& model) {
+  std::string list;
+  for (const Signature& signature : model.signatures) {
+    AppendToList(list, signature.name);
+  }
+  return list;
+}
+
+}  // namespace plumbline::internal

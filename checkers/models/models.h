@@ -1,0 +1,35 @@
+// The built-in models.
+
+#ifndef PLUMBLINE_CHECKERS_MODELS_MODELS_H_
+#define PLUMBLINE_CHECKERS_MODELS_MODELS_H_
+
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+#include "plumbline/checkers/models/model.h"
+#include "plumbline/core/history.h"
+
+namespace plumbline::internal {
+
+Model RegisterModel();
+Model TasModel();
+
+std::span<const Model> BuiltInModels();
+
+// By name or alias.
+absl::StatusOr<const Model*> FindModel(std::string_view name);
+
+// The first model that has every operation of `history`.
+absl::StatusOr<const Model*> InferModel(const History& history);
+
+// The index of the signature with this name, or the number of signatures.
+std::size_t FindSignature(const Model& model, std::string_view name);
+
+// "read, write, cas".
+std::string ListOperations(const Model& model);
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_CHECKERS_MODELS_MODELS_H_

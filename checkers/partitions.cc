@@ -1,0 +1,103 @@
+#include "plumbline/checkers/partitions.h"
+
+#include <algorithm>
+#include <atomic>
+#include <limits>
+#include <system_error>
+#include <thread>
+#include <utility>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "plumbline/checkers/wing_gong.h"
+#include "plumbline/core/cores.h"
+
+namespace plumbline::internal {
+namespace {
+
+using Part = std::vector<OpIndex>;
+
+// The smallest first, so that a hard part does not hide an easy violation.
+std::vector<Part> SplitByKey(const BoundHistory& history) {
+  std::vector<Part> parts;
+  absl::flat_hash_map<Value, std::size_t> part_of_key;
+  for (const OpIndex index : history.by_call()) {
+    const auto [place, added] = part_of_key.try_emplace(
+        history.model().key(history.call(index)), parts.size());
+    if (added) parts.emplace_back();
+    parts[place->second].push_back(index);
+  }
+  std::stable_sort(
+      parts.begin(), parts.end(),
+      [](const Part& a, const Part& b) { return a.size() < b.size(); });
+  return parts;
+}
+
+std::vector<CheckResult> SearchEach(const BoundHistory& history,
+                                    const std::vector<Part>& parts,
+                                    Budget& budget) {
+  std::vector<CheckResult> results(parts.size());
+  std::atomic<std::size_t> next = 0;
+  const auto work = [&] {
+    for (std::size_t i = next++; i < parts.size(); i = next++) {
+      results[i] = SearchWingGong(history, parts[i], budget);
+      if (results[i].verdict == Verdict::kViolation) {
+        next = parts.size();
+        budget.Cancel();
+      }
+    }
+  };
+  // Starting a thread costs more than a short history's whole search.
+  constexpr std::size_t kOperationsPerThread = 256;
+  const std::size_t threads = std::min(
+      {CoreCount(), parts.size(), 1 + history.size() / kOperationsPerThread});
+  std::vector<std::jthread> helpers;
+  try {
+    while (helpers.size() + 1 < threads) helpers.emplace_back(work);
+  } catch (const std::system_error&) {
+    // NOLINT(bugprone-empty-catch): the threads that started do all the work.
+  }
+  work();
+  helpers.clear();
+  return results;
+}
+
+// Each operation takes effect at the latest call up to it in its part's order.
+// That instant is inside its interval, so sorting by it respects real time.
+std::vector<OpIndex> MergeOrders(const BoundHistory& history,
+                                 const std::vector<CheckResult>& results) {
+  std::vector<std::pair<Stamp, OpIndex>> timed;
+  for (const CheckResult& result : results) {
+    Stamp instant = std::numeric_limits<Stamp>::min();
+    for (const OpIndex index : result.order) {
+      instant = std::max(instant, history[index].call);
+      timed.emplace_back(instant, index);
+    }
+  }
+  std::stable_sort(
+      timed.begin(), timed.end(),
+      [](const auto& a, const auto& b) { return a.first < b.first; });
+  std::vector<OpIndex> order;
+  order.reserve(timed.size());
+  for (const auto& [instant, index] : timed) order.push_back(index);
+  return order;
+}
+
+}  // namespace
+
+CheckResult SearchPartitions(const BoundHistory& history, Budget& budget) {
+  if (!history.model().key) {
+    return SearchWingGong(history, history.by_call(), budget);
+  }
+  std::vector<CheckResult> results =
+      SearchEach(history, SplitByKey(history), budget);
+  for (const Verdict worst : {Verdict::kViolation, Verdict::kUndecided}) {
+    for (CheckResult& result : results) {
+      if (result.verdict == worst) return std::move(result);
+    }
+  }
+  return {.verdict = Verdict::kLinearizable,
+          .order = MergeOrders(history, results)};
+}
+
+}  // namespace plumbline::internal

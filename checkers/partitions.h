@@ -1,0 +1,21 @@
+// Searches each key's operations by themselves, on all cores.
+//
+// Linearizability is local (Herlihy and Wing, Theorem 1): a history of
+// independent objects is linearizable exactly when each object's part is.
+
+#ifndef PLUMBLINE_CHECKERS_PARTITIONS_H_
+#define PLUMBLINE_CHECKERS_PARTITIONS_H_
+
+#include "plumbline/checkers/bound_history.h"
+#include "plumbline/checkers/budget.h"
+#include "plumbline/checkers/verdict.h"
+
+namespace plumbline::internal {
+
+// A model without keys has one part. A violation in any part decides the whole,
+// even if another is undecided.
+CheckResult SearchPartitions(const BoundHistory& history, Budget& budget);
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_CHECKERS_PARTITIONS_H_

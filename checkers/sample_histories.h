@@ -1,0 +1,30 @@
+// Seeded histories for the checkers' tests and benchmarks.
+
+#ifndef PLUMBLINE_CHECKERS_SAMPLE_HISTORIES_H_
+#define PLUMBLINE_CHECKERS_SAMPLE_HISTORIES_H_
+
+#include <cstddef>
+
+#include "plumbline/core/history.h"
+#include "plumbline/core/random.h"
+
+namespace plumbline::internal {
+
+struct Shape {
+  std::size_t operations = 8;
+  int processes = 3;
+  // An interval reaches up to this far on each side of its effect. Effects are
+  // 0 or 1 apart, so small values give many equal stamps.
+  Stamp reach = 3;
+  double pending = 0;  // The share of calls that never return.
+  double wrong = 0;    // The share of results that are made up.
+  int keys = 0;        // For registers: if any, the first argument.
+};
+
+// Well-formed, and linearizable if nothing is `wrong`.
+History SampleTasHistory(const Shape& shape, Random& random);
+History SampleRegisterHistory(const Shape& shape, Random& random);
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_CHECKERS_SAMPLE_HISTORIES_H_

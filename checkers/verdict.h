@@ -1,0 +1,44 @@
+// What a check found.
+
+#ifndef PLUMBLINE_CHECKERS_VERDICT_H_
+#define PLUMBLINE_CHECKERS_VERDICT_H_
+
+#include <cstdint>
+#include <ostream>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace plumbline {
+
+enum class Verdict : std::uint8_t { kLinearizable, kViolation, kUndecided };
+
+constexpr std::string_view VerdictName(Verdict verdict) {
+  if (verdict == Verdict::kLinearizable) return "linearizable";
+  return verdict == Verdict::kViolation ? "violation" : "undecided";
+}
+
+inline std::ostream& operator<<(std::ostream& out, Verdict verdict) {
+  return out << VerdictName(verdict);
+}
+
+// Operations are given by their index in the history.
+struct CheckResult {
+  Verdict verdict = Verdict::kUndecided;
+  // One line on why it is a violation, or undecided.
+  std::string reason;
+  // For a violation, the operations that the reason speaks of.
+  std::vector<std::uint32_t> culprits;
+  // If linearizable, the order that proves it. Pending calls that are left out
+  // never took effect.
+  std::vector<std::uint32_t> order;
+
+  std::string model;
+  std::string engine;
+  // Oddities of the history that did not stop the check.
+  std::vector<std::string> warnings;
+};
+
+}  // namespace plumbline
+
+#endif  // PLUMBLINE_CHECKERS_VERDICT_H_

@@ -1,0 +1,193 @@
+#include <gtest/gtest.h>
+
+#include <map>
+
+#include "plumbline/checkers/brute_force.h"
+#include "plumbline/checkers/check.h"
+#include "plumbline/checkers/models/models.h"
+#include "plumbline/checkers/partitions.h"
+#include "plumbline/checkers/sample_histories.h"
+#include "plumbline/checkers/verifier.h"
+#include "plumbline/core/formats/formats.h"
+#include "plumbline/core/test_support.h"
+
+namespace plumbline::internal {
+namespace {
+
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+
+// A register whose states all collide, and that may take a key first.
+struct AwkwardRegister {
+  bool Step(Call call) {
+    if (keyed) call.args = call.args.subspan(1);
+    const std::unique_ptr<State> next = state->Clone();
+    const bool legal = next->Step(call);
+    state = next->Clone();
+    return legal;
+  }
+  bool operator==(const AwkwardRegister& other) const {
+    return state->Equals(*other.state);
+  }
+  static std::size_t Hash() { return 0; }
+  std::string Describe() const { return state->Describe(); }
+
+  bool keyed;
+  std::shared_ptr<const State> state;
+};
+
+// It gives no hints either, so it gets the plain search.
+Model AwkwardModel(bool keyed) {
+  Model model = RegisterModel();
+  model.read_only = nullptr;
+  model.start = [keyed](const Value* initial) {
+    return MakeState(
+        AwkwardRegister{keyed, Must(RegisterModel().start(initial))});
+  };
+  if (keyed) {
+    for (Signature& signature : model.signatures) ++signature.arguments;
+    model.key = [](const Call& call) { return call.args[0]; };
+  }
+  return model;
+}
+
+Verdict Search(const History& history, const Model& model,
+               std::optional<std::size_t> max_bytes = std::nullopt) {
+  const BoundHistory bound = Must(BoundHistory::Bind(history, model, nullptr));
+  Budget budget(std::nullopt, max_bytes);
+  const CheckResult result = SearchPartitions(bound, budget);
+  if (result.verdict == Verdict::kLinearizable) {
+    EXPECT_EQ(ErrorOf(VerifyOrder(bound, result.order)), "no error");
+  }
+  return result.verdict;
+}
+
+void ExpectAgreementWithBruteForce(const Model& model, int keys) {
+  Random random(1);
+  std::map<Verdict, int> seen;
+  for (int i = 0; i < (kOptimised ? 100'000 : 4'000); ++i) {
+    const History history =
+        SampleRegisterHistory({.operations = 1 + random.Below(10U),
+                               .processes = 1 + random.Below(5),
+                               .reach = random.Below(6),
+                               .pending = random.Chance(0.5) ? 0 : 0.2,
+                               .wrong = 0.3,
+                               .keys = keys},
+                              random);
+    const Verdict truth = BruteForce(history, keys > 0);
+    ASSERT_EQ(Search(history, model), truth) << Must(SerializeHistory(history));
+    ++seen[truth];
+  }
+  EXPECT_GT(seen[Verdict::kLinearizable], 500);
+  EXPECT_GT(seen[Verdict::kViolation], 500);
+}
+
+TEST(WingGongTest, AgreesWithBruteForce) {
+  ExpectAgreementWithBruteForce(RegisterModel(), 0);
+}
+
+TEST(WingGongTest, AgreesWithBruteForceWhenEveryHashCollides) {
+  ExpectAgreementWithBruteForce(AwkwardModel(false), 0);
+}
+
+TEST(WingGongTest, AgreesWithBruteForceOverSeveralKeys) {
+  ExpectAgreementWithBruteForce(AwkwardModel(true), 3);
+}
+
+Stamp EndOf(const History& history) {
+  Stamp end = 0;
+  for (const Operation& op : history) {
+    end = std::max(end, op.pending ? op.call : op.ret);
+  }
+  return end + 1;
+}
+
+// Writes of different values all at once, and a read that none explains: the
+// search has to try every subset.
+void AddHardViolation(History& history, int writers,
+                      const std::vector<Value>& key = {}) {
+  const Stamp start = EndOf(history);
+  for (int i = 0; i < writers; ++i) {
+    std::vector<Value> args = key;
+    args.emplace_back(i);
+    history.Add(-2 - i, "write", args, start).Complete(start + 1);
+  }
+  history.Add(-1, "read", key, start + 2).Complete(start + 3, "never written");
+}
+
+TEST(WingGongTest, SearchesManyKeysInParallelAndMergesTheirOrders) {
+  Random random(2);
+  History history = SampleRegisterHistory(
+      {.operations = 4000, .processes = 6, .keys = 8}, random);
+  EXPECT_EQ(Search(history, AwkwardModel(true)), Verdict::kLinearizable);
+  AddHardViolation(history, 1, {5});
+  EXPECT_EQ(Search(history, AwkwardModel(true)), Verdict::kViolation);
+}
+
+TEST(WingGongTest, AViolationInOneKeyOutranksAnUndecidedKey) {
+  History history;
+  AddHardViolation(history, 40, {"hard"});
+  EXPECT_EQ(Search(history, AwkwardModel(true), 100'000), Verdict::kUndecided);
+  for (int i = 0; i < 30; ++i) AddHardViolation(history, 1, {"easy"});
+  EXPECT_EQ(Search(history, AwkwardModel(true), 100'000), Verdict::kViolation);
+}
+
+// A recursive search would overflow its stack here, and a memo that kept
+// everything would need several times this memory.
+TEST(WingGongTest, ALongHistoryIsRefutedInMemoryThatFollowsItsConcurrency) {
+  constexpr std::size_t kOperations = kOptimised ? 200'000 : 40'000;
+  Random random(3);
+  History history = SampleRegisterHistory(
+      {.operations = kOperations, .processes = 6, .reach = 8}, random);
+  const std::size_t bytes = 53 * kOperations + 1'000'000;
+  EXPECT_EQ(Search(history, RegisterModel(), bytes), Verdict::kLinearizable);
+  AddHardViolation(history, 1);
+  EXPECT_EQ(Search(history, RegisterModel(), bytes), Verdict::kViolation);
+}
+
+// Each use of a pending write sends the search over the whole history again,
+// which ends only if the memo stops forgetting.
+TEST(WingGongTest, FinishesWhenItHasToCrossTheHistoryManyTimes) {
+  Random random(4);
+  History history =
+      SampleRegisterHistory({.operations = 5000, .processes = 3}, random);
+  for (int i = 0; i < 3; ++i) history.Add(100 + i, "write", {i}, 0);
+  AddHardViolation(history, 1);
+  EXPECT_EQ(Search(history, RegisterModel()), Verdict::kViolation);
+}
+
+TEST(WingGongTest, TakesMoreOverlappingCallsThanAWordHasBits) {
+  History history("register");
+  for (int i = 0; i < 200; ++i) {
+    history.Add(i, "cas", {i == 199 ? Value() : i + 1, i}, 0).Complete(1, true);
+  }
+  const CheckResult result = Must(Check(history));
+  ASSERT_EQ(result.verdict, Verdict::kLinearizable);
+  EXPECT_EQ(result.order.front(), 199);
+}
+
+TEST(WingGongTest, ALimitGivesUndecidedAndSaysWhich) {
+  History history("register");
+  AddHardViolation(history, 40);
+  const CheckResult slow =
+      Must(Check(history, {.timeout = std::chrono::milliseconds(20)}));
+  EXPECT_EQ(slow.verdict, Verdict::kUndecided);
+  EXPECT_THAT(slow.reason, HasSubstr("time limit of 0.02 s"));
+  const CheckResult large = Must(Check(history, {.max_memory_bytes = 100'000}));
+  EXPECT_EQ(large.verdict, Verdict::kUndecided);
+  EXPECT_THAT(large.reason, HasSubstr("memory limit of 100,000 bytes"));
+}
+
+TEST(WingGongTest, NamesTheFirstReturnThatNoOrderExplains) {
+  History history("register");
+  history.Add(0, "write", {1}, 0).Complete(1);
+  history.Add(0, "write", {2}, 2).Complete(3);
+  history.Add(1, "read", {}, 4).Complete(5, 1);
+  history.Add(1, "read", {}, 6).Complete(7, 9);
+  const CheckResult result = Must(Check(history));
+  EXPECT_THAT(result.culprits, ElementsAre(2));
+  EXPECT_THAT(result.reason, HasSubstr("the register holds 2"));
+}
+
+}  // namespace
+}  // namespace plumbline::internal
