@@ -29,3 +29,4 @@ include(scripts/layers.cmake)
 
 add_subdirectory(core)
 add_subdirectory(checkers)
+add_subdirectory(objects)

@@ -1,0 +1,12 @@
+plumbline_library(objects
+  SOURCES
+    tas/ratrace.cc
+    tas/sift.cc
+    tas/tournament.cc
+    tas/tromp_vitanyi.cc
+  PUBLIC plumbline::core)
+plumbline_expose_folder(plumbline_objects)
+
+plumbline_tests(objects
+  broken/broken_test.cc
+  tas/tas_test.cc)
