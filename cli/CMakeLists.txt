@@ -1,0 +1,26 @@
+plumbline_library(cli
+  SOURCES
+    check.cc
+    history_folder.cc
+    list.cc
+    output.cc
+    stress.cc
+    units.cc
+  PUBLIC plumbline::catalog
+  PRIVATE absl::str_format)
+plumbline_expose_folder(plumbline_cli)
+
+add_executable(plumbline main.cc)
+target_link_libraries(plumbline PRIVATE plumbline::cli CLI11::CLI11)
+target_compile_definitions(plumbline PRIVATE
+  PLUMBLINE_VERSION="${PROJECT_VERSION}")
+set_target_properties(plumbline PROPERTIES
+  RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+plumbline_compile_options(plumbline)
+
+plumbline_tests(cli cli_test.cc units_test.cc)
+if(PLUMBLINE_BUILD_TESTS)
+  target_compile_definitions(cli_test PRIVATE
+    PLUMBLINE_BINARY="$<TARGET_FILE:plumbline>")
+  add_dependencies(cli_test plumbline)
+endif()

@@ -1,0 +1,185 @@
+// Runs the real binary, in a folder of its own.
+
+#include <gtest/gtest.h>
+#include <sys/wait.h>
+
+#include <cstdlib>
+
+#include "absl/strings/str_split.h"
+#include "plumbline/core/formats/json.h"
+#include "plumbline/core/test_support.h"
+#include "plumbline/core/text.h"
+
+namespace plumbline::internal {
+namespace {
+
+using ::testing::ContainsRegex;
+using ::testing::HasSubstr;
+using ::testing::Not;
+
+class CliTest : public ::testing::Test {
+ protected:
+  CliTest() {
+    const std::string won = R"({"plumbline":1,"model":"tas"}
+{"process":0,"op":"test_and_set","call":10,"return":25,"result":"won"}
+{"process":1,"op":"test_and_set","call":5,"return":12,"result":)";
+    folder_.Write("good", won + "\"lost\"}\n");
+    folder_.Write("bad", won + "\"won\"}\n");
+    folder_.Write("cut", won);
+    folder_.Write("jepsen", "0 :invoke :read nil\n0 :ok :read 3\n");
+  }
+
+  int Run(const std::string& arguments) {
+    const std::string command =
+        Concat("cd '", folder_.path(), "' && '", PLUMBLINE_BINARY,
+               "' >stdout 2>stderr ", arguments);
+    // NOLINTNEXTLINE(concurrency-mt-unsafe): the test has one thread.
+    const int status = std::system(command.c_str());
+    out_ = ContentOf(folder_.Path("stdout"));
+    err_ = ContentOf(folder_.Path("stderr"));
+    return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
+  }
+
+  std::vector<Value::Object> JsonLines() const {
+    std::vector<Value::Object> lines;
+    for (const auto line : absl::StrSplit(out_, '\n', absl::SkipEmpty())) {
+      lines.push_back(*Must(ParseJson(std::string(line))).AsObject());
+    }
+    return lines;
+  }
+
+  ScratchFolder folder_;
+  std::string out_;
+  std::string err_;
+};
+
+TEST_F(CliTest, CheckNamesTheConditionAndTheOperations) {
+  EXPECT_EQ(Run("check good bad"), 1);
+  EXPECT_THAT(out_, HasSubstr("good: linearizable (2 operations, tas, clan"));
+  EXPECT_THAT(out_, HasSubstr(R"(
+  T1: processes 1 and 0 held the token at the same time
+    process 1: test_and_set() -> "won" [5, 12] (line 3)
+    process 0: test_and_set() -> "won" [10, 25] (line 2)
+)"));
+}
+
+TEST_F(CliTest, AnErrorOutranksAViolationWhichOutranksUndecided) {
+  EXPECT_EQ(Run("check --max-memory 1 good"), 0);
+  EXPECT_EQ(Run("check --max-memory 1 jepsen good"), 3);
+  EXPECT_EQ(Run("check --max-memory 1 bad jepsen"), 1);
+  EXPECT_EQ(Run("check --max-memory 1 --json cut none bad jepsen good"), 2);
+  std::vector<Value> verdicts;
+  for (const Value::Object& line : JsonLines()) {
+    EXPECT_TRUE(line.contains("file") && line.contains("engine") &&
+                line.contains("operations"));
+    verdicts.push_back(line.at("verdict"));
+  }
+  EXPECT_EQ(verdicts, (Value::Array{"error", "error", "violation", "undecided",
+                                    "linearizable"}));
+  EXPECT_THAT(err_, HasSubstr("error: cut: line 3: not JSON"));
+}
+
+TEST_F(CliTest, CheckReadsStandardInputAndTakesAnInitialValue) {
+  EXPECT_EQ(Run("check - < jepsen"), 1);
+  EXPECT_EQ(Run("check - --model register --initial 3 < jepsen"), 0);
+  EXPECT_EQ(Run("check - --format native < jepsen"), 2);
+}
+
+TEST_F(CliTest, CheckPrintsTheProvingOrderOnRequest) {
+  EXPECT_EQ(Run("check good --order --engine wing-gong"), 0);
+  EXPECT_THAT(out_, ContainsRegex("wing-gong.*line 2.*line 3"));
+  EXPECT_EQ(Run("check good --order --json"), 0);
+  EXPECT_THAT(out_, ContainsRegex(R"("order":.*"line":2.*"line":3)"));
+}
+
+TEST_F(CliTest, TextFromAFileCannotControlTheTerminal) {
+  folder_.Write("\x1b[2J", R"({"plumbline":1,"model":"register"}
+{"process":0,"op":"read","call":1,"return":2,"result":"\u001b[2J\u009b"})");
+  EXPECT_EQ(Run("check '\x1b[2J' 'no\x1b'"), 2);
+  EXPECT_THAT(out_, HasSubstr(R"(\u001b[2J: violation)"));
+  EXPECT_THAT(out_ + err_, Not(ContainsRegex("\x1b|\xc2\x9b")));
+}
+
+TEST_F(CliTest, BadUsageExitsWith2AndNamesTheCause) {
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {"", "Usage"},
+      {"fly", "fly"},
+      {"check", "FILE"},
+      {"check good --model heap", "unknown model"},
+      {"check good --initial '{'", "--initial: not JSON"},
+      {"check good --timeout -1", "--timeout: expected seconds"},
+      {"check good >/dev/full", "cannot write to standard output"},
+      {"stress lock", "the objects are hardware-tas"},
+      {"stress --threads 0", "--threads: expected a whole number"},
+      {"stress --clock wall", "unknown clock"},
+      {"stress --out good/x", "cannot create the folder"}};
+  for (const auto& [arguments, cause] : cases) {
+    EXPECT_EQ(Run(arguments), 2) << arguments;
+    EXPECT_THAT(err_, HasSubstr(cause));
+  }
+}
+
+TEST_F(CliTest, HelpAndListSucceed) {
+  EXPECT_EQ(Run("stress --help"), 0);
+  EXPECT_THAT(out_, HasSubstr("--cross-check"));
+  EXPECT_EQ(Run("list"), 0);
+  EXPECT_THAT(out_, ContainsRegex("tromp-vitanyi +tas +1-2 "));
+  EXPECT_EQ(Run("list --json"), 0);
+  EXPECT_EQ(JsonLines().at(0).at("object"), "hardware-tas");
+}
+
+TEST_F(CliTest, TheSelfCheckPassesAndLeavesNoFiles) {
+  if (!kOptimised) GTEST_SKIP() << "slow here; the catalogue's tests cover it";
+  EXPECT_EQ(Run("stress --seed 1 --json"), 0) << out_ << err_;
+  for (const Value::Object& line : JsonLines()) {
+    EXPECT_EQ(line.at("verdict"),
+              line.at("broken") == true ? "violation" : "linearizable");
+  }
+  EXPECT_FALSE(std::filesystem::exists(folder_.Path("plumbline-out")));
+}
+
+TEST_F(CliTest, TheSelfCheckFailsIfABrokenObjectGetsThrough) {
+  EXPECT_EQ(Run("stress --threads 1 --ops 1"), 1);
+  EXPECT_THAT(err_, HasSubstr("broken-wash-keeps-door: it is broken, but"));
+  EXPECT_THAT(out_, HasSubstr("FAILED"));
+}
+
+// With one thread and one seed, this object fails in the same round each time.
+TEST_F(CliTest, AFailureIsSavedBesideEarlierOnesAndFailsAgain) {
+  const std::string stress =
+      "stress broken-wash-keeps-door --threads 1 --seed 1";
+  EXPECT_EQ(Run(stress), 1);
+  EXPECT_THAT(out_, HasSubstr("saved as plumbline-out/broken-wash-keeps-door"));
+  EXPECT_EQ(Run(stress), 1);
+  EXPECT_EQ(folder_.CountFiles("plumbline-out"), 2);
+  EXPECT_EQ(Run("check plumbline-out/*-2.jsonl"), 1);
+  EXPECT_THAT(out_, HasSubstr("T2"));
+}
+
+TEST_F(CliTest, AFailureIsReportedEvenIfItCannotBeSaved) {
+  folder_.Write("plumbline-out", "in the way");
+  EXPECT_EQ(Run("stress broken-wash-keeps-door --threads 1"), 2);
+  EXPECT_THAT(out_, HasSubstr("T2"));
+  EXPECT_THAT(err_, HasSubstr("cannot create the folder"));
+}
+
+TEST_F(CliTest, KeepSavesEveryRoundWithItsClock) {
+  EXPECT_EQ(Run("stress sift --threads 3 --ops 10 --round-ops 2 --keep "
+                "--out a/b --clock steady --cross-check --json"),
+            0);
+  EXPECT_EQ(JsonLines().at(0).at("operations"), 30);
+  EXPECT_EQ(JsonLines().at(0).at("engine"), "clan+wing-gong");
+  EXPECT_EQ(folder_.CountFiles("a/b"), 5);
+  EXPECT_THAT(
+      ContentOf(*std::filesystem::directory_iterator(folder_.Path("a/b"))),
+      HasSubstr(R"("clock":"steady")"));
+  EXPECT_EQ(Run("check a/b/*.jsonl"), 0);
+}
+
+TEST_F(CliTest, ARunWithNoOverlapSaysSo) {
+  EXPECT_EQ(Run("stress hoepman --threads 1 --ops 100"), 0);
+  EXPECT_THAT(err_, HasSubstr("no operations overlapped"));
+}
+
+}  // namespace
+}  // namespace plumbline::internal

@@ -1,0 +1,23 @@
+// The folder that receives a stress run's histories.
+
+#ifndef PLUMBLINE_CLI_HISTORY_FOLDER_H_
+#define PLUMBLINE_CLI_HISTORY_FOLDER_H_
+
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "plumbline/core/history.h"
+
+namespace plumbline::internal {
+
+// With its parents. One that exists is fine.
+absl::Status CreateFolder(const std::string& folder);
+
+// Saves `history` as OBJECT-seedS-roundR.jsonl, with a number added if that
+// name is taken, and returns the path.
+absl::StatusOr<std::string> SaveInFolder(const History& history,
+                                         const std::string& folder);
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_CLI_HISTORY_FOLDER_H_

@@ -1,0 +1,199 @@
+#include <algorithm>
+
+#include "absl/strings/str_format.h"
+#include "plumbline/cli/commands.h"
+#include "plumbline/cli/history_folder.h"
+#include "plumbline/core/text.h"
+#include "plumbline/stress/catalog/catalog.h"
+
+namespace plumbline::internal {
+namespace {
+
+// What came of stressing one object.
+struct Outcome {
+  int threads = 0;
+  absl::StatusOr<StressReport> report;
+  std::string saved;  // The failing history's path.
+  absl::Status save_error;
+};
+
+class StressSession {
+ public:
+  StressSession(const StressCommand& command, Clock clock)
+      : command_(command),
+        clock_(clock),
+        self_check_(command.objects.empty()) {}
+
+  ExitStatus Run(const std::vector<const CatalogEntry*>& entries) {
+    if (!command_.json) {
+      PrintRow("object", "threads", "operations", "overlapped", "engine",
+               "verdict", "time");
+    }
+    ExitStatus status = ExitStatus::kOk;
+    for (const CatalogEntry* entry : entries) {
+      const Outcome outcome = StressOne(*entry);
+      if (command_.json) {
+        PrintJson(*entry, outcome);
+      } else {
+        PrintText(*entry, outcome);
+      }
+      status = Worse(status, Judge(*entry, outcome));
+    }
+    if (!command_.json) PrintSummary(status);
+    return status;
+  }
+
+ private:
+  bool ShouldFail(const CatalogEntry& entry) const {
+    return self_check_ && entry.broken();
+  }
+
+  int ThreadsFor(const CatalogEntry& entry) const {
+    const int asked = command_.options.threads;
+    if (ShouldFail(entry)) return std::max(asked, entry.threads_to_fail);
+    if (!self_check_ && asked > entry.max_threads) {
+      PrintWarning(entry.target.name,
+                   Concat("it takes at most ", entry.max_threads,
+                          " threads, and runs with that many"));
+    }
+    return std::min(asked, entry.max_threads);
+  }
+
+  Outcome StressOne(const CatalogEntry& entry) const {
+    Outcome outcome;
+    outcome.threads = ThreadsFor(entry);
+    StressOptions options = command_.options;
+    options.threads = outcome.threads;
+    options.clock = clock_;
+    options.on_history = [&](const History& history,
+                             const CheckResult& result) {
+      const bool passed = result.verdict == Verdict::kLinearizable;
+      // The self-check's own catches are not worth a file that nobody asked
+      // for.
+      const bool routine = passed || (ShouldFail(entry) && !command_.out &&
+                                      result.verdict == Verdict::kViolation);
+      if (routine && !command_.keep) return absl::OkStatus();
+      const absl::StatusOr<std::string> path = SaveInFolder(
+          history, command_.out.value_or(StressCommand::kDefaultOut));
+      if (passed) return path.status();
+      // A failure is reported even if it cannot be saved.
+      outcome.save_error = path.status();
+      outcome.saved = path.value_or("");
+      return absl::OkStatus();
+    };
+    outcome.report = Stress(entry.target, options);
+    return outcome;
+  }
+
+  ExitStatus Judge(const CatalogEntry& entry, const Outcome& outcome) const {
+    const std::string& name = entry.target.name;
+    if (!outcome.report.ok())
+      return PrintError(At(name, outcome.report.status()));
+    if (!outcome.save_error.ok())
+      return PrintError(At(name, outcome.save_error));
+    const Verdict verdict = outcome.report->result.verdict;
+    if (verdict == Verdict::kLinearizable && outcome.report->overlapping == 0) {
+      PrintWarning(name,
+                   "no operations overlapped, so the run says nothing about "
+                   "concurrency");
+    }
+    if (!ShouldFail(entry) || verdict == Verdict::kUndecided) {
+      return StatusOf(verdict);
+    }
+    if (verdict == Verdict::kViolation) return ExitStatus::kOk;
+    PrintWarning(name, "it is broken, but was not caught; give it more --ops");
+    return ExitStatus::kViolation;
+  }
+
+  void PrintRow(const std::string& object, const std::string& threads,
+                const std::string& operations, const std::string& overlapped,
+                const std::string& engine, const std::string& verdict,
+                const std::string& time) const {
+    const int engine_width = command_.options.cross_check              ? 14
+                             : command_.options.check.engine == "auto" ? 6
+                                                                       : 9;
+    PrintLine(absl::StrFormat("%-25s %7s %10s %10s  %-*s %-12s %7s", object,
+                              threads, operations, overlapped, engine_width,
+                              engine, verdict, time));
+  }
+
+  void PrintText(const CatalogEntry& entry, const Outcome& outcome) const {
+    const std::string threads = Concat(outcome.threads);
+    if (outcome.report.ok()) {
+      const StressReport& report = *outcome.report;
+      const CheckResult& result = report.result;
+      PrintRow(entry.target.name, threads, WithCommas(report.operations),
+               WithCommas(report.overlapping), result.engine,
+               Concat(VerdictName(result.verdict)),
+               FormatDuration(report.elapsed));
+      if (!result.reason.empty()) PrintLine(Concat("  ", result.reason));
+      for (const OpIndex index : result.culprits) {
+        if (ShouldFail(entry)) break;
+        PrintLine(
+            Concat("    ", Describe(report.history, report.history[index])));
+      }
+    } else {
+      PrintRow(entry.target.name, threads, "-", "-", "-", "error", "-");
+    }
+    if (!outcome.saved.empty()) PrintLine(Concat("  saved as ", outcome.saved));
+  }
+
+  void PrintJson(const CatalogEntry& entry, const Outcome& outcome) const {
+    JsonLine line;
+    line.Add("object", entry.target.name);
+    if (outcome.report.ok()) {
+      const StressReport& report = *outcome.report;
+      line.AddResult(report.history, report.result)
+          .Add("operations", report.operations)
+          .Add("overlapped", report.overlapping)
+          .Add("rounds", report.rounds)
+          .AddSeconds(report.elapsed);
+    } else {
+      line.AddError(outcome.report.status());
+    }
+    line.Add("threads", outcome.threads)
+        .Add("seed", command_.options.seed)
+        .Add("clock", clock_.name())
+        .Add("broken", entry.broken());
+    if (!outcome.saved.empty()) line.Add("history", outcome.saved);
+    line.Print();
+  }
+
+  void PrintSummary(ExitStatus status) const {
+    PrintLine("");
+    const char* conclusion =
+        status == ExitStatus::kOk
+            ? " Each correct object passed, each broken one was caught."
+            : " The self-check FAILED.";
+    PrintLine(Concat("Seed ", command_.options.seed, ", ", clock_.name(),
+                     " clock.", self_check_ ? conclusion : ""));
+  }
+
+  const StressCommand& command_;
+  const Clock clock_;
+  const bool self_check_;
+};
+
+}  // namespace
+
+ExitStatus StressCommand::Run() const {
+  std::vector<const CatalogEntry*> entries;
+  for (const std::string& name : objects) {
+    const absl::StatusOr<const CatalogEntry*> entry = FindObject(name);
+    if (!entry.ok()) return PrintError(entry.status());
+    entries.push_back(*entry);
+  }
+  if (objects.empty()) {
+    for (const CatalogEntry& entry : Catalog()) entries.push_back(&entry);
+  }
+  const absl::StatusOr<Clock> chosen = Clock::Named(clock);
+  if (!chosen.ok()) return PrintError(chosen.status());
+  // Better to learn of a bad folder now than when a rare failure needs it.
+  if (const absl::Status created = out ? CreateFolder(*out) : absl::OkStatus();
+      !created.ok()) {
+    return PrintError(created);
+  }
+  return StressSession(*this, *chosen).Run(entries);
+}
+
+}  // namespace plumbline::internal

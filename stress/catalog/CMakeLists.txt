@@ -1,0 +1,6 @@
+plumbline_library(catalog
+  SOURCES catalog.cc
+  PUBLIC plumbline::stress
+  PRIVATE plumbline::objects)
+
+plumbline_tests(catalog catalog_test.cc)

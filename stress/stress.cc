@@ -1,0 +1,185 @@
+#include "plumbline/stress/stress.h"
+
+#include <algorithm>
+#include <exception>
+#include <future>
+#include <limits>
+#include <mutex>
+#include <thread>
+#include <utility>
+#include <vector>
+
+#include "plumbline/core/text.h"
+#include "plumbline/stress/cross_check.h"
+#include "plumbline/stress/round_gate.h"
+
+namespace plumbline {
+namespace internal {
+namespace {
+
+// Faults in how an object starts show in short rounds, and faults in reuse in
+// long ones. This mix gives each scale a like share of the operations.
+std::uint64_t DrawRoundLength(Random& random, bool one_shot) {
+  if (one_shot) return 1 + random.Below(3U);
+  const double draw = random.Fraction();
+  const std::uint64_t longest = draw < 0.94 ? 12 : draw < 0.998 ? 200 : 5000;
+  return 1 + random.Below(longest);
+}
+
+absl::Status Validate(const StressOptions& options) {
+  if (options.threads < 1 || options.threads > StressOptions::kMaxThreads) {
+    return BadInput("the number of threads must be from 1 to ",
+                    StressOptions::kMaxThreads, ", not ", options.threads);
+  }
+  if (options.operations == 0U || options.round_operations == 0U) {
+    return BadInput("the number of operations must be at least 1");
+  }
+  if (options.duration.has_value() && !(options.duration->count() > 0)) {
+    return BadInput("the duration must be more than 0");
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+// Between rounds one thread at a time uses the members; during a round they are
+// only read.
+class StressRun {
+ public:
+  StressRun(const StressTarget& target, const StressOptions& options)
+      : target_(target),
+        options_(options),
+        recorder_(target.model, options.threads,
+                  options.clock ? *options.clock : Clock::Best()),
+        gate_(options.threads, [this] { Guarded([this] { NextRound(); }); }),
+        random_(options.seed),
+        operations_left_(options.operations.value_or(
+            options.duration ? std::numeric_limits<std::uint64_t>::max()
+                             : StressOptions::kDefaultOperations)) {}
+
+  absl::StatusOr<StressReport> Run() {
+    std::promise<bool> all_started;
+    std::vector<std::jthread> threads;
+    Guarded([&, started = all_started.get_future().share()] {
+      for (int process = 0; process < options_.threads; ++process) {
+        threads.emplace_back([this, process, started] {
+          if (started.get()) Work(process);
+        });
+      }
+    });
+    all_started.set_value(error_.ok());
+    threads.clear();
+    if (!error_.ok()) return error_;
+    report_.elapsed = Elapsed();
+    return std::move(report_);
+  }
+
+ private:
+  struct Round {
+    Workload workload;
+    std::uint64_t operations;
+    Tempo tempo;
+    std::uint64_t seed;
+  };
+
+  void Work(int process) {
+    for (gate_.Pass(); round_.has_value(); gate_.Pass()) {
+      Guarded([&, &round = *round_] {
+        Random seeds(round.seed + process);
+        SeedCoins(seeds.Next());
+        Delays delays(round.tempo, seeds.Next());
+        const ScopedAccessHook hook(delays);
+        Worker worker(process, round.operations, seeds.Next(),
+                      recorder_.log(process), delays);
+        round.workload(worker);
+      });
+    }
+  }
+
+  // Leaves `round_` empty to end the run.
+  void NextRound() {
+    const bool ran = std::exchange(round_, std::nullopt).has_value();
+    if (ran && error_.ok()) error_ = CheckRound();
+    if (!error_.ok() || (ran && Finished())) return;
+    const std::uint64_t operations = std::min(
+        operations_left_, options_.round_operations.value_or(
+                              DrawRoundLength(random_, target_.one_shot)));
+    operations_left_ -= operations;
+    round_ = Round{target_.fresh(options_.threads), operations,
+                   Tempo::Draw(random_), random_.Next()};
+  }
+
+  absl::Status CheckRound() {
+    History& history = report_.history = recorder_.TakeHistory();
+    history.header()["object"] = target_.name;
+    history.header()["threads"] = options_.threads;
+    history.header()["seed"] = options_.seed;
+    history.header()["round"] = ++report_.rounds;
+    if (options_.check.initial.has_value()) {
+      history.header()["initial"] = *options_.check.initial;
+    }
+    report_.operations += history.size();
+    report_.overlapping += CountOverlapping(history);
+
+    absl::StatusOr<CheckResult> result = Check(history, options_.check);
+    absl::Status status = result.status();
+    if (result.ok() && options_.cross_check) {
+      status = CrossCheck(history, options_.check, *result);
+    }
+    // A history without a verdict is still handed over: it is the evidence.
+    report_.result = status.ok()
+                         ? *std::move(result)
+                         : CheckResult{.reason = std::string(status.message())};
+    if (options_.on_history) {
+      status.Update(options_.on_history(history, report_.result));
+    }
+    return status;
+  }
+
+  bool Finished() const {
+    return report_.result.verdict != Verdict::kLinearizable ||
+           operations_left_ == 0 ||
+           (options_.duration && Elapsed() >= *options_.duration);
+  }
+
+  std::chrono::duration<double> Elapsed() const {
+    return std::chrono::steady_clock::now() - start_;
+  }
+
+  // An exception must not keep a thread from the gate, where the others wait.
+  template <typename Body>
+  void Guarded(const Body& body) {
+    try {
+      body();
+    } catch (const std::exception& exception) {
+      const std::lock_guard lock(error_mutex_);
+      error_.Update(absl::UnknownError(
+          Concat("the run ended in an exception: ", exception.what())));
+    }
+  }
+
+  const StressTarget& target_;
+  const StressOptions& options_;
+  Recorder recorder_;
+  RoundGate gate_;
+  Random random_;
+  const std::chrono::steady_clock::time_point start_ =
+      std::chrono::steady_clock::now();
+  std::uint64_t operations_left_;
+  std::optional<Round> round_;
+  StressReport report_;
+  std::mutex error_mutex_;
+  absl::Status error_;
+};
+
+}  // namespace internal
+
+absl::StatusOr<StressReport> Stress(const StressTarget& target,
+                                    const StressOptions& options) {
+  if (absl::Status valid = internal::Validate(options); !valid.ok()) {
+    return valid;
+  }
+  return internal::StressRun(target, options).Run();
+}
+
+}  // namespace plumbline

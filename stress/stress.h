@@ -1,0 +1,90 @@
+// Runs an object on real threads, round after round, and checks every history.
+//
+//   const StressTarget target = {
+//       .name = "cell", .model = "register", .fresh = [](int /*threads*/) {
+//         return [cell = std::make_shared<Register<int>>()](Worker& worker) {
+//           for (auto left = worker.operations(); left > 0; --left) {
+//             worker.Call("write", {1}, [&] { cell->Write(1); });
+//           }
+//         };
+//       }};
+//   absl::StatusOr<StressReport> report = Stress(target, {.threads = 4});
+
+#ifndef PLUMBLINE_STRESS_STRESS_H_
+#define PLUMBLINE_STRESS_STRESS_H_
+
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "plumbline/checkers/check.h"
+#include "plumbline/core/clock.h"
+#include "plumbline/core/history.h"
+#include "plumbline/stress/worker.h"
+
+namespace plumbline {
+
+// What each thread does to one object. All of them run it at once.
+using Workload = std::function<void(Worker& worker)>;
+
+struct StressTarget {
+  std::string name;
+  std::string model;
+  // Makes a new object and the workload on it, for each round.
+  std::function<Workload(int threads)> fresh;
+  // Set if only the first few calls on an object can show anything.
+  bool one_shot = false;
+};
+
+struct StressOptions {
+  static constexpr int kMaxThreads = 1024;
+  static constexpr std::uint64_t kDefaultOperations = 100'000;
+
+  int threads = 4;
+
+  // The run ends at whichever it reaches first: each thread has made this many
+  // calls over all rounds, or this time has passed. With neither, it makes
+  // kDefaultOperations.
+  std::optional<std::uint64_t> operations;
+  std::optional<std::chrono::duration<double>> duration;
+
+  // Each thread's calls in a round. By default most rounds are short and a few
+  // are long.
+  std::optional<std::uint64_t> round_operations;
+
+  // Fixes the rounds, workloads, coins and delays, but not how the system
+  // schedules the threads.
+  std::uint64_t seed = 1;
+
+  std::optional<Clock> clock;  // Clock::Best() by default.
+  CheckOptions check;
+
+  // Checks each history with both engines, and fails if their verdicts differ.
+  bool cross_check = false;
+
+  // Sees each history after its check, on any thread but one at a time. An
+  // error ends the run with that error.
+  std::function<absl::Status(const History&, const CheckResult&)> on_history;
+};
+
+struct StressReport {
+  // Of the last round; the run stops at the first that is not linearizable.
+  History history;
+  CheckResult result;
+
+  std::uint64_t rounds = 0;
+  std::uint64_t operations = 0;
+  // Those in progress together with another. If none, nothing was tested.
+  std::uint64_t overlapping = 0;
+  std::chrono::duration<double> elapsed{};
+};
+
+absl::StatusOr<StressReport> Stress(const StressTarget& target,
+                                    const StressOptions& options = {});
+
+}  // namespace plumbline
+
+#endif  // PLUMBLINE_STRESS_STRESS_H_
