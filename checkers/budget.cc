@@ -45,7 +45,7 @@ void Budget::CheckTime() const {
 
 void MemoryAccount::Charge(std::size_t bytes) {
   bytes_ += bytes;
-  if ((budget_.used_bytes_ += bytes) > budget_.max_bytes_) {
+  if (budget_.used_bytes_.fetch_add(bytes) + bytes > budget_.max_bytes_) {
     throw OutOfBudget(Concat("the memory limit of ",
                              Counted(budget_.max_bytes_, "byte"),
                              " was reached"));

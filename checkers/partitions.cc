@@ -3,14 +3,13 @@
 #include <algorithm>
 #include <atomic>
 #include <limits>
-#include <system_error>
-#include <thread>
 #include <utility>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
 #include "plumbline/checkers/wing_gong.h"
 #include "plumbline/core/cores.h"
+#include "plumbline/core/parallel.h"
 
 namespace plumbline::internal {
 namespace {
@@ -51,14 +50,7 @@ std::vector<CheckResult> SearchEach(const BoundHistory& history,
   constexpr std::size_t kOperationsPerThread = 256;
   const std::size_t threads = std::min(
       {CoreCount(), parts.size(), 1 + history.size() / kOperationsPerThread});
-  std::vector<std::jthread> helpers;
-  try {
-    while (helpers.size() + 1 < threads) helpers.emplace_back(work);
-  } catch (const std::system_error&) {
-    // NOLINT(bugprone-empty-catch): the threads that started do all the work.
-  }
-  work();
-  helpers.clear();
+  RunOnThreads(threads, work);
   return results;
 }
 

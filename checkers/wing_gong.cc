@@ -157,7 +157,7 @@ class Search {
       const Entry& entry = entries_[open_[place]];
       if (entry.read_only) continue;
       const std::optional<StateId> next = StateAfter(entry);
-      if (next.has_value() && !(entry.pending && *next == state_)) {
+      if (next.has_value() && (!entry.pending || *next != state_)) {
         Take(place, *next);
         return true;
       }

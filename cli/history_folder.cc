@@ -27,7 +27,7 @@ absl::StatusOr<std::string> SaveInFolder(const History& history,
   for (int copy = 1;; ++copy) {
     std::string path =
         Concat(stem, copy == 1 ? "" : Concat("-", copy), ".jsonl");
-    const absl::Status written = WriteHistory(history, path);
+    absl::Status written = WriteHistory(history, path);
     if (written.ok()) return path;
     if (!absl::IsAlreadyExists(written)) return written;
   }

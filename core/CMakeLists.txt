@@ -5,6 +5,7 @@ plumbline_library(core
     cores.cc
     history.cc
     huge_pages.cc
+    parallel.cc
     recorder.cc
     text.cc
     tsc.cc
@@ -17,6 +18,7 @@ plumbline_library(core
     formats/jepsen_json.cc
     formats/jepsen_log.cc
     formats/json.cc
+    formats/native_block.cc
     formats/native_reader.cc
     formats/native_writer.cc
   PUBLIC absl::status absl::statusor absl::strings Threads::Threads
@@ -26,6 +28,7 @@ plumbline_expose_folder(plumbline_core)
 plumbline_tests(core
   clock_test.cc
   history_test.cc
+  parallel_test.cc
   recorder_test.cc
   registers_test.cc
   value_test.cc

@@ -6,7 +6,7 @@
 namespace plumbline::internal {
 namespace {
 
-enum Kind : std::uint8_t { kRead, kWrite, kCas };
+enum RegisterOp : std::uint8_t { kRead, kWrite, kCas };
 
 struct RegisterState {
   bool Step(const Call& call) {

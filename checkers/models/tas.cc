@@ -13,7 +13,7 @@
 namespace plumbline::internal {
 namespace {
 
-enum Kind : std::uint8_t { kTestAndSet, kReset };
+enum TasOp : std::uint8_t { kTestAndSet, kReset };
 
 struct TasState {
   bool Step(const Call& call) {

@@ -21,6 +21,7 @@ struct ReadOptions {
   // "jepsen-log".
   std::string format = "auto";
   // Told, once for each kind, of anything in the input that was passed over.
+  // It may run on another thread, but never twice at once.
   std::function<void(const std::string&)> warn;
 };
 

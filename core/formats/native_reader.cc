@@ -1,82 +1,16 @@
 #include <algorithm>
-#include <array>
 #include <cstdint>
 #include <utility>
 #include <vector>
 
-#include "plumbline/core/formats/file.h"
 #include "plumbline/core/formats/json.h"
-#include "plumbline/core/formats/json_dom.h"
 #include "plumbline/core/formats/native.h"
+#include "plumbline/core/formats/native_block.h"
+#include "plumbline/core/parallel.h"
 #include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {
-
-using simdjson::dom::element;
-
-static_assert(PaddedText::kPadding >= simdjson::SIMDJSON_PADDING);
-
-enum Field : std::uint8_t {
-  kProcess,
-  kOp,
-  kArgs,
-  kCall,
-  kReturn,
-  kResult,
-  kVersion,  // Of a header; no operation may have it.
-  kFieldCount
-};
-
-constexpr std::array<std::string_view, kFieldCount> kFieldNames = {
-    "process", "op", "args", "call", "return", "result", "plumbline"};
-
-// The known fields of one line.
-class Fields {
- public:
-  absl::Status Collect(simdjson::dom::object object) {
-    for (const auto [key, value] : object) {
-      const std::size_t field = Find(key);
-      if (field == kFieldCount) continue;
-      if (present_[field]) return BadInput(Quoted(key), " stands twice");
-      present_[field] = true;
-      values_[field] = value;
-    }
-    return absl::OkStatus();
-  }
-
-  // A null counts as absent.
-  bool Has(Field field) const {
-    return present_[field] && !values_[field].is_null();
-  }
-
-  element operator[](Field field) const { return values_[field]; }
-
-  template <typename T>
-  bool Get(Field field, T& out) const {
-    return present_[field] && values_[field].get(out) == simdjson::SUCCESS;
-  }
-
-  absl::Status Expected(Field field, std::string_view what) const {
-    const std::string name = Quoted(kFieldNames[field]);
-    if (!present_[field]) return BadInput(name, " is missing");
-    return BadInput(name, " must be ", what, ", not ",
-                    Abridged(Printable(simdjson::minify(values_[field]))));
-  }
-
- private:
-  static std::size_t Find(std::string_view key) {
-    std::size_t field = 0;
-#pragma GCC unroll 8
-    for (; field < kFieldCount; ++field) {
-      if (key == kFieldNames[field]) break;
-    }
-    return field;
-  }
-
-  std::array<bool, kFieldCount> present_{};
-  std::array<element, kFieldCount> values_;
-};
 
 absl::Status ReadHeader(std::string_view line, History& history) {
   const absl::StatusOr<Value> parsed = ParseJson(line);
@@ -100,14 +34,20 @@ absl::Status ReadHeader(std::string_view line, History& history) {
   return absl::OkStatus();
 }
 
-// An upper bound on the operations in `text`.
-std::size_t CountOperations(std::string_view text) {
-  std::size_t count = 0;
-  for (Lines lines(text); lines.Next();) ++count;
-  constexpr std::string_view kShortest = R"({"process":0,"op":"","call":0})";
-  return std::min(count, text.size() / kShortest.size());
+// Whole lines, in pieces small enough to stay in the cache.
+std::vector<std::string_view> CutIntoBlocks(std::string_view text) {
+  constexpr std::size_t kBlockBytes = 256 << 10;
+  std::vector<std::string_view> blocks;
+  while (!text.empty()) {
+    const std::size_t last =
+        std::min(text.find('\n', kBlockBytes), text.size());
+    blocks.push_back(text.substr(0, last + 1));
+    text.remove_prefix(blocks.back().size());
+  }
+  return blocks;
 }
 
+// Blocks are parsed on all cores, and joined in order.
 class Reader {
  public:
   Reader(Source& source, bool unsigned_stamps)
@@ -115,102 +55,53 @@ class Reader {
 
   absl::StatusOr<History> Read() {
     if (unsigned_stamps_) history_.MarkStampsShifted();
-    history_.Reserve(CountOperations(source_.text()));
     Lines lines(source_.text());
     lines.Next();
-    absl::Status status = ReadHeader(lines.line(), history_);
-    while (status.ok() && lines.Next()) {
-      status = ReadOperation(lines.line(), lines.number());
+    lines_read_ = lines.number();
+    error_ = ReadHeader(lines.line(), history_);
+    if (error_.ok()) {
+      const std::vector<std::string_view> blocks = CutIntoBlocks(lines.rest());
+      ParallelPipeline(
+          blocks.size(),
+          [&](std::size_t i) {
+            return ParseNativeBlock(blocks[i], unsigned_stamps_);
+          },
+          [&](const NativeBlock& block) { return Join(block, blocks.size()); });
     }
-    if (!status.ok()) return AtLine(lines.number(), status);
+    if (!error_.ok()) return AtLine(lines_read_, error_);
     return std::move(history_);
   }
 
   bool met_unsigned_stamp() const { return met_unsigned_stamp_; }
 
  private:
-  absl::Status ReadOperation(std::string_view text, std::uint32_t line) {
-    element root;
-    if (const auto error =
-            parser_.parse(text.data(), text.size(), /*realloc_if_needed=*/false)
-                .get(root)) {
-      return JsonError(error);
+  bool Join(const NativeBlock& block, std::size_t block_count) {
+    const History& part = block.operations;
+    // Stamps grow longer, so later blocks seldom hold more than the first.
+    if (history_.empty()) history_.Reserve(part.size() * block_count * 9 / 8);
+    for (const Operation& op : part) {
+      Operation& copy =
+          history_.Add(op.process, part.name(op), part.args(op), op.call);
+      copy.line = lines_read_ + op.line;
+      if (!op.pending) copy.Complete(op.ret, op.result);
     }
-    simdjson::dom::object object;
-    if (root.get(object) != simdjson::SUCCESS) {
-      return BadInput("expected an operation, as a JSON object");
+    if (block.line_of_ignored_result != 0) {
+      source_.WarnOnce(lines_read_ + block.line_of_ignored_result,
+                       R"(a call with no "return" is pending, so its )"
+                       R"("result" is ignored)");
     }
-    Fields fields;
-    if (absl::Status status = fields.Collect(object); !status.ok()) {
-      return status;
-    }
-    return AddOperation(fields, line);
-  }
-
-  absl::Status AddOperation(const Fields& fields, std::uint32_t line) {
-    if (fields.Has(kVersion) && !fields.Has(kOp)) {
-      return BadInput("a second header; a file holds one history");
-    }
-    std::int64_t process = 0;
-    std::string_view name;
-    Stamp call = 0;
-    if (!fields.Get(kProcess, process)) {
-      return fields.Expected(kProcess, "a signed 64-bit integer");
-    }
-    if (!fields.Get(kOp, name)) return fields.Expected(kOp, "a string");
-    if (!GetStamp(fields, kCall, call)) return BadStamp(fields, kCall);
-    if (absl::Status status = ReadArgs(fields); !status.ok()) return status;
-
-    Operation& op = history_.Add(process, name, args_, call);
-    op.line = line;
-    if (!fields.Has(kReturn)) {
-      if (fields.Has(kResult)) {
-        source_.WarnOnce(line, R"(a call with no "return" is pending, so its )"
-                               R"("result" is ignored)");
-      }
-      return absl::OkStatus();
-    }
-    Stamp ret = 0;
-    if (!GetStamp(fields, kReturn, ret)) return BadStamp(fields, kReturn);
-    op.Complete(ret);
-    if (!fields.Has(kResult)) return absl::OkStatus();
-    return ToValue(fields[kResult], op.result);
-  }
-
-  absl::Status ReadArgs(const Fields& fields) {
-    args_.clear();
-    if (!fields.Has(kArgs)) return absl::OkStatus();
-    simdjson::dom::array array;
-    if (!fields.Get(kArgs, array)) return fields.Expected(kArgs, "an array");
-    for (const element arg : array) {
-      absl::Status status = ToValue(arg, args_.emplace_back());
-      if (!status.ok()) return status;
-    }
-    return absl::OkStatus();
-  }
-
-  bool GetStamp(const Fields& fields, Field field, Stamp& stamp) {
-    if (!unsigned_stamps_ && fields.Get(field, stamp)) return true;
-    std::uint64_t large = 0;
-    if (!fields.Get(field, large)) return false;
-    met_unsigned_stamp_ = true;
-    stamp = static_cast<Stamp>(large - (std::uint64_t{1} << 63));
-    return unsigned_stamps_;
-  }
-
-  absl::Status BadStamp(const Fields& fields, Field field) const {
-    return fields.Expected(
-        field, unsigned_stamps_ ? "an unsigned integer, since the file has "
-                                  "stamps of 2^63 or more"
-                                : "a 64-bit integer");
+    lines_read_ += block.lines;
+    error_ = block.error;
+    met_unsigned_stamp_ = block.met_unsigned_stamp;
+    return error_.ok();
   }
 
   Source& source_;
   const bool unsigned_stamps_;
-  bool met_unsigned_stamp_ = false;
-  simdjson::dom::parser parser_;
-  std::vector<Value> args_;
   History history_;
+  std::uint32_t lines_read_ = 0;
+  absl::Status error_;
+  bool met_unsigned_stamp_ = false;
 };
 
 }  // namespace

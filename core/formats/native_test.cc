@@ -106,6 +106,23 @@ TEST(NativeFormatTest, AFileThatIsNoHistorySaysWhatItIs) {
               HasSubstr("the formats are auto, native"));
 }
 
+TEST(NativeFormatTest, ALongFileKeepsItsOrderAndItsLineNumbers) {
+  constexpr int kOperations = 40'000;  // Enough for several blocks.
+  std::string text = kHeader;
+  for (int i = 0; i < kOperations; ++i) {
+    text += R"({"process":0,"op":"write","args":[)" + std::to_string(i) +
+            "],\"call\":1}\n\n";
+  }
+  const History history = Must(ParseHistory(text));
+  ASSERT_EQ(history.size(), kOperations);
+  for (int i = 0; i < kOperations; ++i) {
+    ASSERT_EQ(history.args(history[i])[0], i);
+    ASSERT_EQ(history[i].line, 2 + 2 * i);
+  }
+  EXPECT_THAT(ErrorOf(ParseHistory(text + "?\n" + text)),
+              HasSubstr("line 80002: not JSON"));
+}
+
 TEST(NativeFormatTest, RefusesEndlessOperationNames) {
   std::string text = kHeader;
   for (std::size_t i = 0; i <= History::kMaxNames; ++i) {

@@ -66,6 +66,7 @@ class Lines {
   }
 
   std::string_view line() const { return line_; }
+  std::string_view rest() const { return rest_; }
   std::uint32_t number() const { return number_; }
 
  private:

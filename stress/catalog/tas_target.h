@@ -4,9 +4,7 @@
 #define PLUMBLINE_STRESS_CATALOG_TAS_TARGET_H_
 
 #include <memory>
-#include <string>
 #include <string_view>
-#include <utility>
 
 #include "plumbline/objects/tas/tas.h"
 #include "plumbline/stress/stress.h"
@@ -35,8 +33,8 @@ void RunTasWorkload(Object& object, Worker& worker) {
 }
 
 template <TasObject Object>
-StressTarget TasTarget(std::string name) {
-  return {.name = std::move(name),
+StressTarget TasTarget(const char* name) {
+  return {.name = name,
           .model = "tas",
           .fresh =
               [](int threads) {

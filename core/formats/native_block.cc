@@ -1,0 +1,184 @@
+#include "plumbline/core/formats/native_block.h"
+
+#include <array>
+#include <utility>
+#include <vector>
+
+#include "plumbline/core/formats/file.h"
+#include "plumbline/core/formats/json_dom.h"
+#include "plumbline/core/formats/source.h"
+#include "plumbline/core/text.h"
+
+namespace plumbline::internal {
+namespace {
+
+using simdjson::dom::element;
+
+static_assert(PaddedText::kPadding >= simdjson::SIMDJSON_PADDING);
+
+enum Field : std::uint8_t {
+  kProcess,
+  kOp,
+  kArgs,
+  kCall,
+  kReturn,
+  kResult,
+  kVersion,  // Of a header; no operation may have it.
+  kFieldCount
+};
+
+constexpr std::array<std::string_view, kFieldCount> kFieldNames = {
+    "process", "op", "args", "call", "return", "result", "plumbline"};
+
+// The known fields of one line.
+class Fields {
+ public:
+  absl::Status Collect(simdjson::dom::object object) {
+    for (const auto [key, value] : object) {
+      const std::size_t field = Find(key);
+      if (field == kFieldCount) continue;
+      if (present_[field]) return BadInput(Quoted(key), " stands twice");
+      present_[field] = true;
+      values_[field] = value;
+    }
+    return absl::OkStatus();
+  }
+
+  // A null counts as absent.
+  bool Has(Field field) const {
+    return present_[field] && !values_[field].is_null();
+  }
+
+  element operator[](Field field) const { return values_[field]; }
+
+  template <typename T>
+  bool Get(Field field, T& out) const {
+    return present_[field] && values_[field].get(out) == simdjson::SUCCESS;
+  }
+
+  absl::Status Expected(Field field, std::string_view what) const {
+    const std::string name = Quoted(kFieldNames[field]);
+    if (!present_[field]) return BadInput(name, " is missing");
+    return BadInput(name, " must be ", what, ", not ",
+                    Abridged(Printable(simdjson::minify(values_[field]))));
+  }
+
+ private:
+  static std::size_t Find(std::string_view key) {
+    std::size_t field = 0;
+#pragma GCC unroll 8
+    for (; field < kFieldCount; ++field) {
+      if (key == kFieldNames[field]) break;
+    }
+    return field;
+  }
+
+  std::array<bool, kFieldCount> present_{};
+  std::array<element, kFieldCount> values_;
+};
+
+class BlockParser {
+ public:
+  explicit BlockParser(bool unsigned_stamps)
+      : unsigned_stamps_(unsigned_stamps) {}
+
+  NativeBlock Parse(std::string_view text) && {
+    constexpr std::size_t kUsualLineBytes = 64;
+    block_.operations.Reserve(text.size() / kUsualLineBytes);
+    Lines lines(text);
+    while (block_.error.ok() && lines.Next()) {
+      block_.error = ReadOperation(lines.line(), lines.number());
+    }
+    block_.lines = lines.number();
+    return std::move(block_);
+  }
+
+ private:
+  absl::Status ReadOperation(std::string_view text, std::uint32_t line) {
+    element root;
+    if (const auto error =
+            parser_.parse(text.data(), text.size(), /*realloc_if_needed=*/false)
+                .get(root)) {
+      return JsonError(error);
+    }
+    simdjson::dom::object object;
+    if (root.get(object) != simdjson::SUCCESS) {
+      return BadInput("expected an operation, as a JSON object");
+    }
+    Fields fields;
+    if (absl::Status status = fields.Collect(object); !status.ok()) {
+      return status;
+    }
+    return AddOperation(fields, line);
+  }
+
+  absl::Status AddOperation(const Fields& fields, std::uint32_t line) {
+    if (fields.Has(kVersion) && !fields.Has(kOp)) {
+      return BadInput("a second header; a file holds one history");
+    }
+    std::int64_t process = 0;
+    std::string_view name;
+    Stamp call = 0;
+    if (!fields.Get(kProcess, process)) {
+      return fields.Expected(kProcess, "a signed 64-bit integer");
+    }
+    if (!fields.Get(kOp, name)) return fields.Expected(kOp, "a string");
+    if (!GetStamp(fields, kCall, call)) return BadStamp(fields, kCall);
+    if (absl::Status status = ReadArgs(fields); !status.ok()) return status;
+
+    Operation& op = block_.operations.Add(process, name, args_, call);
+    op.line = line;
+    if (!fields.Has(kReturn)) {
+      if (fields.Has(kResult) && block_.line_of_ignored_result == 0) {
+        block_.line_of_ignored_result = line;
+      }
+      return absl::OkStatus();
+    }
+    Stamp ret = 0;
+    if (!GetStamp(fields, kReturn, ret)) return BadStamp(fields, kReturn);
+    op.Complete(ret);
+    if (!fields.Has(kResult)) return absl::OkStatus();
+    return ToValue(fields[kResult], op.result);
+  }
+
+  absl::Status ReadArgs(const Fields& fields) {
+    args_.clear();
+    if (!fields.Has(kArgs)) return absl::OkStatus();
+    simdjson::dom::array array;
+    if (!fields.Get(kArgs, array)) return fields.Expected(kArgs, "an array");
+    for (const element arg : array) {
+      absl::Status status = ToValue(arg, args_.emplace_back());
+      if (!status.ok()) return status;
+    }
+    return absl::OkStatus();
+  }
+
+  bool GetStamp(const Fields& fields, Field field, Stamp& stamp) {
+    if (!unsigned_stamps_ && fields.Get(field, stamp)) return true;
+    std::uint64_t large = 0;
+    if (!fields.Get(field, large)) return false;
+    block_.met_unsigned_stamp = !unsigned_stamps_;
+    stamp = static_cast<Stamp>(large - (std::uint64_t{1} << 63));
+    return unsigned_stamps_;
+  }
+
+  absl::Status BadStamp(const Fields& fields, Field field) const {
+    return fields.Expected(
+        field, unsigned_stamps_ ? "an unsigned integer, since the file has "
+                                  "stamps of 2^63 or more"
+                                : "a 64-bit integer");
+  }
+
+  const bool unsigned_stamps_;
+  simdjson::dom::parser parser_;
+  std::vector<Value> args_;
+  NativeBlock block_;
+};
+
+}  // namespace
+
+NativeBlock ParseNativeBlock(std::string_view text, bool unsigned_stamps) {
+  return BlockParser(unsigned_stamps).Parse(text);
+}
+
+}  // namespace plumbline::internal
