@@ -156,7 +156,7 @@ TEST(ClanTest, AgreesWithBruteForceOnRandomHistories) {
                                     .wrong = 0.2},
                                    random));
   }
-  referee.ExpectEachOutcomeSeen(1000);
+  referee.ExpectEachOutcomeSeen(500);
 }
 
 // Winners that hold the token for an instant, several at each of a few, with

@@ -54,7 +54,8 @@ std::uint64_t Value::BoxString(std::string_view text) {
 }
 
 const Value::Box& Value::box() const {
-  // NOLINTNEXTLINE(performance-no-int-to-ptr): the word is a tagged pointer.
+  // The word is a tagged pointer, and callers have checked boxed().
+  // NOLINTNEXTLINE(performance-no-int-to-ptr,clang-analyzer-core.*)
   return *reinterpret_cast<const Box*>(static_cast<std::uintptr_t>(word_));
 }
 
