@@ -9,7 +9,11 @@ plumbline_library(checkers
     state_table.cc
     verifier.cc
     wing_gong.cc
+    models/coin.cc
+    models/consensus.cc
+    models/counter.cc
     models/models.cc
+    models/queue.cc
     models/register.cc
     models/tas.cc
   PUBLIC plumbline::core
@@ -21,6 +25,7 @@ plumbline_tests(checkers
   check_test.cc
   clan_test.cc
   dead_ends_test.cc
+  models/models_test.cc
   recording_test.cc
   sample_histories.cc
   verifier_test.cc

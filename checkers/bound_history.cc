@@ -102,12 +102,16 @@ absl::Status BoundHistory::CheckProcesses() {
     const OpIndex before = std::exchange(place->second, index);
     const Operation& previous = (*this)[before];
     if (previous.Precedes(op)) continue;
-    if (previous.pending) {
+    // Of two calls with one stamp, the pending one may have been the first.
+    if (previous.pending ||
+        (op.pending && op.call == previous.call && previous.ret > op.call)) {
+      const OpIndex abandoned = previous.pending ? before : index;
+      if (!previous.pending) place->second = before;
       if (call_after_pending_.has_value()) continue;
       call_after_pending_.emplace(before, index);
       warnings_.push_back(
           Concat("a process goes on after a call that never returned, which ",
-                 "may take effect at any later time: ", Describe(before)));
+                 "may take effect at any later time: ", Describe(abandoned)));
     } else if (previous.ret > op.call) {
       return Overlap(before, index);
     } else if (!std::exchange(warned_of_tie, true)) {

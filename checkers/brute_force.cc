@@ -7,6 +7,17 @@
 namespace plumbline::internal {
 namespace {
 
+Value ApplyToQueue(std::string_view name, std::span<const Value> args,
+                   Value::Array items, Value& result) {
+  if (name == "push") {
+    items.push_back(args[0]);
+  } else if (!items.empty()) {
+    result = items.front();
+    if (name == "pop") items.erase(items.begin());
+  }
+  return items;
+}
+
 // What `cell` holds after `op`, if that is legal. A token's cell is its owner.
 std::optional<Value> Apply(std::string_view name, std::span<const Value> args,
                            const Operation& op, const Value& cell) {
@@ -18,6 +29,19 @@ std::optional<Value> Apply(std::string_view name, std::span<const Value> args,
   } else if (name == "reset") {
     if (cell != op.process) return std::nullopt;
     next = nullptr;
+  } else if (name == "propose") {
+    if (cell.is_null()) next = args[0];
+    result = next;
+  } else if (name == "flip") {
+    if (cell.is_null() && !op.pending) next = op.result;
+    result = next;
+  } else if (name == "inc" || name == "dec") {
+    next = *cell.AsInt() + (name == "inc" ? 1 : -1);
+  } else if (name == "fetch_add") {
+    result = cell;
+    next = *cell.AsInt() + *args[0].AsInt();
+  } else if (name == "push" || name == "pop" || name == "peek") {
+    next = ApplyToQueue(name, args, *cell.AsArray(), result);
   } else if (name == "read") {
     result = cell;
   } else if (name == "write") {
@@ -33,7 +57,10 @@ std::optional<Value> Apply(std::string_view name, std::span<const Value> args,
 class Permutations {
  public:
   Permutations(const History& history, bool keyed)
-      : history_(history), keyed_(keyed), placed_(history.size()) {}
+      : history_(history), keyed_(keyed), placed_(history.size()) {
+    const auto initial = history.header().find("initial");
+    if (initial != history.header().end()) cells_.fill(initial->second);
+  }
 
   bool CanFinish() {
     bool finished = true;

@@ -9,8 +9,8 @@
 
 namespace plumbline::internal {
 
-// For short histories of test-and-set or register operations. If `keyed`, the
-// first argument of each names one of many registers.
+// For short histories. A counter or queue needs "initial" in the header. If
+// `keyed`, the first argument of each operation names one of many objects.
 Verdict BruteForce(const History& history, bool keyed = false);
 
 }  // namespace plumbline::internal

@@ -80,6 +80,15 @@ TEST(CheckTest, WarnsOfWhatMayBeAMistakeInTheLog) {
                           HasSubstr("goes on after a call that never")));
 }
 
+TEST(CheckTest, AProcessMayGoOnAtTheStampOfItsPendingCall) {
+  History history;
+  history.Add(0, "write", {1}, 5);
+  history.Add(0, "read", {}, 5).Complete(8, 1);
+  EXPECT_EQ(Must(Check(history)).verdict, Verdict::kLinearizable);
+  history.Add(0, "read", {}, 7).Complete(9, 1);
+  EXPECT_THAT(ErrorOf(Check(history)), HasSubstr("overlap"));
+}
+
 TEST(CheckTest, PublicRegisterHistoriesGetTheirVerdicts) {
   const std::string folder = PLUMBLINE_SHARED_DIR "/histories/";
   std::ifstream table(folder + "expected.tsv");

@@ -12,6 +12,11 @@ void SeedCoins(std::uint64_t seed) {
   internal::current_process.coins.emplace(seed);
 }
 
+bool internal::AccessHook::Flip(const Access& access, double probability) {
+  BeforeAccess(access);
+  return Coins().Chance(probability);
+}
+
 internal::Random& internal::Coins() {
   std::optional<Random>& coins = current_process.coins;
   if (coins.has_value()) return *coins;

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <optional>
 #include <source_location>
+#include <string>
 #include <utility>
 
 #include "plumbline/core/random.h"
@@ -39,22 +40,42 @@ enum class AccessKind : std::uint8_t {
   kCoinFlip
 };
 
+// What a scheduler needs to show and compare the registers of one declaration.
+// Their values travel as the bits of a word.
+struct CellType {
+  const char* name;
+  std::uint64_t name_hash;
+  std::uint64_t (*load)(const void* address);
+  std::string (*format)(std::uint64_t bits);
+};
+
 struct Access {
-  AccessKind kind;
-  const void* address;  // Null for a coin, which is not shared.
+  AccessKind kind = AccessKind::kRead;
+  // Both are null for a coin, which is not shared.
+  const void* address = nullptr;
+  const CellType* type = nullptr;
+  std::uint64_t operand = 0;  // What is about to be written or added.
   std::source_location where;
 };
 
+// Each of these runs on the thread that it speaks of.
 class AccessHook {
  public:
   virtual ~AccessHook() = default;
 
-  // Runs on the accessing thread. The access happens once it returns.
+  // The access happens once this returns.
   virtual void BeforeAccess(const Access& access) = 0;
+
+  // Decides a coin. By default that is BeforeAccess and the thread's own coins.
+  virtual bool Flip(const Access& access, double probability);
+
+  virtual void OnCreate(const void* /*address*/, const CellType& /*type*/) {}
+
+  // See Register::LastWritten.
+  virtual void OnRecall(std::uint64_t /*bits*/) {}
 };
 
-// Everything that instrumentation keeps for one process, in one place so that
-// a scheduler can swap it.
+// What instrumentation keeps for one thread.
 struct ProcessContext {
   AccessHook* hook = nullptr;
   StepCounts steps;
@@ -80,20 +101,9 @@ class ScopedAccessHook {
 inline void Step(const Access& access) {
   if (AccessHook* hook = current_process.hook) hook->BeforeAccess(access);
   StepCounts& steps = current_process.steps;
-  switch (access.kind) {
-    case AccessKind::kRead:
-      ++steps.reads;
-      break;
-    case AccessKind::kWrite:
-      ++steps.writes;
-      break;
-    case AccessKind::kReadModifyWrite:
-      ++steps.read_modify_writes;
-      break;
-    case AccessKind::kCoinFlip:
-      ++steps.coin_flips;
-      break;
-  }
+  ++(access.kind == AccessKind::kRead    ? steps.reads
+     : access.kind == AccessKind::kWrite ? steps.writes
+                                         : steps.read_modify_writes);
 }
 
 // The calling thread's source of coin flips.

@@ -80,9 +80,16 @@ class History {
 
   void Reserve(std::size_t operations);
 
+  // Removes the operations. The header, the names and the memory stay.
+  void Clear() {
+    operations_.clear();
+    args_.clear();
+  }
+
   std::size_t size() const { return operations_.size(); }
   bool empty() const { return operations_.empty(); }
   const Operation& operator[](std::size_t i) const { return operations_[i]; }
+  Operation& operator[](std::size_t i) { return operations_[i]; }
   auto begin() const { return operations_.begin(); }
   auto end() const { return operations_.end(); }
 

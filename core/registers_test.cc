@@ -23,7 +23,7 @@ class CallbackHook : public AccessHook {
 TEST(RegistersTest, BehaveAsAtomicsAndCountTheirSteps) {
   TakeStepCounts();
   Register<int> cell(3);
-  TestAndSetBit bit;
+  TestAndSetBit<> bit;
   FetchAndAddRegister<int> sum(10);
   EXPECT_EQ(cell.Read(), 3);
   cell.Write(4);

@@ -15,20 +15,11 @@
 #include <utility>
 
 #include "absl/status/statusor.h"
+#include "plumbline/core/sanitizers.h"
 
 namespace plumbline::internal {
 
-#if defined(__has_feature)
-#define PLUMBLINE_HAS_FEATURE(feature) __has_feature(feature)
-#else
-#define PLUMBLINE_HAS_FEATURE(feature) 0
-#endif
-
-#if defined(__SANITIZE_THREAD__) || PLUMBLINE_HAS_FEATURE(thread_sanitizer)
-inline constexpr bool kThreadSanitizer = true;
-#else
-inline constexpr bool kThreadSanitizer = false;
-#endif
+inline constexpr bool kThreadSanitizer = PLUMBLINE_TSAN;
 
 // Debug and sanitizer builds run the same tests over fewer cases.
 #ifdef NDEBUG

@@ -62,6 +62,11 @@ void AppendToList(std::string& list, std::string_view item) {
   list += item;
 }
 
+std::string FileAndLine(const std::source_location& where) {
+  const std::string_view path = where.file_name();
+  return Concat(path.substr(path.rfind('/') + 1), ":", where.line());
+}
+
 std::string WithCommas(std::uint64_t number) {
   std::string digits = std::to_string(number);
   for (std::size_t end = digits.size(); end > 3; end -= 3) {

@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <source_location>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -43,6 +44,9 @@ absl::Status AtLine(std::size_t line, const absl::Status& status);
 
 // Appends ", " and `item`, or `item` alone to an empty list.
 void AppendToList(std::string& list, std::string_view item);
+
+// "tournament.cc:12".
+std::string FileAndLine(const std::source_location& where);
 
 // 1234567 as "1,234,567".
 std::string WithCommas(std::uint64_t number);

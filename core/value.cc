@@ -25,19 +25,16 @@ struct Value::Box {
   Content content;
 };
 
-Value::Value(double number) {
-  const bool whole = std::trunc(number) == number;
-  if (std::isnan(number)) {
-    *this = "NaN";
-  } else if (std::isinf(number)) {
-    *this = number > 0 ? "Infinity" : "-Infinity";
-  } else if (whole && number >= 0 && number < 0x1p64) {
-    *this = static_cast<std::uint64_t>(number);
-  } else if (whole && number < 0 && number >= -0x1p63) {
-    *this = static_cast<std::int64_t>(number);
-  } else {
-    word_ = Box::New(number);
+Value Value::FromDouble(double number) {
+  if (std::isnan(number)) return "NaN";
+  if (std::isinf(number)) return number > 0 ? "Infinity" : "-Infinity";
+  if (std::trunc(number) == number && number >= -0x1p63 && number < 0x1p64) {
+    if (number < 0) return static_cast<std::int64_t>(number);
+    return static_cast<std::uint64_t>(number);
   }
+  Value value;
+  value.word_ = Box::New(number);
+  return value;
 }
 
 Value::Value(Array items) : word_(Box::New(std::move(items))) {}
@@ -159,6 +156,33 @@ bool AppendJson(const Value& value, std::string& out) {
     out += "null";
   }
   return exact;
+}
+
+// A box is its length, in a word that no inline value has, and its content.
+void AppendExactly(const Value& value, std::string& out) {
+  const auto append_word = [&out](std::uint64_t word) {
+    out.append(reinterpret_cast<const char*>(&word), sizeof(word));
+  };
+  const auto append_head = [&](std::size_t length) {
+    append_word((length << 6) | ((value.box().content.index() + 1) << 3));
+  };
+  if (!value.boxed()) {
+    append_word(value.word_);
+  } else if (const auto* items = value.AsArray()) {
+    append_head(items->size());
+    for (const Value& item : *items) AppendExactly(item, out);
+  } else if (const auto* members = value.AsObject()) {
+    append_head(members->size());
+    for (const auto& [key, member] : *members) {
+      AppendExactly(key, out);
+      AppendExactly(member, out);
+    }
+  } else {
+    const auto* text = value.BoxedAs<std::string>();
+    const std::string content = text != nullptr ? *text : value.ToJson();
+    append_head(content.size());
+    out += content;
+  }
 }
 
 std::size_t HeapBytes(const Value& value) {

@@ -34,6 +34,9 @@ namespace internal {
 // so was not written exactly.
 bool AppendJson(const Value& value, std::string& out);
 
+// Appends bytes that no other value, nor the start of one, would give.
+void AppendExactly(const Value& value, std::string& out);
+
 // An estimate of the memory that `value` owns.
 std::size_t HeapBytes(const Value& value);
 
@@ -62,7 +65,10 @@ class Value {
     }
   }
   // JSON has no NaN or infinity: they become "NaN", "Infinity", "-Infinity".
-  Value(double number);
+  // A template, so that nothing else is rounded on its way here.
+  template <std::floating_point Real>
+    requires(sizeof(Real) <= sizeof(double))
+  Value(Real number) : Value(FromDouble(number)) {}
   Value(std::string_view text)
       : word_(text.size() <= kInlineChars ? Pack(text) : BoxString(text)) {}
   Value(const char* text) : Value(std::string_view(text)) {}
@@ -111,6 +117,7 @@ class Value {
 
  private:
   friend bool internal::AppendJson(const Value& value, std::string& out);
+  friend void internal::AppendExactly(const Value& value, std::string& out);
   friend std::size_t internal::HeapBytes(const Value& value);
   struct Box;
 
@@ -136,6 +143,7 @@ class Value {
     }
     return word;
   }
+  static Value FromDouble(double number);
   static std::uint64_t BoxPositive(std::uint64_t number);
   static std::uint64_t BoxNegative(std::int64_t number);
   static std::uint64_t BoxString(std::string_view text);

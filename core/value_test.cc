@@ -55,6 +55,11 @@ TEST(ValueTest, EqualsOnlyItself) {
   for (std::size_t i = 0; i < left.size(); ++i) {
     EXPECT_EQ(left[i].Hash(), right[i].Hash());
     for (std::size_t j = 0; j < right.size(); ++j) {
+      std::string left_bytes;
+      std::string right_bytes;
+      AppendExactly(left[i], left_bytes);
+      AppendExactly(right[j], right_bytes);
+      EXPECT_EQ(left_bytes.starts_with(right_bytes), i == j);
       EXPECT_EQ(left[i] == right[j], i == j) << left[i] << " " << right[j];
     }
   }
@@ -71,6 +76,13 @@ TEST(ValueTest, IntegersKeepAllTheirBits) {
   EXPECT_EQ(Value(Int::max()).AsInt(), Int::max());
   EXPECT_EQ(Value(~std::uint64_t{0}).ToJson(), "18446744073709551615");
   EXPECT_EQ(Value(~std::uint64_t{0}).AsInt(), std::nullopt);
+}
+
+TEST(ValueTest, NothingIsRoundedOnItsWayIn) {
+  enum Wide : std::uint64_t { kWide = std::uint64_t{1} << 60 };
+  EXPECT_FALSE((std::is_constructible_v<Value, Wide>));
+  EXPECT_FALSE((std::is_constructible_v<Value, __uint128_t>));
+  EXPECT_FALSE((std::is_constructible_v<Value, long double>));
 }
 
 TEST(ValueTest, NumbersCompareByValue) {

@@ -124,6 +124,15 @@ std::unique_ptr<State> MakeState(T plain) {
   return std::make_unique<StateOf<T>>(std::move(plain));
 }
 
+// Model::start for a model that always starts as T{}.
+template <PlainState T>
+absl::StatusOr<std::unique_ptr<State>> StartEmpty(const Value* initial) {
+  if (initial != nullptr && !initial->is_null()) {
+    return absl::InvalidArgumentError("this model takes no initial value");
+  }
+  return MakeState(T{});
+}
+
 }  // namespace plumbline::internal
 
 #endif  // PLUMBLINE_CHECKERS_MODELS_MODEL_H_

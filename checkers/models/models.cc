@@ -21,8 +21,8 @@ std::string ListModels() {
 std::span<const Model> BuiltInModels() {
   // New models go last, so that InferModel's answers stay as they are.
   static const std::array kModels = {
-      RegisterModel(),
-      TasModel(),
+      RegisterModel(), TasModel(),   ConsensusModel(),
+      CounterModel(),  QueueModel(), CoinModel(),
   };
   return kModels;
 }

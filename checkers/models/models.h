@@ -13,6 +13,10 @@
 
 namespace plumbline::internal {
 
+Model CoinModel();
+Model ConsensusModel();
+Model CounterModel();
+Model QueueModel();
 Model RegisterModel();
 Model TasModel();
 

@@ -35,13 +35,6 @@ struct TasState {
   std::optional<std::int64_t> owner;
 };
 
-absl::StatusOr<std::unique_ptr<State>> Start(const Value* initial) {
-  if (initial != nullptr && !initial->is_null()) {
-    return BadInput("the tas model starts free and takes no initial value");
-  }
-  return MakeState(TasState{});
-}
-
 bool Lost(const Call& call) {
   return call.kind == kTestAndSet && !call.MayReturn("won");
 }
@@ -66,7 +59,7 @@ Model TasModel() {
       .name = "tas",
       .signatures = {{"test_and_set", 0, {"won", "lost"}},
                      {"reset", 0, {nullptr}}},
-      .start = Start,
+      .start = StartEmpty<TasState>,
       .read_only = Lost,
       .check_usage = CheckUsage,
   };

@@ -31,6 +31,7 @@ class EdnReader {
   // Passes `expected` if it is the very next character.
   bool Consume(char expected);
 
+  std::string_view rest() const { return rest_; }
   bool AtEnd() const { return rest_.empty(); }
 
   // Where reading stands, or where it failed.

@@ -24,8 +24,12 @@ std::string_view Keyword(const Value& value) {
 
 // Whether :value is the call's result rather than its argument.
 bool IsQuery(std::string_view name) {
-  return name == "read" || name == "get" || name == "test_and_set";
+  return name == "read" || name == "get" || name == "test_and_set" ||
+         name == "pop" || name == "peek" || name == "flip";
 }
+
+// Whether :value is an argument even when it is nil.
+bool Stores(std::string_view name) { return name == "write" || name == "put"; }
 
 const Value::Array* AsPair(const Value& value) {
   const Value::Array* items = value.AsArray();
@@ -82,6 +86,11 @@ absl::Status JepsenEvents::Add(const Value& event, std::uint32_t line) {
   std::replace(call.name.begin(), call.name.end(), '-', '_');
   const Value& type = Member(*fields, "type");
   const std::string_view kind = Keyword(type);
+  if (!fields->contains("value") &&
+      (IsQuery(call.name) ? kind == "ok"
+                          : kind == "invoke" && Stores(call.name))) {
+    source_.WarnOnce(line, "an event has no :value, which is read as nil");
+  }
   if (kind == "invoke") return Invoke(std::move(call), Member(*fields, "key"));
   if (kind == "ok" || kind == "fail" || kind == "info") {
     return Complete(kind, call);
@@ -103,7 +112,6 @@ absl::Status JepsenEvents::Invoke(Call call, const Value& key) {
                     "check each key's own history instead");
   }
   if (!key.is_null()) call.args.push_back(key);
-  const bool may_store_nil = call.name == "write" || call.name == "put";
   if (call.name == "cas") {
     const Value::Array* pair = AsPair(call.value);
     if (pair == nullptr) {
@@ -111,7 +119,8 @@ absl::Status JepsenEvents::Invoke(Call call, const Value& key) {
                       Abridged(call.value.ToJson()));
     }
     call.args.insert(call.args.end(), pair->begin(), pair->end());
-  } else if (!IsQuery(call.name) && (may_store_nil || !call.value.is_null())) {
+  } else if (!IsQuery(call.name) &&
+             (Stores(call.name) || !call.value.is_null())) {
     call.args.push_back(call.value);
   }
   calls_.push_back(std::move(call));
@@ -136,10 +145,22 @@ absl::Status JepsenEvents::Complete(std::string_view type,
 
   call.ret = completion.call;
   if (IsQuery(call.name)) {
+    if (AsPair(completion.value) != nullptr) {
+      source_.WarnOnce(completion.line,
+                       "a pair is read as one value; if it is a [key value] of "
+                       "jepsen.independent, the verdict is void");
+    }
     call.result = completion.value;
     return absl::OkStatus();
   }
+  if (call.name == "cas" && completion.value == false) {
+    return BadInput("an :ok :cas has swapped; one that has not is a :fail");
+  }
   if (call.name == "cas") call.result = true;
+  if (call.name == "propose" || call.name == "fetch_add") {
+    call.result = completion.value;
+    return absl::OkStatus();
+  }
   if (!completion.value.is_null() && completion.value != call.value) {
     source_.WarnOnce(completion.line,
                      "an update completes with another value than it was "

@@ -13,28 +13,41 @@
 namespace plumbline::internal {
 namespace {
 
-// The line from its process on, if it is an event's. The process and the type
-// come before any value, so an event quoted in a map, as in the analysis at the
-// end of a log, does not count.
-std::optional<std::string_view> FindEvent(std::string_view line) {
+bool IsType(std::string_view word) {
+  return word == ":invoke" || word == ":ok" || word == ":fail" ||
+         word == ":info";
+}
+
+bool IsProcess(std::string_view word) {
+  if (word == ":nemesis") return true;
+  if (word.starts_with('-')) word.remove_prefix(1);
+  return !word.empty() &&
+         std::all_of(word.begin(), word.end(), absl::ascii_isdigit);
+}
+
+struct Sighting {
+  // The line from its process on, if it is an event's.
+  std::optional<std::string_view> event;
+  bool has_type = false;
+};
+
+// The process and the type come before any value, so an event quoted in a map,
+// as in the analysis at the end of a log, does not count.
+Sighting FindEvent(std::string_view line) {
   std::string_view previous;
   for (line = TrimFront(line); !line.empty();) {
     const std::string_view word =
         line.substr(0, line.find_first_of(kWhitespace));
-    if (word == ":invoke" || word == ":ok" || word == ":fail" ||
-        word == ":info") {
-      const bool is_process =
-          previous == ":nemesis" ||
-          (!previous.empty() &&
-           std::all_of(previous.begin(), previous.end(), absl::ascii_isdigit));
-      if (!is_process) return std::nullopt;
-      return std::string_view(previous.data(), line.data() + line.size());
+    if (IsType(word)) {
+      if (!IsProcess(previous)) return {.has_type = true};
+      return {std::string_view(previous.data(), line.data() + line.size()),
+              true};
     }
-    if (word.find('{') != std::string_view::npos) return std::nullopt;
+    if (word.find("{:") != std::string_view::npos) break;
     previous = word;
     line = TrimFront(line.substr(word.size()));
   }
-  return std::nullopt;
+  return {};
 }
 
 absl::Status AddEvent(std::string_view text, std::uint32_t line,
@@ -48,9 +61,14 @@ absl::Status AddEvent(std::string_view text, std::uint32_t line,
     if (!field.ok()) return At(Concat("the event's ", key), field.status());
     event[key] = *std::move(field);
   }
-  // A tab sets an error apart. Anything else is the rest of an unquoted string.
-  if (!reader.Consume('\t') && event["type"] == "ok" &&
-      (!reader.SkipBlanks().ok() || !reader.AtEnd())) {
+  const std::string_view rest = reader.rest();
+  if (FindEvent(rest).event.has_value()) {
+    return BadInput("the line holds a second event");
+  }
+  // A tab sets an error apart. Anything else is the rest of an unquoted string,
+  // which matters only where the value does.
+  if ((event["type"] == "invoke" || event["type"] == "ok") &&
+      !rest.starts_with('\t') && !TrimFront(rest).empty()) {
     return BadInput("the value is not one EDN value; read history.edn instead");
   }
   return events.Add(std::move(event), line);
@@ -60,7 +78,7 @@ absl::Status AddEvent(std::string_view text, std::uint32_t line,
 
 bool LooksLikeJepsenLog(std::string_view text) {
   for (Lines lines(text); lines.Next();) {
-    if (FindEvent(lines.line()).has_value()) return true;
+    if (FindEvent(lines.line()).event.has_value()) return true;
   }
   return false;
 }
@@ -71,9 +89,12 @@ absl::StatusOr<History> ReadJepsenLog(Source& source) {
   }
   JepsenEvents events(source);
   for (Lines lines(source.text()); lines.Next();) {
-    const std::optional<std::string_view> event = FindEvent(lines.line());
+    const auto [event, has_type] = FindEvent(lines.line());
     if (!event.has_value()) {
-      source.WarnOnce(lines.number(), "lines that hold no event are ignored");
+      source.WarnOnce(
+          lines.number(),
+          has_type ? "events of a process that is not a number are ignored"
+                   : "lines that hold no event are ignored");
     } else if (absl::Status status = AddEvent(*event, lines.number(), events);
                !status.ok()) {
       return AtLine(lines.number(), status);

@@ -89,6 +89,19 @@ TEST(JepsenTest, ReadsLogLinesAndSaysThatOthersWereIgnored) {
   EXPECT_THAT(warnings, ElementsAre(HasSubstr("line 1: lines that hold no")));
 }
 
+TEST(JepsenTest, NoEventIsLostOrGuessedAtWithoutAWord) {
+  EXPECT_EQ(Must(ParseHistory("{main} -1 :invoke :read nil"))[0].process, -1);
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {"banner\n0 :invoke :read nil\np1 :invoke :read nil", "not a number"},
+      {"{:process 0 :type :invoke :f :write :val 1}", "has no :value"},
+      {"0 :invoke :read nil\n0 :ok :read [1 5]", "jepsen.independent"}};
+  for (const auto& [text, warning] : cases) {
+    std::string warnings;
+    Must(ParseHistory(text, {.warn = [&](const auto& w) { warnings += w; }}));
+    EXPECT_THAT(warnings, HasSubstr(warning));
+  }
+}
+
 TEST(JepsenTest, AKeyBecomesTheFirstArgument) {
   const History history = Must(ParseHistory(
       R"({:process 0 :type :invoke :f :put :key "k" :value nil})"));
@@ -109,6 +122,10 @@ TEST(JepsenTest, WhatCannotBeReadForCertainIsAnError) {
        "the value [7,null] looks like a [key value] pair"},
       {read + "{:process 1 :type :invoke :f :cas :value [7 [1 2]]}",
        "the value [7,[1,2]] looks like a [key value] pair"},
+      {"0 :invoke :cas [1 2]\n0 :ok :cas false", "an :ok :cas has swapped"},
+      {"0 :invoke :read nil\n1 :invoke :write a;1", "the value is not one"},
+      {"0 :invoke :read nil\n1 :invoke :read nil\r0 :ok :read 7",
+       "the line holds a second event"},
       {read + "7", "expected a Jepsen event"},
       {"[" + read, "the file ends before"},
       {"[" + read + "] []", "text after the end"},

@@ -22,7 +22,7 @@ class ReadThenWrite {
   void Reset(int /*process*/) { taken_.Write(false); }
 
  private:
-  Register<bool> taken_;
+  Register<bool, "taken"> taken_;
 };
 
 }  // namespace plumbline::internal

@@ -19,7 +19,7 @@ class HardwareTas {
   void Reset(int /*process*/) { taken_.Write(false); }
 
  private:
-  TestAndSetBit taken_;
+  TestAndSetBit<"taken"> taken_;
 };
 
 }  // namespace plumbline

@@ -29,7 +29,7 @@ class Hoepman {
   }
 
  protected:
-  Register<int> index_;
+  Register<int, "index"> index_;
   internal::InstancePool<OneShot> one_shot_;
 };
 

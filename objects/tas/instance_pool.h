@@ -53,7 +53,7 @@ class InstancePool {
 
  private:
   std::deque<OneShot> instances_;
-  std::vector<Register<int>> choose_;
+  std::vector<Register<int, "choose">> choose_;
   std::vector<std::vector<bool>> in_use_;  // Each process's own scratch.
 };
 

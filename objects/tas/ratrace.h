@@ -66,7 +66,7 @@ class RatRace {
 
   const std::size_t height_;
   const std::size_t first_leaf_;
-  Register<bool> resolved_;
+  Register<bool, "race_resolved"> resolved_;
   std::vector<Node> tree_;  // The root is 1; the children of i are 2i, 2i + 1.
   std::vector<internal::EliminationPath> paths_;
   internal::EliminationPath backup_;

@@ -31,10 +31,10 @@ class Sift {
 
   struct Round {
     double write_probability = 0;
-    Register<int> writer{kNobody};
+    Register<int, "sieve"> writer{kNobody};
   };
 
-  Register<bool> resolved_;
+  Register<bool, "resolved"> resolved_;
   std::vector<Round> rounds_;
 };
 

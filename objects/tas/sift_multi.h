@@ -50,7 +50,7 @@ class SiftMulti {
     return static_cast<int>(version % instances_.size());
   }
 
-  Register<std::uint64_t> index_;
+  Register<std::uint64_t, "index"> index_;
   internal::InstancePool<Sift> instances_;
   std::deque<bool> is_winner_;  // Each element is local to its process.
 };

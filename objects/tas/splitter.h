@@ -26,8 +26,8 @@ class Splitter {
   void Wash() { closed_.Write(false); }
 
  private:
-  Register<int> last_;
-  Register<bool> closed_;
+  Register<int, "last"> last_;
+  Register<bool, "closed"> closed_;
 };
 
 }  // namespace plumbline::internal

@@ -24,7 +24,7 @@ class Tournament {
   void WashTree() { tree_.Wash(); }
 
  private:
-  Register<bool> door_closed_;
+  Register<bool, "door_closed"> door_closed_;
   internal::MatchTree tree_;
 };
 

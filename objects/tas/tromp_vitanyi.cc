@@ -4,6 +4,8 @@
 
 namespace plumbline {
 
+using internal::Claim;
+
 TrompVitanyi::TrompVitanyi(int processes) {
   if (processes > kMaxProcesses) {
     throw std::invalid_argument("TrompVitanyi is for at most two processes");
@@ -12,8 +14,8 @@ TrompVitanyi::TrompVitanyi(int processes) {
 
 TasResult TrompVitanyi::TestAndSet(int process) {
   using enum Claim;
-  Register<Claim>& own = claims_[process];
-  const Register<Claim>& other = claims_[1 - process];
+  auto& own = claims_[process];
+  const auto& other = claims_[1 - process];
 
   Claim mine = own.LastWritten();
   if (mine == kMe) return TasResult::kLost;  // The owner; not in the paper.
@@ -32,7 +34,7 @@ TasResult TrompVitanyi::TestAndSet(int process) {
 void TrompVitanyi::Reset(int process) { claims_[process].Write(Claim::kRst); }
 
 void TrompVitanyi::Wash() {
-  for (Register<Claim>& claim : claims_) claim.Write(Claim::kRst);
+  for (auto& claim : claims_) claim.Write(Claim::kRst);
 }
 
 }  // namespace plumbline

@@ -12,6 +12,16 @@
 #include "plumbline/objects/tas/tas.h"
 
 namespace plumbline {
+namespace internal {
+
+// Who, in the writer's view, should win.
+enum class Claim : std::uint8_t { kRst, kMe, kHe, kChoose };
+
+inline const char* ToText(Claim claim) {
+  return std::array{"rst", "me", "he", "choose"}[static_cast<int>(claim)];
+}
+
+}  // namespace internal
 
 class TrompVitanyi {
  public:
@@ -26,10 +36,7 @@ class TrompVitanyi {
   void Wash();
 
  private:
-  // Who, in the writer's view, should win.
-  enum class Claim : std::uint8_t { kRst, kMe, kHe, kChoose };
-
-  std::array<Register<Claim>, kMaxProcesses> claims_;
+  std::array<Register<internal::Claim, "claim">, kMaxProcesses> claims_;
 };
 
 }  // namespace plumbline

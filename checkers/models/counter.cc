@@ -1,0 +1,71 @@
+// A signed 64-bit counter, which wraps as std::atomic does.
+
+#include "plumbline/checkers/bound_history.h"
+#include "plumbline/checkers/models/models.h"
+#include "plumbline/core/text.h"
+
+namespace plumbline::internal {
+namespace {
+
+enum CounterOp : std::uint8_t { kInc, kDec, kFetchAdd, kReadCount };
+
+struct CounterState {
+  bool Step(const Call& call) {
+    if (call.kind == kInc || call.kind == kDec) {
+      Add(call.kind == kInc ? 1 : -1);
+      return true;
+    }
+    const bool legal = call.MayReturn(count);
+    if (call.kind == kFetchAdd) Add(call.args[0].AsInt().value_or(0));
+    return legal;
+  }
+
+  void Add(std::int64_t delta) {
+    count =
+        static_cast<std::int64_t>(static_cast<std::uint64_t>(count) + delta);
+  }
+
+  bool operator==(const CounterState&) const = default;
+  std::size_t Hash() const { return count; }
+  std::string Describe() const { return Concat("the counter is ", count); }
+
+  std::int64_t count = 0;
+};
+
+absl::StatusOr<std::unique_ptr<State>> StartCounter(const Value* initial) {
+  if (initial == nullptr) return MakeState(CounterState{});
+  if (const auto count = initial->AsInt()) {
+    return MakeState(CounterState{*count});
+  }
+  return BadInput("a counter's initial value must be a signed 64-bit integer");
+}
+
+absl::Status CheckIntegers(const BoundHistory& history) {
+  for (OpIndex index = 0; index < history.size(); ++index) {
+    const Call call = history.call(index);
+    if (call.kind == kInc || call.kind == kDec) continue;
+    if ((call.kind == kFetchAdd && !call.args[0].AsInt()) ||
+        (call.result != nullptr && !call.result->AsInt())) {
+      return BadInput("a counter takes and returns signed 64-bit integers: ",
+                      history.Describe(index));
+    }
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+Model CounterModel() {
+  return {
+      .name = "counter",
+      .signatures = {{"inc", 0, {nullptr}},
+                     {"dec", 0, {nullptr}},
+                     {"fetch_add", 1},
+                     {"read", 0}},
+      .start = StartCounter,
+      .read_only = [](const Call& call) { return call.kind == kReadCount; },
+      .check_usage = CheckIntegers,
+  };
+}
+
+}  // namespace plumbline::internal
