@@ -15,6 +15,7 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 
 find_package(Threads REQUIRED)
 find_package(absl REQUIRED)
+find_package(Boost REQUIRED COMPONENTS context)
 find_package(simdjson REQUIRED)
 find_package(CLI11 REQUIRED)
 

@@ -1,9 +1,13 @@
 plumbline_library(cli
   SOURCES
     check.cc
+    explore.cc
     history_folder.cc
     list.cc
+    measure.cc
     output.cc
+    plot.cc
+    replay.cc
     stress.cc
     units.cc
   PUBLIC plumbline::catalog
@@ -18,7 +22,7 @@ set_target_properties(plumbline PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 plumbline_compile_options(plumbline)
 
-plumbline_tests(cli cli_test.cc units_test.cc)
+plumbline_tests(cli cli_test.cc explore_test.cc units_test.cc)
 if(PLUMBLINE_BUILD_TESTS)
   target_compile_definitions(cli_test PRIVATE
     PLUMBLINE_BINARY="$<TARGET_FILE:plumbline>")

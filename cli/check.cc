@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <chrono>
 #include <new>
 
@@ -14,9 +15,9 @@ void PrintText(const std::string& file, const History& history,
   PrintLine(Concat(file, ": ", VerdictName(result.verdict), " (",
                    Counted(history.size(), "operation"), ", ", result.model,
                    ", ", result.engine, ", ", FormatDuration(elapsed), ")"));
-  if (!result.reason.empty()) PrintLine(Concat("  ", result.reason));
-  const bool show_order = with_order && result.culprits.empty();
-  for (const OpIndex index : show_order ? result.order : result.culprits) {
+  PrintReason(history, result);
+  if (!with_order) return;
+  for (const OpIndex index : result.order) {
     PrintLine(Concat("    ", Describe(history, history[index])));
   }
 }
@@ -43,6 +44,9 @@ absl::StatusOr<Verdict> CheckFile(const CheckCommand& command,
   line.Add("file", file)
       .AddResult(*history, *result)
       .Add("operations", history->size())
+      .Add("pending",
+           std::count_if(history->begin(), history->end(),
+                         [](const Operation& op) { return op.pending; }))
       .AddSeconds(elapsed);
   if (command.order && result->verdict == Verdict::kLinearizable) {
     line.AddOperations("order", *history, result->order);

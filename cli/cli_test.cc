@@ -1,14 +1,4 @@
-// Runs the real binary, in a folder of its own.
-
-#include <gtest/gtest.h>
-#include <sys/wait.h>
-
-#include <cstdlib>
-
-#include "absl/strings/str_split.h"
-#include "plumbline/core/formats/json.h"
-#include "plumbline/core/test_support.h"
-#include "plumbline/core/text.h"
+#include "plumbline/cli/test_support.h"
 
 namespace plumbline::internal {
 namespace {
@@ -16,42 +6,6 @@ namespace {
 using ::testing::ContainsRegex;
 using ::testing::HasSubstr;
 using ::testing::Not;
-
-class CliTest : public ::testing::Test {
- protected:
-  CliTest() {
-    const std::string won = R"({"plumbline":1,"model":"tas"}
-{"process":0,"op":"test_and_set","call":10,"return":25,"result":"won"}
-{"process":1,"op":"test_and_set","call":5,"return":12,"result":)";
-    folder_.Write("good", won + "\"lost\"}\n");
-    folder_.Write("bad", won + "\"won\"}\n");
-    folder_.Write("cut", won);
-    folder_.Write("jepsen", "0 :invoke :read nil\n0 :ok :read 3\n");
-  }
-
-  int Run(const std::string& arguments) {
-    const std::string command =
-        Concat("cd '", folder_.path(), "' && '", PLUMBLINE_BINARY,
-               "' >stdout 2>stderr ", arguments);
-    // NOLINTNEXTLINE(concurrency-mt-unsafe): the test has one thread.
-    const int status = std::system(command.c_str());
-    out_ = ContentOf(folder_.Path("stdout"));
-    err_ = ContentOf(folder_.Path("stderr"));
-    return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
-  }
-
-  std::vector<Value::Object> JsonLines() const {
-    std::vector<Value::Object> lines;
-    for (const auto line : absl::StrSplit(out_, '\n', absl::SkipEmpty())) {
-      lines.push_back(*Must(ParseJson(std::string(line))).AsObject());
-    }
-    return lines;
-  }
-
-  ScratchFolder folder_;
-  std::string out_;
-  std::string err_;
-};
 
 TEST_F(CliTest, CheckNamesTheConditionAndTheOperations) {
   EXPECT_EQ(Run("check good bad"), 1);
@@ -111,6 +65,12 @@ TEST_F(CliTest, BadUsageExitsWith2AndNamesTheCause) {
       {"check good >/dev/full", "cannot write to standard output"},
       {"stress lock", "the objects are hardware-tas"},
       {"stress --threads 0", "--threads: expected a whole number"},
+      {"explore counter --strategy luck", "the strategies are"},
+      {"explore counter --preemptions 1", "only the exhaustive"},
+      {"explore counter --threads 4097", "from 1 to 4096"},
+      {"replay good", "names no object"},
+      {"measure counter", "no measurement"},
+      {"measure sift --threads 2,x", "--threads: expected"},
       {"stress --clock wall", "unknown clock"},
       {"stress --out good/x", "cannot create the folder"}};
   for (const auto& [arguments, cause] : cases) {

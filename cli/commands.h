@@ -3,15 +3,26 @@
 #ifndef PLUMBLINE_CLI_COMMANDS_H_
 #define PLUMBLINE_CLI_COMMANDS_H_
 
+#include <chrono>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "plumbline/checkers/check.h"
 #include "plumbline/cli/output.h"
+#include "plumbline/stress/catalog/catalog.h"
+#include "plumbline/stress/catalog/measure/measure.h"
+#include "plumbline/stress/explore/explore.h"
 #include "plumbline/stress/stress.h"
 
 namespace plumbline::internal {
+
+inline constexpr const char* kDefaultOut = "plumbline-out";
+inline constexpr int kMaxK = 1000;
+
+// `asked`, or with a warning as many threads as the object takes.
+int ThreadsWithin(const CatalogEntry& entry, int asked);
 
 struct ListCommand {
   ExitStatus Run() const;
@@ -30,15 +41,44 @@ struct CheckCommand {
 };
 
 struct StressCommand {
-  static constexpr const char* kDefaultOut = "plumbline-out";
-
   ExitStatus Run() const;
 
   std::vector<std::string> objects;  // All, as a self-check, if empty.
   StressOptions options;
+  int k = kDefaultK;
   std::string clock = "auto";
   std::optional<std::string> out;
   bool keep = false;
+  bool json = false;
+};
+
+struct ExploreCommand {
+  ExitStatus Run() const;
+
+  std::string object;
+  ExploreOptions options;
+  int k = kDefaultK;
+  std::optional<std::string> out;
+  bool json = false;
+};
+
+struct ReplayCommand {
+  ExitStatus Run() const;
+
+  std::string file;
+  std::uint64_t break_at = 0;
+  std::chrono::duration<double> timeout{30};
+  bool json = false;
+};
+
+struct MeasureCommand {
+  ExitStatus Run() const;
+
+  std::string object;
+  MeasureOptions options;
+  bool table = false;
+  bool csv = false;
+  bool svg = false;
   bool json = false;
 };
 

@@ -16,14 +16,15 @@ absl::Status CreateFolder(const std::string& folder) {
 }
 
 absl::StatusOr<std::string> SaveInFolder(const History& history,
-                                         const std::string& folder) {
+                                         const std::string& folder,
+                                         const std::string& which) {
   if (absl::Status created = CreateFolder(folder); !created.ok())
     return created;
   const Value::Object& header = history.header();
   const std::string stem =
       std::filesystem::path(folder) /
       Concat(header.at("object").AsString().value_or(""), "-seed",
-             header.at("seed").ToJson(), "-round", header.at("round").ToJson());
+             header.at("seed").ToJson(), "-", which);
   for (int copy = 1;; ++copy) {
     std::string path =
         Concat(stem, copy == 1 ? "" : Concat("-", copy), ".jsonl");

@@ -1,4 +1,4 @@
-// The folder that receives a stress run's histories.
+// The folder that receives a run's histories.
 
 #ifndef PLUMBLINE_CLI_HISTORY_FOLDER_H_
 #define PLUMBLINE_CLI_HISTORY_FOLDER_H_
@@ -13,10 +13,11 @@ namespace plumbline::internal {
 // With its parents. One that exists is fine.
 absl::Status CreateFolder(const std::string& folder);
 
-// Saves `history` as OBJECT-seedS-roundR.jsonl, with a number added if that
+// Saves `history` as OBJECT-seedS-`which`.jsonl, with a number added if that
 // name is taken, and returns the path.
 absl::StatusOr<std::string> SaveInFolder(const History& history,
-                                         const std::string& folder);
+                                         const std::string& folder,
+                                         const std::string& which);
 
 }  // namespace plumbline::internal
 

@@ -7,13 +7,13 @@
 namespace plumbline::internal {
 
 ExitStatus ListCommand::Run() const {
-  constexpr const char* kRow = "%-26s %-6s %-8s %s";
+  constexpr const char* kRow = "%-26s %-9s %-8s %s";
   if (!json) {
     PrintLine(
         absl::StrFormat(kRow, "object", "model", "threads", "what it is"));
   }
   for (const CatalogEntry& entry : Catalog()) {
-    const StressTarget& target = entry.target;
+    const Target& target = entry.target;
     if (json) {
       JsonLine()
           .Add("object", target.name)

@@ -19,7 +19,7 @@ namespace plumbline::internal {
 namespace {
 
 constexpr const char* kExitStatusHelp =
-    "Exit status: 0 linearizable; 1 violation; 2 bad usage or input;\n"
+    "Exit status: 0 linearizable; 1 violation or hang; 2 bad usage or input;\n"
     "3 undecided within the limits. 2 outranks 1, and 1 outranks 3.";
 
 // An option whose text `parse` turns into a StatusOr, to be kept in `target`.
@@ -54,6 +54,20 @@ void AddCheckOptions(CLI::App& app, CheckOptions& options) {
   AddParsed(app, "--max-memory", "SIZE", options.max_memory_bytes, ParseSize,
             "Give up a search that needs more, such as 512M\n"
             "(default: half of the machine's memory)");
+}
+
+template <typename Command>
+void AddRunOptions(CLI::App& app, Command& command) {
+  command.options.seed = std::random_device()();
+  AddParsed(app, "--seed", "N", command.options.seed, Whole(0),
+            "Fixes workloads, coins and scheduling choices (default: random)");
+  AddParsed(app, "--k", "K", command.k, Whole(2, kMaxK),
+            Concat("Shared coins walk to K times the threads (default: ",
+                   kDefaultK, ")"));
+  app.add_option(
+         "--out", command.out,
+         Concat("Folder for failing histories (default: ", kDefaultOut, ")"))
+      ->type_name("DIR");
 }
 
 CLI::App* AddList(CLI::App& parent, ListCommand& command) {
@@ -97,7 +111,6 @@ CLI::App* AddStress(CLI::App& parent, StressCommand& command) {
   CLI::App* app = parent.add_subcommand(
       "stress", "Run objects on real threads and check every history");
   StressOptions& options = command.options;
-  options.seed = std::random_device()();
   app->add_option("OBJECT", command.objects,
                   "From `plumbline list`. With none, a self-check:\n"
                   "exit 0 if each correct object passes and each\n"
@@ -107,20 +120,14 @@ CLI::App* AddStress(CLI::App& parent, StressCommand& command) {
             Whole(1, StressOptions::kMaxThreads),
             Concat("Threads (default: ", options.threads, ")"));
   AddParsed(*app, "--ops", "N", options.operations, Whole(1),
-            Concat("Operations of each thread, over all rounds\n(default: ",
-                   StressOptions::kDefaultOperations,
-                   ", or no limit with --duration)"));
+            "Operations of each thread, over all rounds (default:\n"
+            "about a second's worth; no limit with --duration)");
   AddParsed(*app, "--duration", "S", options.duration, ParseSeconds,
-            "Stop each object after S seconds");
+            "Start no new round after S seconds on an object");
   AddParsed(*app, "--round-ops", "N", options.round_operations, Whole(1),
             "Operations of each thread on one fresh object\n"
             "(default: a mix of short and long rounds)");
-  AddParsed(*app, "--seed", "N", options.seed, Whole(0),
-            "Fixes workloads, coins and delays (default: random)");
-  app->add_option("--out", command.out,
-                  Concat("Folder for failing histories (default: ",
-                         StressCommand::kDefaultOut, ")"))
-      ->type_name("DIR");
+  AddRunOptions(*app, command);
   app->add_flag("--keep", command.keep, "Save the passing histories too");
   app->add_option("--clock", command.clock,
                   "auto takes tsc where it can be trusted, else steady")
@@ -138,6 +145,115 @@ CLI::App* AddStress(CLI::App& parent, StressCommand& command) {
   return app;
 }
 
+void AddSearchBounds(CLI::App& app, ExploreOptions& options) {
+  constexpr std::uint64_t kMany = 1'000'000;
+  AddParsed(app, "--depth", "N", options.depth, Whole(1, kMany),
+            Concat("pct: orderings that a fault may need (default: ",
+                   options.depth, ")"));
+  AddParsed(app, "--preemptions", "N", options.preemptions, Whole(0, kMany),
+            "exhaustive: at most N in a schedule");
+  AddParsed(app, "--max-flips", "N", options.max_flips, Whole(0),
+            "exhaustive: coin flips of a thread that branch\n"
+            "(default: as many as are quick to search)");
+  AddParsed(app, "--max-call-steps", "N", options.max_call_steps, Whole(1),
+            Concat("exhaustive: steps of a call that branch (default: ",
+                   options.max_call_steps, ")"));
+  app.add_flag_callback(
+      "--no-reduction", [&options] { options.reduce = false; },
+      "exhaustive: run equivalent schedules too");
+  AddParsed(app, "--max-steps", "N", options.max_steps, Whole(1),
+            Concat("Undecided after N steps with no return (default: ",
+                   options.max_steps, ")"));
+}
+
+CLI::App* AddExplore(CLI::App& parent, ExploreCommand& command) {
+  CLI::App* app = parent.add_subcommand(
+      "explore",
+      "Run an object under controlled schedules, one access at a time");
+  ExploreOptions& options = command.options;
+  app->add_option("OBJECT", command.object, "From `plumbline list`")
+      ->type_name("")
+      ->required();
+  app->add_option("--strategy", options.strategy, "(default: random)")
+      ->type_name("random|pct|exhaustive");
+  AddParsed(*app, "--threads", "N", options.threads,
+            Whole(1, kMaxSimulatedThreads),
+            "Threads (default: 3, or 2 for exhaustive)");
+  AddParsed(
+      *app, "--ops", "N", options.operations, Whole(1),
+      "Operations of each thread (default: up to 6, or 2\nfor exhaustive)");
+  AddParsed(*app, "--crashes", "N", options.crashes,
+            Whole(0, kMaxSimulatedThreads),
+            "Stop up to N threads for good, at any access");
+  AddParsed(*app, "--schedules", "N", options.schedules, Whole(1),
+            "Run at most N (default: some seconds' worth)");
+  AddParsed(*app, "--duration", "S", options.duration, ParseSeconds,
+            "Start no new schedule after S seconds");
+  AddRunOptions(*app, command);
+  AddSearchBounds(*app, options);
+  app->add_flag_callback(
+      "--no-shrink", [&options] { options.shrink = false; },
+      "Save a failure as it was found");
+  AddCheckOptions(*app, options.check);
+  app->add_flag("--json", command.json, "Print the report as a JSON line");
+  app->footer(Concat(
+      "Examples:\n"
+      "  plumbline explore broken-naive-tournament\n"
+      "  plumbline explore hoepman --strategy exhaustive --crashes 1\n\n",
+      kExitStatusHelp));
+  return app;
+}
+
+CLI::App* AddReplay(CLI::App& parent, ReplayCommand& command) {
+  CLI::App* app = parent.add_subcommand(
+      "replay", "Run a saved history again and print the interleaving");
+  app->add_option("FILE", command.file, "Saved by explore or stress")
+      ->type_name("")
+      ->required();
+  AddParsed(*app, "--break-at", "STEP", command.break_at, Whole(1),
+            "Under gdb, stop just before this step's access");
+  AddParsed(*app, "--timeout", "S", command.timeout, ParseSeconds,
+            Concat("For a history from stress: how long to search for\n"
+                   "a schedule with the same results (default: ",
+                   command.timeout.count(), ")"));
+  app->add_flag("--json", command.json, "Print the report as a JSON line");
+  app->footer(Concat(
+      "Example:\n"
+      "  gdb -ex run --args plumbline replay failure.jsonl --break-at 7\n\n",
+      kExitStatusHelp));
+  return app;
+}
+
+CLI::App* AddMeasure(CLI::App& parent, MeasureCommand& command) {
+  CLI::App* app = parent.add_subcommand(
+      "measure", "Set a paper's claims beside what its object does");
+  MeasureOptions& options = command.options;
+  app->add_option("OBJECT", command.object,
+                  "tromp-vitanyi, hoepman, sift, ratrace, tournament,\n"
+                  "aspnes-herlihy[-local|-faa], weak-coin, strong-coin")
+      ->type_name("")
+      ->required();
+  AddParsed(
+      *app, "--threads", "N,N...", options.threads,
+      [](std::string_view text) {
+        return ParseWholes(text, 2, kMaxSimulatedThreads);
+      },
+      "The values of n (default: a range that suits it)");
+  AddParsed(*app, "--trials", "N", options.trials, Whole(2),
+            "Trials for each figure");
+  AddParsed(*app, "--k", "K", options.k, Whole(2, kMaxK),
+            "Shared coins walk to K times the threads");
+  AddParsed(*app, "--seed", "N", options.seed, Whole(0), "(default: 1)");
+  CLI::App* output = app->add_option_group("Output")->require_option(0, 1);
+  output->add_flag("--table", command.table,
+                   "A table (the default); for tromp-vitanyi, Figure 5");
+  output->add_flag("--csv", command.csv, "CSV with a header row");
+  output->add_flag("--svg", command.svg, "A plot, to redirect into a file");
+  output->add_flag("--json", command.json, "A JSON line for each figure");
+  app->footer("Example:\n  plumbline measure sift --svg > sift.svg");
+  return app;
+}
+
 ExitStatus Main(int argc, char** argv) {
   CLI::App app("Plumbline tests concurrent objects for linearizability.",
                "plumbline");
@@ -147,10 +263,16 @@ ExitStatus Main(int argc, char** argv) {
   app.require_subcommand(0, 1);
   ListCommand list;
   StressCommand stress;
+  ExploreCommand explore;
   CheckCommand check;
+  ReplayCommand replay;
+  MeasureCommand measure;
   const CLI::App* const listing = AddList(app, list);
   const CLI::App* const stressing = AddStress(app, stress);
+  const CLI::App* const exploring = AddExplore(app, explore);
   const CLI::App* const checking = AddCheck(app, check);
+  const CLI::App* const replaying = AddReplay(app, replay);
+  const CLI::App* const measuring = AddMeasure(app, measure);
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& help_or_version) {
@@ -161,7 +283,10 @@ ExitStatus Main(int argc, char** argv) {
   }
   if (listing->parsed()) return list.Run();
   if (stressing->parsed()) return stress.Run();
+  if (exploring->parsed()) return explore.Run();
   if (checking->parsed()) return check.Run();
+  if (replaying->parsed()) return replay.Run();
+  if (measuring->parsed()) return measure.Run();
   std::cerr << app.help();
   return ExitStatus::kError;
 }

@@ -24,20 +24,20 @@ class StressSession {
         clock_(clock),
         self_check_(command.objects.empty()) {}
 
-  ExitStatus Run(const std::vector<const CatalogEntry*>& entries) {
+  ExitStatus Run(const std::vector<CatalogEntry>& entries) {
     if (!command_.json) {
       PrintRow("object", "threads", "operations", "overlapped", "engine",
                "verdict", "time");
     }
     ExitStatus status = ExitStatus::kOk;
-    for (const CatalogEntry* entry : entries) {
-      const Outcome outcome = StressOne(*entry);
+    for (const CatalogEntry& entry : entries) {
+      const Outcome outcome = StressOne(entry);
       if (command_.json) {
-        PrintJson(*entry, outcome);
+        PrintJson(entry, outcome);
       } else {
-        PrintText(*entry, outcome);
+        PrintText(entry, outcome);
       }
-      status = Worse(status, Judge(*entry, outcome));
+      status = Worse(status, Judge(entry, outcome));
     }
     if (!command_.json) PrintSummary(status);
     return status;
@@ -50,13 +50,8 @@ class StressSession {
 
   int ThreadsFor(const CatalogEntry& entry) const {
     const int asked = command_.options.threads;
-    if (ShouldFail(entry)) return std::max(asked, entry.threads_to_fail);
-    if (!self_check_ && asked > entry.max_threads) {
-      PrintWarning(entry.target.name,
-                   Concat("it takes at most ", entry.max_threads,
-                          " threads, and runs with that many"));
-    }
-    return std::min(asked, entry.max_threads);
+    if (!self_check_) return ThreadsWithin(entry, asked);
+    return std::clamp(asked, entry.threads_to_fail, entry.max_threads);
   }
 
   Outcome StressOne(const CatalogEntry& entry) const {
@@ -65,6 +60,9 @@ class StressSession {
     StressOptions options = command_.options;
     options.threads = outcome.threads;
     options.clock = clock_;
+    if (!options.operations && !options.duration) {
+      options.operations = entry.stress_operations;
+    }
     options.on_history = [&](const History& history,
                              const CheckResult& result) {
       const bool passed = result.verdict == Verdict::kLinearizable;
@@ -73,8 +71,9 @@ class StressSession {
       const bool routine = passed || (ShouldFail(entry) && !command_.out &&
                                       result.verdict == Verdict::kViolation);
       if (routine && !command_.keep) return absl::OkStatus();
-      const absl::StatusOr<std::string> path = SaveInFolder(
-          history, command_.out.value_or(StressCommand::kDefaultOut));
+      const absl::StatusOr<std::string> path =
+          SaveInFolder(history, command_.out.value_or(kDefaultOut),
+                       Concat("round", history.header().at("round").ToJson()));
       if (passed) return path.status();
       // A failure is reported even if it cannot be saved.
       outcome.save_error = path.status();
@@ -109,10 +108,8 @@ class StressSession {
                 const std::string& operations, const std::string& overlapped,
                 const std::string& engine, const std::string& verdict,
                 const std::string& time) const {
-    const int engine_width = command_.options.cross_check              ? 14
-                             : command_.options.check.engine == "auto" ? 6
-                                                                       : 9;
-    PrintLine(absl::StrFormat("%-25s %7s %10s %10s  %-*s %-12s %7s", object,
+    const int engine_width = command_.options.cross_check ? 14 : 9;
+    PrintLine(absl::StrFormat("%-26s %7s %10s %10s  %-*s %-12s %7s", object,
                               threads, operations, overlapped, engine_width,
                               engine, verdict, time));
   }
@@ -126,12 +123,9 @@ class StressSession {
                WithCommas(report.overlapping), result.engine,
                Concat(VerdictName(result.verdict)),
                FormatDuration(report.elapsed));
-      if (!result.reason.empty()) PrintLine(Concat("  ", result.reason));
-      for (const OpIndex index : result.culprits) {
-        if (ShouldFail(entry)) break;
-        PrintLine(
-            Concat("    ", Describe(report.history, report.history[index])));
-      }
+      PrintReason(report.history, ShouldFail(entry)
+                                      ? CheckResult{.reason = result.reason}
+                                      : result);
     } else {
       PrintRow(entry.target.name, threads, "-", "-", "-", "error", "-");
     }
@@ -176,16 +170,21 @@ class StressSession {
 
 }  // namespace
 
+int ThreadsWithin(const CatalogEntry& entry, int asked) {
+  if (asked <= entry.max_threads) return asked;
+  PrintWarning(entry.target.name, Concat("it takes at most ", entry.max_threads,
+                                         " threads, and runs with that many"));
+  return entry.max_threads;
+}
+
 ExitStatus StressCommand::Run() const {
-  std::vector<const CatalogEntry*> entries;
+  std::vector<CatalogEntry> entries;
   for (const std::string& name : objects) {
-    const absl::StatusOr<const CatalogEntry*> entry = FindObject(name);
+    const absl::StatusOr<CatalogEntry> entry = FindObject(name, k);
     if (!entry.ok()) return PrintError(entry.status());
     entries.push_back(*entry);
   }
-  if (objects.empty()) {
-    for (const CatalogEntry& entry : Catalog()) entries.push_back(&entry);
-  }
+  if (objects.empty()) entries = Catalog(k);
   const absl::StatusOr<Clock> chosen = Clock::Named(clock);
   if (!chosen.ok()) return PrintError(chosen.status());
   // Better to learn of a bad folder now than when a rare failure needs it.

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/str_split.h"
 #include "plumbline/core/text.h"
 
 namespace plumbline::internal {
@@ -45,6 +46,17 @@ absl::StatusOr<std::uint64_t> ParseWhole(std::string_view text,
   }
   return BadInput("expected a whole number from ", lowest, " to ", highest,
                   ", not ", Quoted(text));
+}
+
+absl::StatusOr<std::vector<int>> ParseWholes(std::string_view text, int lowest,
+                                             int highest) {
+  std::vector<int> numbers;
+  for (const absl::string_view item : absl::StrSplit(ForAbseil(text), ',')) {
+    const auto number = ParseWhole({item.data(), item.size()}, lowest, highest);
+    if (!number.ok()) return number.status();
+    numbers.push_back(static_cast<int>(*number));
+  }
+  return numbers;
 }
 
 absl::StatusOr<std::chrono::duration<double>> ParseSeconds(

@@ -7,6 +7,7 @@
 #include <chrono>
 #include <cstdint>
 #include <string_view>
+#include <vector>
 
 #include "absl/status/statusor.h"
 
@@ -15,6 +16,10 @@ namespace plumbline::internal {
 absl::StatusOr<std::uint64_t> ParseWhole(std::string_view text,
                                          std::uint64_t lowest,
                                          std::uint64_t highest);
+
+// With commas between: "2,4,8".
+absl::StatusOr<std::vector<int>> ParseWholes(std::string_view text, int lowest,
+                                             int highest);
 
 // Above zero: "2.5".
 absl::StatusOr<std::chrono::duration<double>> ParseSeconds(

@@ -113,8 +113,8 @@ def main() -> None:
     else:
         print(f"skipped the file benchmarks: there is no {options.workload}", flush=True)
     print(flush=True)
-    subprocess.run([str(BUILD / "checkers" / "checkers_benchmark")], check=True,
-                   stderr=subprocess.DEVNULL)
+    for program in ("checkers/checkers_benchmark", "stress/catalog/catalog_benchmark"):
+        subprocess.run([str(BUILD / program)], check=True, stderr=subprocess.DEVNULL)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(
   g++ cmake ninja-build libabsl-dev libsimdjson-dev libcli11-dev
-  libgtest-dev libgmock-dev libbenchmark-dev
+  libboost-context-dev libgtest-dev libgmock-dev libbenchmark-dev
 )
 
 # Installs those of the named Debian packages that are missing.

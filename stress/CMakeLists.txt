@@ -5,9 +5,26 @@ plumbline_library(stress
     give_way.cc
     round_gate.cc
     stress.cc
-  PUBLIC plumbline::checkers plumbline::core)
+    explore/execution.cc
+    explore/exhaustive.cc
+    explore/explore.cc
+    explore/fiber.cc
+    explore/find_schedule.cc
+    explore/guide.cc
+    explore/guided_sampler.cc
+    explore/hang.cc
+    explore/interleaving.cc
+    explore/judge.cc
+    explore/replay.cc
+    explore/sampling.cc
+    explore/schedule.cc
+    explore/shrink.cc
+    explore/state_key.cc
+  PUBLIC plumbline::checkers plumbline::core absl::flat_hash_map
+    absl::flat_hash_set absl::hash
+  PRIVATE Boost::context)
 plumbline_expose_folder(plumbline_stress)
 
-plumbline_tests(stress stress_test.cc)
+plumbline_tests(stress stress_test.cc explore/explore_test.cc)
 
 add_subdirectory(catalog)

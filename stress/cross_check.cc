@@ -8,6 +8,7 @@ namespace plumbline::internal {
 
 absl::Status CrossCheck(const History& history, CheckOptions options,
                         CheckResult& result) {
+  if (result.model != "tas") return absl::OkStatus();
   options.engine = result.engine == "wing-gong" ? "clan" : "wing-gong";
   absl::StatusOr<CheckResult> second = Check(history, options);
   if (!second.ok()) return At("cannot cross-check", second.status());

@@ -10,7 +10,8 @@ namespace plumbline::internal {
 
 // Checks `history` with the engine that did not give `result`, and adds that
 // engine's name to it. Fails if the two disagree. If either is undecided, so is
-// `result`, since nothing was confirmed.
+// `result`, since nothing was confirmed. Does nothing for a model that has only
+// one engine.
 absl::Status CrossCheck(const History& history, CheckOptions options,
                         CheckResult& result);
 

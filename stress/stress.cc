@@ -11,6 +11,7 @@
 
 #include "plumbline/core/text.h"
 #include "plumbline/stress/cross_check.h"
+#include "plumbline/stress/delays.h"
 #include "plumbline/stress/round_gate.h"
 
 namespace plumbline {
@@ -19,12 +20,29 @@ namespace {
 
 // Faults in how an object starts show in short rounds, and faults in reuse in
 // long ones. This mix gives each scale a like share of the operations.
-std::uint64_t DrawRoundLength(Random& random, bool one_shot) {
-  if (one_shot) return 1 + random.Below(3U);
+std::uint64_t DrawRoundLength(Random& random, std::uint64_t useful) {
   const double draw = random.Fraction();
   const std::uint64_t longest = draw < 0.94 ? 12 : draw < 0.998 ? 200 : 5000;
-  return 1 + random.Below(longest);
+  return 1 + random.Below(std::clamp<std::uint64_t>(useful, 1, longest));
 }
+
+class ThreadDriver : public Driver {
+ public:
+  ThreadDriver(Delays& delays, std::uint64_t seed)
+      : delays_(delays), choices_(seed) {}
+
+  bool Choose(double probability) override {
+    return choices_.Chance(probability);
+  }
+  void BeforeCall(std::string_view /*name*/,
+                  std::span<const Value> /*args*/) override {
+    delays_.MaybeDelay();
+  }
+
+ private:
+  Delays& delays_;
+  Random choices_;
+};
 
 absl::Status Validate(const StressOptions& options) {
   if (options.threads < 1 || options.threads > StressOptions::kMaxThreads) {
@@ -40,13 +58,11 @@ absl::Status Validate(const StressOptions& options) {
   return absl::OkStatus();
 }
 
-}  // namespace
-
 // Between rounds one thread at a time uses the members; during a round they are
 // only read.
 class StressRun {
  public:
-  StressRun(const StressTarget& target, const StressOptions& options)
+  StressRun(const Target& target, const StressOptions& options)
       : target_(target),
         options_(options),
         recorder_(target.model, options.threads,
@@ -89,8 +105,9 @@ class StressRun {
         SeedCoins(seeds.Next());
         Delays delays(round.tempo, seeds.Next());
         const ScopedAccessHook hook(delays);
-        Worker worker(process, round.operations, seeds.Next(),
-                      recorder_.log(process), delays);
+        ThreadDriver driver(delays, seeds.Next());
+        Worker worker(process, round.operations, driver,
+                      &recorder_.log(process));
         round.workload(worker);
       });
     }
@@ -101,9 +118,10 @@ class StressRun {
     const bool ran = std::exchange(round_, std::nullopt).has_value();
     if (ran && error_.ok()) error_ = CheckRound();
     if (!error_.ok() || (ran && Finished())) return;
-    const std::uint64_t operations = std::min(
-        operations_left_, options_.round_operations.value_or(
-                              DrawRoundLength(random_, target_.one_shot)));
+    const std::uint64_t wanted = options_.round_operations.value_or(
+        DrawRoundLength(random_, target_.useful_operations));
+    const std::uint64_t operations =
+        std::min({wanted, operations_left_, target_.max_operations});
     operations_left_ -= operations;
     round_ = Round{target_.fresh(options_.threads), operations,
                    Tempo::Draw(random_), random_.Next()};
@@ -111,6 +129,8 @@ class StressRun {
 
   absl::Status CheckRound() {
     History& history = report_.history = recorder_.TakeHistory();
+    history.header().insert(target_.parameters.begin(),
+                            target_.parameters.end());
     history.header()["object"] = target_.name;
     history.header()["threads"] = options_.threads;
     history.header()["seed"] = options_.seed;
@@ -158,7 +178,7 @@ class StressRun {
     }
   }
 
-  const StressTarget& target_;
+  const Target& target_;
   const StressOptions& options_;
   Recorder recorder_;
   RoundGate gate_;
@@ -172,9 +192,10 @@ class StressRun {
   absl::Status error_;
 };
 
+}  // namespace
 }  // namespace internal
 
-absl::StatusOr<StressReport> Stress(const StressTarget& target,
+absl::StatusOr<StressReport> Stress(const Target& target,
                                     const StressOptions& options) {
   if (absl::Status valid = internal::Validate(options); !valid.ok()) {
     return valid;

@@ -1,13 +1,5 @@
 // Runs an object on real threads, round after round, and checks every history.
 //
-//   const StressTarget target = {
-//       .name = "cell", .model = "register", .fresh = [](int /*threads*/) {
-//         return [cell = std::make_shared<Register<int>>()](Worker& worker) {
-//           for (auto left = worker.operations(); left > 0; --left) {
-//             worker.Call("write", {1}, [&] { cell->Write(1); });
-//           }
-//         };
-//       }};
 //   absl::StatusOr<StressReport> report = Stress(target, {.threads = 4});
 
 #ifndef PLUMBLINE_STRESS_STRESS_H_
@@ -23,21 +15,9 @@
 #include "plumbline/checkers/check.h"
 #include "plumbline/core/clock.h"
 #include "plumbline/core/history.h"
-#include "plumbline/stress/worker.h"
+#include "plumbline/stress/target.h"
 
 namespace plumbline {
-
-// What each thread does to one object. All of them run it at once.
-using Workload = std::function<void(Worker& worker)>;
-
-struct StressTarget {
-  std::string name;
-  std::string model;
-  // Makes a new object and the workload on it, for each round.
-  std::function<Workload(int threads)> fresh;
-  // Set if only the first few calls on an object can show anything.
-  bool one_shot = false;
-};
 
 struct StressOptions {
   static constexpr int kMaxThreads = 1024;
@@ -82,7 +62,7 @@ struct StressReport {
   std::chrono::duration<double> elapsed{};
 };
 
-absl::StatusOr<StressReport> Stress(const StressTarget& target,
+absl::StatusOr<StressReport> Stress(const Target& target,
                                     const StressOptions& options = {});
 
 }  // namespace plumbline

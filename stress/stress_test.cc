@@ -21,7 +21,7 @@ using ::testing::HasSubstr;
 
 // Each call is a write of 1 or a write of 2, that runs `body` on a new Object.
 template <typename Object>
-StressTarget Writes(std::function<void(Object&)> body) {
+Target Writes(std::function<void(Object&)> body) {
   return {.name = "writes", .model = "register", .fresh = [body](int threads) {
             return [body, object = std::make_shared<Object>(threads)](
                        Worker& worker) {
@@ -33,7 +33,7 @@ StressTarget Writes(std::function<void(Object&)> body) {
           }};
 }
 
-StressTarget Idle() {
+Target Idle() {
   return Writes<int>([](int&) {});
 }
 
@@ -71,7 +71,7 @@ TEST(StressTest, KeepsItsThreadsAndMakesANewObjectForEachRound) {
 }
 
 TEST(StressTest, CountsTheOperationsThatOverlapped) {
-  const StressTarget meeting = Writes<std::barrier<>>(
+  const Target meeting = Writes<std::barrier<>>(
       [](std::barrier<>& everyone) { everyone.arrive_and_wait(); });
   EXPECT_EQ(Must(Stress(meeting, {.threads = 3, .operations = 50})).overlapping,
             150);
@@ -105,7 +105,7 @@ TEST(StressTest, ADurationAloneEndsTheRun) {
 
 TEST(StressTest, StopsAtTheFirstViolationAndSaysHowItWasRun) {
   int objects = 0;
-  const StressTarget target = {
+  const Target target = {
       .name = "liar", .model = "register", .fresh = [&](int) {
         return [value = ++objects / 3](Worker& worker) {
           worker.Call("read", {}, [value] { return value; });
@@ -124,7 +124,7 @@ TEST(StressTest, StopsAtTheFirstViolationAndSaysHowItWasRun) {
 }
 
 TEST(StressTest, AnExceptionInOneThreadEndsTheRunWithAnError) {
-  const StressTarget target = Writes<std::atomic<int>>([](auto& count) {
+  const Target target = Writes<std::atomic<int>>([](auto& count) {
     if (++count == 6) throw std::runtime_error("out of order");
   });
   EXPECT_THAT(ErrorOf(Stress(target)), HasSubstr("exception: out of order"));
@@ -134,8 +134,6 @@ TEST(StressTest, BadOptionsAreErrors) {
   EXPECT_THAT(ErrorOf(Stress(Idle(), {.threads = 0})), HasSubstr("threads"));
   EXPECT_THAT(ErrorOf(Stress(Idle(), {.operations = 0})),
               HasSubstr("at least 1"));
-  EXPECT_THAT(ErrorOf(Stress(Idle(), {.cross_check = true})),
-              HasSubstr("cannot cross-check"));
 }
 
 TEST(CrossCheckTest, FailsIfTheEnginesDifferAndConfirmsNothingUndecided) {

@@ -1,57 +1,80 @@
-// One thread's part in one round, as a workload sees it.
+// One thread's part in one round or schedule, as a workload sees it.
 
 #ifndef PLUMBLINE_STRESS_WORKER_H_
 #define PLUMBLINE_STRESS_WORKER_H_
 
 #include <cstdint>
 #include <initializer_list>
+#include <span>
 #include <string_view>
+#include <type_traits>
 #include <utility>
 
-#include "plumbline/core/random.h"
 #include "plumbline/core/recorder.h"
-#include "plumbline/stress/delays.h"
 
 namespace plumbline {
 namespace internal {
-class StressRun;
+
+// The harness behind a Worker.
+class Driver {
+ public:
+  virtual ~Driver() = default;
+
+  virtual bool Choose(double probability) = 0;
+
+  // Returns when the call may start. `name` and `args` last until it ends.
+  virtual void BeforeCall(std::string_view name,
+                          std::span<const Value> args) = 0;
+
+  // Only for a Worker with no ThreadLog, whose driver does the recording.
+  virtual void AfterCall(const Value& /*result*/) {}
+};
+
 }  // namespace internal
 
 class Worker {
  public:
+  // For harnesses.
+  Worker(int process, std::uint64_t operations, internal::Driver& driver,
+         ThreadLog* log)
+      : process_(process),
+        operations_(operations),
+        driver_(driver),
+        log_(log) {}
+
   // From 0.
   int process() const { return process_; }
 
   // How many calls this thread is to make.
   std::uint64_t operations() const { return operations_; }
 
-  // True with `probability`, by the run's seed.
-  bool Chance(double probability) { return choices_.Chance(probability); }
+  // True with `probability`. A workload takes all its choices from here, so
+  // that a seed repeats them and an exhaustive search tries them all.
+  bool Chance(double probability) { return driver_.Choose(probability); }
 
-  // Makes and records one call, perhaps after a delay. See ThreadLog::Record.
+  // Makes and records one call. See ThreadLog::Record.
   template <Recordable Body>
   auto Call(std::string_view name, std::initializer_list<Value> args,
             Body&& body) {
-    delays_.MaybeDelay();
-    return log_.Record(name, args, std::forward<Body>(body));
+    driver_.BeforeCall(name, std::span(args.begin(), args.size()));
+    if (log_ != nullptr) {
+      return log_->Record(name, args, std::forward<Body>(body));
+    }
+    if constexpr (std::is_void_v<std::invoke_result_t<Body>>) {
+      std::forward<Body>(body)();
+      driver_.AfterCall(nullptr);
+    } else {
+      auto result = std::forward<Body>(body)();
+      driver_.AfterCall(Value(result));
+      return result;
+    }
   }
 
  private:
-  friend class internal::StressRun;
-
-  Worker(int process, std::uint64_t operations, std::uint64_t seed,
-         ThreadLog& log, internal::Delays& delays)
-      : process_(process),
-        operations_(operations),
-        choices_(seed),
-        log_(log),
-        delays_(delays) {}
-
   int process_;
   std::uint64_t operations_;
-  internal::Random choices_;
-  ThreadLog& log_;
-  internal::Delays& delays_;
+  internal::Driver& driver_;
+  ThreadLog* log_;
 };
 
 }  // namespace plumbline

@@ -7,7 +7,7 @@
 #include <string_view>
 
 #include "plumbline/objects/tas/tas.h"
-#include "plumbline/stress/stress.h"
+#include "plumbline/stress/target.h"
 
 namespace plumbline::internal {
 
@@ -33,7 +33,7 @@ void RunTasWorkload(Object& object, Worker& worker) {
 }
 
 template <TasObject Object>
-StressTarget TasTarget(const char* name) {
+Target TasTarget(const char* name) {
   return {.name = name,
           .model = "tas",
           .fresh =
@@ -41,7 +41,7 @@ StressTarget TasTarget(const char* name) {
                 return [object = std::make_shared<Object>(threads)](
                            Worker& worker) { RunTasWorkload(*object, worker); };
               },
-          .one_shot = !LongLivedTas<Object>};
+          .useful_operations = LongLivedTas<Object> ? Target::kNoLimit : 3};
 }
 
 }  // namespace plumbline::internal

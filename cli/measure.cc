@@ -1,0 +1,101 @@
+#include <iostream>
+
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "plumbline/cli/commands.h"
+#include "plumbline/cli/plot.h"
+#include "plumbline/core/text.h"
+
+namespace plumbline::internal {
+namespace {
+
+std::string Figure(double value) {
+  return value >= 1000 ? absl::StrFormat("%.0f", value)
+                       : absl::StrFormat("%.4g", value);
+}
+
+void PrintFigure5() {
+  const ExpectedSteps figure = ComputeFigure5();
+  std::cout << "p0\\p1\t" << absl::StrJoin(figure.states, "\t") << '\n';
+  for (std::size_t row = 0; row < figure.states.size(); ++row) {
+    std::cout << figure.states[row];
+    for (const std::optional<double> steps : figure.table[row]) {
+      std::cout << '\t' << (steps.has_value() ? Figure(*steps) : "*");
+    }
+    std::cout << '\n';
+  }
+}
+
+void PrintTable(const std::vector<Measurement>& rows) {
+  constexpr const char* kRow = "  %-28s %4s %9s  %-19s %s";
+  const Measurement* previous = nullptr;
+  for (const Measurement& row : rows) {
+    if (previous == nullptr || previous->quantity != row.quantity) {
+      if (previous != nullptr) PrintLine("");
+      PrintLine(row.quantity);
+      PrintLine(
+          absl::StrFormat(kRow, "", "n", "mean", "95% interval", "claim"));
+    }
+    const bool varies =
+        row.claimed && !row.claim.ends_with(Figure(*row.claimed));
+    PrintLine(absl::StrFormat(
+        kRow, row.series, Concat(row.n), Figure(row.mean),
+        row.trials == 0 ? "exact"
+                        : Concat(Figure(row.low), " to ", Figure(row.high)),
+        varies ? Concat(row.claim, ": ", Figure(*row.claimed)) : row.claim));
+    previous = &row;
+  }
+}
+
+// The texts are our own, and hold no quote and start no formula.
+void PrintCsv(const std::vector<Measurement>& rows) {
+  PrintLine("quantity,series,n,mean,low,high,trials,claim,claimed");
+  for (const Measurement& row : rows) {
+    PrintLine(absl::StrFormat(R"("%s","%s",%d,%.6g,%.6g,%.6g,%d,"%s",%s)",
+                              row.quantity, row.series, row.n, row.mean,
+                              row.low, row.high, row.trials, row.claim,
+                              row.claimed ? Concat(*row.claimed) : ""));
+  }
+}
+
+void PrintJsonRows(const std::string& object,
+                   const std::vector<Measurement>& rows) {
+  for (const Measurement& row : rows) {
+    JsonLine()
+        .Add("object", object)
+        .Add("quantity", row.quantity)
+        .Add("series", row.series)
+        .Add("n", row.n)
+        .Add("mean", row.mean)
+        .Add("low", row.low)
+        .Add("high", row.high)
+        .Add("trials", row.trials)
+        .Add("claim", row.claim)
+        .Add("claimed", row.claimed ? Value(*row.claimed) : Value())
+        .Print();
+  }
+}
+
+}  // namespace
+
+ExitStatus MeasureCommand::Run() const {
+  if (table && object == "tromp-vitanyi") {
+    PrintFigure5();
+    return ExitStatus::kOk;
+  }
+  const absl::StatusOr<std::vector<Measurement>> rows =
+      Measure(object, options);
+  if (!rows.ok()) return PrintError(rows.status());
+  if (csv) {
+    PrintCsv(*rows);
+  } else if (svg) {
+    std::cout << PlotAsSvg(object, *rows);
+  } else if (json) {
+    PrintJsonRows(object, *rows);
+  } else {
+    PrintTable(*rows);
+  }
+  return ExitStatus::kOk;
+}
+
+}  // namespace plumbline::internal

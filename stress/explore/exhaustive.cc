@@ -1,0 +1,307 @@
+// Depth-first search over moves, coins and choices, each schedule run from the
+// start. Two reductions skip a schedule only if its states are all visited by
+// others, so every history within the bounds is still found:
+//
+// - A state that has been seen (state_key.h) is not searched again. That merges
+//   all orders of independent steps, and more.
+// - Sleep sets (Godefroid) avoid running up to most such repeats. Once a move
+//   has been searched it sleeps, until a step that it does not commute with.
+//   A call does not commute with a return: their order is the history.
+//
+// A preemption bound may forbid the order that a sleep set counts on, so with
+// one only the first applies, and the preemptions spent are part of the state.
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
+#include "plumbline/stress/explore/state_key.h"
+#include "plumbline/stress/explore/strategy.h"
+
+namespace plumbline::internal {
+namespace {
+
+// What a move touches, over all the ways that its coins can fall.
+struct Footprint {
+  // Registers are numbered from 1 as the object makes them. Those made later
+  // have no number that holds between executions.
+  static constexpr std::uint32_t kNone = 0;
+  static constexpr std::uint32_t kAny = ~std::uint32_t{0};
+
+  void Include(const Footprint& other) {
+    if (other.cell != kNone) {
+      cell = cell == kNone || cell == other.cell ? other.cell : kAny;
+    }
+    writes |= other.writes;
+    reads_anywhere |= other.reads_anywhere;
+    calls |= other.calls;
+    returns |= other.returns;
+  }
+
+  bool Disturbs(const Footprint& other) const {
+    const bool may_share =
+        other.cell != kNone &&
+        (cell == other.cell || cell == kAny || other.cell == kAny);
+    return (writes && (may_share || other.reads_anywhere)) ||
+           (returns && other.calls);
+  }
+
+  std::uint32_t cell = kNone;
+  bool writes = false;
+  bool reads_anywhere = false;
+  bool calls = false;
+  bool returns = false;
+};
+
+struct Sleeper {
+  bool CommutesWith(const Sleeper& other) const {
+    return move.thread != other.move.thread &&
+           (!move.crash || !other.move.crash) &&
+           !footprint.Disturbs(other.footprint) &&
+           !other.footprint.Disturbs(footprint);
+  }
+
+  Move move;
+  Footprint footprint;
+};
+
+// A choice between moves, or, if it has none, between the sides of a coin.
+struct Node {
+  std::size_t options() const { return moves.empty() ? 2 : moves.size(); }
+
+  std::vector<Move> moves;
+  std::size_t taken = 0;
+  Footprint footprint;  // Of the move taken.
+  std::vector<Sleeper> asleep;
+};
+
+class ExhaustiveStrategy : public Strategy, private Luck {
+ public:
+  ExhaustiveStrategy(const ExploreOptions& options, const Guide* guide)
+      : options_(options),
+        guide_(guide),
+        use_sleep_sets_(options.reduce && !options.preemptions.has_value()),
+        random_(options.seed),
+        max_flips_(options.max_flips.value_or(0)) {}
+
+  bool exhausted() const override { return exhausted_; }
+  std::set<std::string> bounds() const override { return bounds_; }
+  std::uint64_t max_flips() const override { return max_flips_; }
+
+  Ending RunNext(Execution& execution,
+                 std::span<const std::uint64_t> operations) override {
+    Restart(execution, operations);
+    const Ending ending = Descend(execution);
+    Backtrack();
+    if (!options_.max_flips.has_value())
+      AdjustFlipBound(execution.total_steps());
+    return ending;
+  }
+
+ private:
+  // One more flip multiplies the work by ten, or by a thousand. If it turns out
+  // too much, the search settles for the bound that it has finished.
+  void AdjustFlipBound(std::uint64_t steps) {
+    constexpr std::uint64_t kQuickSteps = 1'000'000;
+    constexpr std::uint64_t kSlowSteps = 10'000'000;
+    const bool endless = guide_ != nullptr;
+    if (exhausted_ && bounds_.contains("flips") &&
+        (endless || steps < kQuickSteps)) {
+      ++max_flips_;
+      exhausted_ = false;
+      seen_.clear();
+      finished_bounds_ = std::exchange(bounds_, {});
+    } else if (!exhausted_ && !endless && max_flips_ > 0 &&
+               steps > kSlowSteps) {
+      --max_flips_;
+      exhausted_ = true;
+      bounds_ = finished_bounds_;
+    }
+  }
+
+  void Restart(Execution& execution,
+               std::span<const std::uint64_t> operations) {
+    depth_ = 0;
+    branching_ = true;
+    last_thread_ = -1;
+    preemptions_ = 0;
+    last_node_.reset();
+    key_.Restart(execution.threads());
+    cell_numbers_.erase(cell_numbers_.begin(), cell_numbers_.end());
+    execution.on_create = [this](const void* address, const CellType&) {
+      cell_numbers_.emplace(address, cell_numbers_.size() + 1);
+    };
+    execution.Start(operations, *this);
+    execution.on_create = nullptr;
+  }
+
+  Ending Descend(Execution& execution) {
+    constexpr Ending kPruned = {Ending::Kind::kPruned};
+    while (guide_ != nullptr ? !guide_->Reached(execution)
+                             : !execution.done()) {
+      if (!execution.waiting().empty()) bounds_.emplace("spins");
+      if (execution.runnable().empty() || PassedABound(execution)) {
+        if (guide_ != nullptr) return kPruned;
+        branching_ = false;
+        return RunFairlyToEnd(execution, random_, options_.max_steps);
+      }
+      if (depth_ == trail_.size() && !Expand(execution)) return kPruned;
+      if (!TakeMove(execution)) return kPruned;
+    }
+    return {};
+  }
+
+  bool PassedABound(const Execution& execution) {
+    if (last_thread_ < 0) return false;
+    const Execution::ThreadView& thread = execution.thread(last_thread_);
+    if (!thread.alive()) return false;
+    const bool flips =
+        execution.schedule().threads[last_thread_].coins.size() > max_flips_;
+    const bool steps =
+        !thread.at_call && thread.steps_in_call >= options_.max_call_steps;
+    if (flips || steps) bounds_.emplace(flips ? "flips" : "call-steps");
+    return flips || steps;
+  }
+
+  bool WouldPreempt(const Execution& execution, Move move) const {
+    const std::span<const int> runnable = execution.runnable();
+    return !move.crash && move.thread != last_thread_ &&
+           std::find(runnable.begin(), runnable.end(), last_thread_) !=
+               runnable.end();
+  }
+
+  // The thread that ran last comes first, so simple schedules come early.
+  std::vector<Move> AllowedMoves(const Execution& execution) {
+    std::vector<std::pair<Stamp, int>> ranked;
+    for (const int thread : execution.runnable()) {
+      const std::optional<Stamp> rank =
+          guide_ != nullptr ? guide_->Rank(execution, thread)
+                            : Stamp{thread == last_thread_ ? 0 : 1};
+      if (preemptions_ == options_.preemptions &&
+          WouldPreempt(execution, {thread})) {
+        bounds_.emplace("preemptions");
+      } else if (rank.has_value()) {
+        ranked.emplace_back(*rank, thread);
+      }
+    }
+    std::sort(ranked.begin(), ranked.end());
+    std::vector<Move> moves;
+    moves.reserve(ranked.size());
+    for (const auto& [rank, thread] : ranked) moves.push_back({thread});
+    if (execution.crashes() < options_.crashes) {
+      for (int thread = 0; thread < execution.threads(); ++thread) {
+        if (execution.thread(thread).alive()) moves.push_back({thread, true});
+      }
+    }
+    return moves;
+  }
+
+  // Adds a node for a state not met on this trail; false if there is no need.
+  bool Expand(const Execution& execution) {
+    const std::uint64_t spent =
+        options_.preemptions.has_value()
+            ? preemptions_ * (execution.threads() + 1ULL) + last_thread_ + 1
+            : 0;
+    if (options_.reduce && !seen_.insert(key_.Of(execution, spent)).second) {
+      return false;
+    }
+    Node node{.moves = AllowedMoves(execution)};
+    if (use_sleep_sets_ && last_node_.has_value()) {
+      for (const Sleeper& sleeper : trail_[*last_node_].asleep) {
+        if (!sleeper.CommutesWith(last_move_)) continue;
+        node.asleep.push_back(sleeper);
+        std::erase(node.moves, sleeper.move);
+      }
+    }
+    if (node.moves.empty()) return false;
+    trail_.push_back(std::move(node));
+    return true;
+  }
+
+  // Returns false if the guide rejects what came of it.
+  bool TakeMove(Execution& execution) {
+    const std::size_t node = depth_++;
+    last_node_ = node;
+    const Move move = trail_[node].moves.at(trail_[node].taken);
+    last_move_ = {move};
+    if (move.crash) {
+      execution.Crash(move.thread);
+      return true;
+    }
+    if (options_.preemptions && WouldPreempt(execution, move)) ++preemptions_;
+    last_thread_ = move.thread;
+    // Whether a spinning thread may step at all depends on all that it watches.
+    const bool spinning = execution.thread(move.thread).spin.spinning();
+    const StepRecord& step = execution.Step(move.thread);
+    key_.NoteStep(execution, step);
+    Footprint& footprint = last_move_.footprint;
+    if (step.accessed()) {
+      const auto number = cell_numbers_.find(step.access.address);
+      footprint.cell =
+          number == cell_numbers_.end() ? Footprint::kAny : number->second;
+      footprint.writes = step.access.kind != AccessKind::kRead;
+    }
+    footprint.reads_anywhere = spinning || !step.recalled.empty();
+    footprint.calls = step.called.has_value();
+    footprint.returns = step.returned.has_value();
+    trail_[node].footprint.Include(footprint);
+    return guide_ == nullptr || guide_->Accepts(execution, step);
+  }
+
+  // The likelier side first.
+  bool Draw(int thread, Use /*use*/, double probability) override {
+    if (!branching_) return random_.Chance(probability);
+    if (depth_ == trail_.size()) trail_.emplace_back();
+    const bool heads = (trail_[depth_++].taken == 0) == (probability >= 0.5);
+    key_.NoteDraw(thread, heads);
+    return heads;
+  }
+
+  void Backtrack() {
+    while (!trail_.empty() &&
+           trail_.back().taken + 1 == trail_.back().options()) {
+      trail_.pop_back();
+    }
+    exhausted_ = trail_.empty();
+    if (exhausted_) return;
+    Node& node = trail_.back();
+    if (!node.moves.empty()) {
+      node.asleep.push_back(
+          {node.moves[node.taken], std::exchange(node.footprint, {})});
+    }
+    ++node.taken;
+  }
+
+  const ExploreOptions& options_;
+  const Guide* const guide_;
+  const bool use_sleep_sets_;
+  Random random_;
+  std::uint64_t max_flips_;
+
+  std::vector<Node> trail_;
+  StateKey key_;
+  absl::flat_hash_set<std::string> seen_;
+  std::set<std::string> bounds_;
+  std::set<std::string> finished_bounds_;  // With one flip fewer.
+  bool exhausted_ = false;
+
+  // Of the schedule that is running.
+  std::size_t depth_ = 0;
+  bool branching_ = true;
+  int last_thread_ = -1;
+  int preemptions_ = 0;
+  std::optional<std::size_t> last_node_;
+  Sleeper last_move_;
+  absl::flat_hash_map<const void*, std::uint32_t> cell_numbers_;
+};
+
+}  // namespace
+
+std::unique_ptr<Strategy> MakeExhaustiveStrategy(const ExploreOptions& options,
+                                                 const Guide* guide) {
+  return std::make_unique<ExhaustiveStrategy>(options, guide);
+}
+
+}  // namespace plumbline::internal

@@ -1,0 +1,104 @@
+#include "plumbline/stress/explore/hang.h"
+
+#include <algorithm>
+#include <tuple>
+#include <vector>
+
+#include "absl/container/flat_hash_set.h"
+#include "plumbline/core/text.h"
+
+namespace plumbline::internal {
+namespace {
+
+Ending::Kind KindOfHang(const Execution& execution) {
+  if (execution.runnable().size() + execution.waiting().size() == 1) {
+    return Ending::Kind::kSpinning;
+  }
+  return execution.runnable().empty() ? Ending::Kind::kDeadlock
+                                      : Ending::Kind::kLivelock;
+}
+
+class Novelty {
+ public:
+  bool IsNew(const StepRecord& step) {
+    if (step.called || step.flips > 0) {
+      seen_.clear();
+      return true;
+    }
+    return seen_
+        .emplace(step.thread, step.access.where.line(), step.access.address,
+                 step.after)
+        .second;
+  }
+
+ private:
+  absl::flat_hash_set<std::tuple<int, unsigned, const void*, std::uint64_t>>
+      seen_;
+};
+
+}  // namespace
+
+std::string_view HangName(Ending::Kind kind) {
+  if (kind == Ending::Kind::kSpinning) return "spinning";
+  return kind == Ending::Kind::kDeadlock ? "deadlock" : "livelock";
+}
+
+std::string DescribeHang(const Execution& execution, Ending::Kind kind) {
+  constexpr int kMostNamed = 4;
+  std::string stuck;
+  int count = 0;
+  for (int index = 0; index < execution.threads(); ++index) {
+    const Execution::ThreadView& thread = execution.thread(index);
+    if (!thread.alive() || ++count > kMostNamed) continue;
+    const bool waits = thread.spin.spinning();
+    AppendToList(stuck, Concat("thread ", index, waits ? " waits" : " loops",
+                               " for ever on ", thread.access.type->name, " (",
+                               FileAndLine(thread.access.where), ")"));
+  }
+  if (count > kMostNamed) stuck += Concat(" and ", count - kMostNamed, " more");
+  const int crashes = execution.crashes();
+  return Concat(HangName(kind), ": ", stuck,
+                crashes == 0 ? ""
+                             : Concat(" after ", crashes,
+                                      crashes == 1 ? " crash" : " crashes"));
+}
+
+Ending RunFairlyToReturn(Execution& execution, Random& random,
+                         std::uint64_t max_steps) {
+  constexpr int kTellingTurns = 3;
+  Novelty novelty;
+  std::size_t telling_moves = 0;
+  // Strict turns expose a livelock, but are the worst case for many randomized
+  // algorithms; once coins fall, threads skip turns at random.
+  bool coins_fall = false;
+  for (int stale_turns = 0; stale_turns < kPatience;) {
+    if (execution.done()) return {};
+    if (execution.steps_since_return() >= max_steps) {
+      return {Ending::Kind::kTooLong};
+    }
+    ++stale_turns;
+    for (int thread = 0; thread < execution.threads(); ++thread) {
+      if (!execution.thread(thread).alive()) continue;
+      if (coins_fall && stale_turns < 2 && random.Chance(0.5)) continue;
+      const StepRecord& step = execution.Step(thread);
+      if (step.returned) return {};
+      coins_fall |= step.flips > 0;
+      if (novelty.IsNew(step)) stale_turns = 0;
+    }
+    if (stale_turns == kTellingTurns) {
+      telling_moves = execution.schedule().moves.size();
+    }
+  }
+  return {KindOfHang(execution), telling_moves};
+}
+
+Ending RunFairlyToEnd(Execution& execution, Random& random,
+                      std::uint64_t max_steps) {
+  Ending ending;
+  while (!execution.done() && ending.kind == Ending::Kind::kFinished) {
+    ending = RunFairlyToReturn(execution, random, max_steps);
+  }
+  return ending;
+}
+
+}  // namespace plumbline::internal

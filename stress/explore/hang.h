@@ -1,0 +1,60 @@
+// Tells a thread that is stuck from one that was only treated unfairly.
+//
+// The living threads are stepped in turn. They hang if for kPatience turns none
+// returns, flips a coin, or makes an access that it has not made before, to the
+// same register from the same line with the same value. Locals cannot be seen,
+// so a loop that gives up after more turns than that is taken for a hang too.
+
+#ifndef PLUMBLINE_STRESS_EXPLORE_HANG_H_
+#define PLUMBLINE_STRESS_EXPLORE_HANG_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "plumbline/core/random.h"
+#include "plumbline/stress/explore/execution.h"
+
+namespace plumbline::internal {
+
+inline constexpr int kPatience = 5000;
+
+struct Ending {
+  enum class Kind : std::uint8_t {
+    kFinished,
+    kSpinning,  // One thread is left, and it hangs.
+    kDeadlock,  // Several are, and they only read.
+    kLivelock,  // Several are, and they write.
+    kTooLong,   // No return within the limit, though no hang is evident.
+    kPruned,    // Cut short by a search that has seen the rest.
+  };
+
+  bool hangs() const {
+    return kind == Kind::kSpinning || kind == Kind::kDeadlock ||
+           kind == Kind::kLivelock;
+  }
+
+  Kind kind = Kind::kFinished;
+  // For a hang: how many moves lead into it and show its first turns.
+  std::size_t telling_moves = 0;
+};
+
+// "spinning", "deadlock", "livelock".
+std::string_view HangName(Ending::Kind kind);
+
+// Who is stuck where, for an execution that hangs.
+std::string DescribeHang(const Execution& execution, Ending::Kind kind);
+
+// Runs fairly until a call returns or all threads end (both kFinished), they
+// hang, or no call has returned for `max_steps`.
+Ending RunFairlyToReturn(Execution& execution, Random& random,
+                         std::uint64_t max_steps);
+
+// The same, past every return.
+Ending RunFairlyToEnd(Execution& execution, Random& random,
+                      std::uint64_t max_steps);
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_STRESS_EXPLORE_HANG_H_

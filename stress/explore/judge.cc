@@ -1,0 +1,75 @@
+#include "plumbline/stress/explore/judge.h"
+
+#include "plumbline/core/text.h"
+
+namespace plumbline::internal {
+namespace {
+
+constexpr std::size_t kLongestRemembered = 16;  // Longer ones seldom repeat.
+constexpr std::size_t kMostRemembered = 200'000;
+
+}  // namespace
+
+// All that a verdict depends on: the calls in order, and for each how many of
+// them had been called when it returned.
+void Judge::MakeKey(const History& history) {
+  key_.clear();
+  const auto add = [this](std::size_t number) {
+    key_ += static_cast<char>(number >> 8);
+    key_ += static_cast<char>(number);
+  };
+  for (std::size_t i = 0; i < history.size(); ++i) {
+    const Operation& op = history[i];
+    std::size_t called = i + 1;
+    while (called < history.size() && !op.Precedes(history[called])) ++called;
+    add(op.process);
+    add(op.name_index());
+    add(op.pending ? 0 : called);
+    add(history.args(op).size());
+    for (const Value& arg : history.args(op)) AppendExactly(arg, key_);
+    AppendExactly(op.result, key_);
+  }
+}
+
+absl::StatusOr<std::optional<Failure>> Judge::Assess(const Execution& execution,
+                                                     const Ending& ending) {
+  const History& history = execution.history();
+  const bool memorable = history.size() <= kLongestRemembered &&
+                         ending.kind == Ending::Kind::kFinished;
+  if (memorable) {
+    MakeKey(history);
+    if (passed_.contains(key_)) return std::nullopt;
+  }
+  absl::StatusOr<CheckResult> result = Check(history, options_);
+  if (!result.ok()) return result.status();
+  last_result_ = *std::move(result);
+  const bool passed = last_result_.verdict == Verdict::kLinearizable;
+  if (passed && ending.kind == Ending::Kind::kFinished) {
+    if (memorable && passed_.size() < kMostRemembered) passed_.insert(key_);
+    return std::nullopt;
+  }
+
+  Failure failure{last_result_, Ending::Kind::kFinished, history,
+                  execution.schedule()};
+  if (ending.hangs()) failure.schedule.Truncate(ending.telling_moves);
+  if (!passed) return failure;
+  failure.ending = ending.kind;
+  CheckResult& verdict = failure.result;
+  verdict.order.clear();
+  verdict.verdict = ending.hangs() ? Verdict::kViolation : Verdict::kUndecided;
+  verdict.reason =
+      ending.hangs()
+          ? DescribeHang(execution, ending.kind)
+          : Concat("no call returned in ",
+                   Counted(execution.steps_since_return(), "step"),
+                   ", though the threads were not repeating themselves");
+  for (OpIndex index = 0; index < history.size(); ++index) {
+    const auto thread = static_cast<int>(history[index].process);
+    if (history[index].pending && execution.thread(thread).alive()) {
+      verdict.culprits.push_back(index);
+    }
+  }
+  return failure;
+}
+
+}  // namespace plumbline::internal

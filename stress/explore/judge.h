@@ -1,0 +1,49 @@
+// Checks the histories of many executions. Most of them repeat a few histories,
+// so those that passed are remembered, whole, and not checked again.
+
+#ifndef PLUMBLINE_STRESS_EXPLORE_JUDGE_H_
+#define PLUMBLINE_STRESS_EXPLORE_JUDGE_H_
+
+#include <string>
+#include <utility>
+
+#include "absl/container/flat_hash_set.h"
+#include "absl/status/statusor.h"
+#include "plumbline/checkers/check.h"
+#include "plumbline/stress/explore/execution.h"
+#include "plumbline/stress/explore/hang.h"
+
+namespace plumbline::internal {
+
+// An execution that did not pass.
+struct Failure {
+  CheckResult result;  // A hang is a violation, with the stuck calls.
+  Ending::Kind ending =
+      Ending::Kind::kFinished;  // That, if the history is at fault.
+  History history;
+  Schedule schedule;
+};
+
+class Judge {
+ public:
+  explicit Judge(CheckOptions options) : options_(std::move(options)) {}
+
+  // Nothing if the execution passed. Fails if its history is ill-formed.
+  absl::StatusOr<std::optional<Failure>> Assess(const Execution& execution,
+                                                const Ending& ending);
+
+  // The latest that a checker gave.
+  const CheckResult& last_result() const { return last_result_; }
+
+ private:
+  void MakeKey(const History& history);
+
+  const CheckOptions options_;
+  CheckResult last_result_;
+  std::string key_;
+  absl::flat_hash_set<std::string> passed_;
+};
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_STRESS_EXPLORE_JUDGE_H_

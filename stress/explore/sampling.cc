@@ -1,0 +1,159 @@
+// The strategies that draw schedules at random.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "plumbline/stress/explore/strategy.h"
+
+namespace plumbline::internal {
+namespace {
+
+class Sampler : public Strategy {
+ public:
+  explicit Sampler(const ExploreOptions& options)
+      : options_(options), random_(options.seed) {}
+
+  Ending RunNext(Execution& execution,
+                 std::span<const std::uint64_t> operations) final {
+    execution.Start(operations, luck_);
+    if (usual_length_ == 0) usual_length_ = 4 * operations.size();
+    Prepare(execution);
+    const int crashes = random_.Below(options_.crashes + 1);
+    DrawPoints(std::min(crashes, execution.threads()), crash_points_);
+    // An unfair schedule can keep a correct object from ever returning.
+    const std::uint64_t fair_after = 200 * operations.size();
+
+    Ending ending;
+    const std::vector<Move>& moves = execution.schedule().moves;
+    while (!execution.done() && ending.kind == Ending::Kind::kFinished) {
+      if (execution.runnable().empty() ||
+          execution.steps_since_return() >= fair_after) {
+        ending = RunFairlyToReturn(execution, random_, options_.max_steps);
+        continue;
+      }
+      const auto [thread, steps] = Pick(execution);
+      if (Reached(crash_points_, moves.size())) {
+        execution.Crash(thread);
+      } else {
+        execution.Burst(
+            thread, std::min({steps, StepsUntil(crash_points_, moves.size()),
+                              fair_after - execution.steps_since_return()}));
+      }
+    }
+    usual_length_ = (7 * usual_length_ + moves.size() + 7) / 8;
+    return ending;
+  }
+
+ protected:
+  virtual void Prepare(const Execution& execution) = 0;
+  // A runnable thread, and for how many steps it may go on.
+  using Turn = std::pair<int, std::uint64_t>;
+  virtual Turn Pick(const Execution& execution) = 0;
+
+  // Steps at which something is to happen, the first last.
+  void DrawPoints(int count, std::vector<std::uint64_t>& points) {
+    points.resize(count);
+    for (std::uint64_t& point : points) point = random_.Below(usual_length_);
+    std::sort(points.begin(), points.end(), std::greater<>());
+  }
+
+  static bool Reached(std::vector<std::uint64_t>& points, std::uint64_t step) {
+    if (points.empty() || points.back() > step) return false;
+    points.pop_back();
+    return true;
+  }
+
+  static std::uint64_t StepsUntil(const std::vector<std::uint64_t>& points,
+                                  std::uint64_t step) {
+    return points.empty() ? Target::kNoLimit
+                          : std::max(points.back(), step + 1) - step;
+  }
+
+  const ExploreOptions& options_;
+  Random random_;
+
+ private:
+  SeededLuck luck_{random_};
+  std::uint64_t usual_length_ = 0;
+  std::vector<std::uint64_t> crash_points_;
+};
+
+class RandomStrategy : public Sampler {
+ public:
+  using Sampler::Sampler;
+
+ private:
+  // Some faults need threads to alternate closely, others a long stall.
+  void Prepare(const Execution& /*execution*/) override {
+    constexpr std::array kSwitchChances = {1.0, 0.5, 0.2, 0.1, 0.05, 0.03};
+    switch_chance_ = kSwitchChances[random_.Below(kSwitchChances.size())];
+    log_of_staying_ = std::log1p(-switch_chance_);
+    lockstep_ = random_.Chance(0.05);
+  }
+
+  Turn Pick(const Execution& execution) override {
+    const std::span<const int> runnable = execution.runnable();
+    if (lockstep_) return {runnable[++turn_ % runnable.size()], 1};
+    std::uint64_t steps = 1;
+    // Geometric, by inversion.
+    if (switch_chance_ < 1) {
+      steps += static_cast<std::uint64_t>(std::log1p(-random_.Fraction()) /
+                                          log_of_staying_);
+    }
+    return {runnable[random_.Below(runnable.size())], steps};
+  }
+
+  double switch_chance_ = 1;
+  double log_of_staying_ = 0;
+  bool lockstep_ = false;
+  std::size_t turn_ = 0;
+};
+
+class PctStrategy : public Sampler {
+ public:
+  using Sampler::Sampler;
+
+ private:
+  void Prepare(const Execution& execution) override {
+    priority_.resize(execution.threads());
+    for (double& priority : priority_) priority = random_.Fraction();
+    DrawPoints(options_.depth - 1, change_points_);
+    leader_ = -1;
+  }
+
+  Turn Pick(const Execution& execution) override {
+    const std::size_t step = execution.schedule().moves.size();
+    if (leader_ >= 0 && Reached(change_points_, step)) {
+      priority_[std::exchange(leader_, -1)] = -1 - random_.Fraction();
+    }
+    if (leader_ < 0 || roster_version_ != execution.roster_version()) {
+      roster_version_ = execution.roster_version();
+      const std::span<const int> runnable = execution.runnable();
+      leader_ = *std::max_element(
+          runnable.begin(), runnable.end(),
+          [this](int a, int b) { return priority_[a] < priority_[b]; });
+    }
+    return {leader_, StepsUntil(change_points_, step)};
+  }
+
+  std::vector<double> priority_;
+  std::vector<std::uint64_t> change_points_;
+  int leader_ = -1;
+  std::uint64_t roster_version_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Strategy> MakeRandomStrategy(const ExploreOptions& options) {
+  return std::make_unique<RandomStrategy>(options);
+}
+
+std::unique_ptr<Strategy> MakePctStrategy(const ExploreOptions& options) {
+  return std::make_unique<PctStrategy>(options);
+}
+
+}  // namespace plumbline::internal

@@ -1,0 +1,115 @@
+#include "plumbline/stress/explore/schedule.h"
+
+#include <optional>
+#include <utility>
+
+#include "plumbline/core/text.h"
+
+namespace plumbline::internal {
+namespace {
+
+const Value& Field(const Value& object, std::string_view key) {
+  static const Value kAbsent;
+  const Value::Object* members = object.AsObject();
+  if (members == nullptr) return kAbsent;
+  const auto found = members->find(key);
+  return found == members->end() ? kAbsent : found->second;
+}
+
+std::optional<std::string> Bits(const Value& value) {
+  const auto text = value.AsString();
+  if (!text || text->find_first_not_of("01") != std::string_view::npos) {
+    return std::nullopt;
+  }
+  return std::string(*text);
+}
+
+absl::Status Malformed(std::string_view what) {
+  return BadInput("the header's schedule is malformed: ", what);
+}
+
+absl::Status AppendRun(const Value& run, Schedule& schedule) {
+  const Value::Array* pair = run.AsArray();
+  if (pair != nullptr && pair->size() == 2) {
+    const std::int64_t thread = (*pair)[0].AsInt().value_or(-1);
+    const bool crash = (*pair)[1] == "crash";
+    const std::int64_t count = crash ? 1 : (*pair)[1].AsInt().value_or(0);
+    const std::size_t room = schedule.checks.size() - schedule.moves.size();
+    if (thread >= 0 && std::cmp_less(thread, schedule.threads.size()) &&
+        count > 0) {
+      if (std::cmp_greater(count, room)) return Malformed("too few checks");
+      schedule.moves.insert(schedule.moves.end(), count,
+                            {static_cast<int>(thread), crash});
+      return absl::OkStatus();
+    }
+  }
+  return Malformed(Concat(Abridged(run.ToJson()),
+                          R"( is not [thread, steps] or [thread, "crash"])"));
+}
+
+}  // namespace
+
+void Schedule::Truncate(std::size_t count) {
+  moves.resize(count);
+  checks.resize(count);
+}
+
+std::vector<std::uint64_t> Schedule::Operations() const {
+  std::vector<std::uint64_t> operations;
+  operations.reserve(threads.size());
+  for (const Thread& thread : threads) operations.push_back(thread.operations);
+  return operations;
+}
+
+Value Schedule::ToValue() const {
+  Value::Array thread_values;
+  for (const Thread& thread : threads) {
+    thread_values.emplace_back(Value::Object{{"operations", thread.operations},
+                                             {"coins", thread.coins},
+                                             {"choices", thread.choices}});
+  }
+  Value::Array runs;
+  for (std::size_t first = 0, end = 0; first < moves.size(); first = end) {
+    const Move move = moves[first];
+    while (end < moves.size() && moves[end] == move) ++end;
+    runs.emplace_back(
+        Value::Array{move.thread, move.crash ? "crash" : Value(end - first)});
+  }
+  return Value::Object{{"threads", std::move(thread_values)},
+                       {"moves", std::move(runs)},
+                       {"checks", checks}};
+}
+
+absl::StatusOr<Schedule> Schedule::FromValue(const Value& value) {
+  const Value::Array* threads = Field(value, "threads").AsArray();
+  const Value::Array* runs = Field(value, "moves").AsArray();
+  const auto checks = Field(value, "checks").AsString();
+  if (threads == nullptr || runs == nullptr || !checks.has_value()) {
+    return Malformed("it needs threads, moves and checks");
+  }
+  if (threads->empty() || threads->size() > kMaxSimulatedThreads) {
+    return Malformed(
+        Concat("it needs 1 to ", kMaxSimulatedThreads, " threads"));
+  }
+  Schedule schedule{.checks = std::string(*checks)};
+  for (const Value& thread : *threads) {
+    const auto operations = Field(thread, "operations").AsInt();
+    const auto coins = Bits(Field(thread, "coins"));
+    const auto choices = Bits(Field(thread, "choices"));
+    if (operations.value_or(-1) < 0 || !coins || !choices) {
+      return Malformed("each thread needs operations, coins and choices");
+    }
+    schedule.threads.push_back(
+        {static_cast<std::uint64_t>(*operations), *coins, *choices});
+  }
+  for (const Value& run : *runs) {
+    if (absl::Status added = AppendRun(run, schedule); !added.ok())
+      return added;
+  }
+  if (schedule.moves.size() != checks->size()) {
+    return Malformed("too many checks");
+  }
+  return schedule;
+}
+
+}  // namespace plumbline::internal

@@ -1,0 +1,54 @@
+// Everything that decides one execution, and its form in a history's header.
+
+#ifndef PLUMBLINE_STRESS_EXPLORE_SCHEDULE_H_
+#define PLUMBLINE_STRESS_EXPLORE_SCHEDULE_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "plumbline/core/value.h"
+
+namespace plumbline::internal {
+
+inline constexpr int kMaxSimulatedThreads = 4096;
+
+struct Move {
+  bool operator==(const Move&) const = default;
+
+  int thread = 0;
+  bool crash = false;  // Else the thread takes one step.
+};
+
+struct Schedule {
+  struct Thread {
+    bool operator==(const Thread&) const = default;
+
+    std::uint64_t operations = 0;
+    // In order, as '0' and '1'.
+    std::string coins;
+    std::string choices;  // Of the workload.
+  };
+
+  bool operator==(const Schedule&) const = default;
+
+  // Keeps the first `count` moves.
+  void Truncate(std::size_t count);
+
+  std::vector<std::uint64_t> Operations() const;
+
+  Value ToValue() const;
+  static absl::StatusOr<Schedule> FromValue(const Value& value);
+
+  std::vector<Thread> threads;
+  std::vector<Move> moves;
+  // A character for each move, made from the access, the register's name and
+  // its value, by which a replay notices that the code has changed.
+  std::string checks;
+};
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_STRESS_EXPLORE_SCHEDULE_H_

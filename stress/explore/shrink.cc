@@ -1,0 +1,195 @@
+#include "plumbline/stress/explore/shrink.h"
+
+#include <algorithm>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "plumbline/stress/explore/scripted_luck.h"
+#include "plumbline/stress/explore/strategy.h"
+
+namespace plumbline::internal {
+namespace {
+
+// Where each run of like moves starts, and then the end.
+std::vector<std::size_t> RunStarts(const std::vector<Move>& moves) {
+  std::vector<std::size_t> starts;
+  for (std::size_t i = 0; i < moves.size(); ++i) {
+    if (i == 0 || moves[i] != moves[i - 1]) starts.push_back(i);
+  }
+  starts.push_back(moves.size());
+  return starts;
+}
+
+auto SizeOf(const Failure& failure) {
+  const Schedule& schedule = failure.schedule;
+  std::size_t busy = 0;
+  std::uint64_t planned = 0;
+  for (const Schedule::Thread& thread : schedule.threads) {
+    busy += thread.operations > 0 ? 1 : 0;
+    planned += thread.operations;
+  }
+  return std::tuple(busy, schedule.threads.size(), planned,
+                    failure.history.size(), RunStarts(schedule.moves).size(),
+                    schedule.moves.size());
+}
+
+class Shrinker {
+ public:
+  Shrinker(const Target& target, const ExploreOptions& options, Failure failure)
+      : target_(target), options_(options), best_(std::move(failure)) {}
+
+  Failure Run() && {
+    SearchSmallerScenarios();
+    Execution execution(target_,
+                        static_cast<int>(best_.schedule.threads.size()));
+    Judge judge(options_.check);
+    for (bool smaller = true; smaller;) {
+      smaller = DropOperations(execution, judge);
+      smaller |= CutTail(execution, judge);
+      smaller |= JoinRuns(execution, judge);
+    }
+    return std::move(best_);
+  }
+
+ private:
+  static constexpr std::uint64_t kStepsForAScenario = 300'000;
+  static constexpr std::uint64_t kStepsForEdits = 5'000'000;
+
+  bool Consider(const Execution& execution, const Ending& ending,
+                Judge& judge) {
+    auto assessed = judge.Assess(execution, ending);
+    if (!assessed.ok() || !assessed->has_value()) return false;
+    Failure& failure = **assessed;
+    if (failure.result.verdict != Verdict::kViolation ||
+        failure.ending != best_.ending || SizeOf(failure) >= SizeOf(best_)) {
+      return false;
+    }
+    best_ = std::move(failure);
+    return true;
+  }
+
+  void SearchSmallerScenarios() {
+    const auto threads = static_cast<int>(best_.schedule.threads.size());
+    const std::uint64_t operations = best_.schedule.threads[0].operations;
+    const auto next = [](auto size) { return size < 4 ? size + 1 : 2 * size; };
+    for (int t = 1; t <= threads; t = next(t)) {
+      for (std::uint64_t each = 1; each <= operations; each = next(each)) {
+        if (t == threads && each == operations) return;
+        if (SearchScenario(std::vector(t, each))) return;
+      }
+    }
+  }
+
+  bool SearchScenario(const std::vector<std::uint64_t>& operations) {
+    Execution execution(target_, static_cast<int>(operations.size()));
+    Judge judge(options_.check);
+    const auto strategy = MakeRandomStrategy(options_);
+    const std::uint64_t budget =
+        kStepsForAScenario / (operations.size() > 1 ? 1 : 20);
+    for (std::uint64_t runs = 0; runs + execution.total_steps() < budget;
+         ++runs) {
+      const Ending ending = strategy->RunNext(execution, operations);
+      if (Consider(execution, ending, judge)) return true;
+    }
+    return false;
+  }
+
+  // Follows `plan` where it can, and then lets each thread in turn finish.
+  bool Try(const Schedule& plan, Execution& execution, Judge& judge) {
+    if (execution.total_steps() > kStepsForEdits) return false;
+    ScriptedLuck luck(plan);
+    execution.Start(plan.Operations(), luck);
+    for (const Move move : plan.moves) {
+      if (!execution.thread(move.thread).alive()) continue;
+      if (move.crash) {
+        execution.Crash(move.thread);
+      } else {
+        execution.Step(move.thread);
+      }
+    }
+    while (!execution.runnable().empty() && !IsHang() &&
+           execution.steps_since_return() < plan.moves.size() + 1000) {
+      execution.Step(execution.runnable().front());
+    }
+    Random random(options_.seed);
+    return Consider(execution,
+                    RunFairlyToEnd(execution, random, options_.max_steps),
+                    judge);
+  }
+
+  bool IsHang() const { return Ending{best_.ending}.hangs(); }
+
+  bool DropOperations(Execution& execution, Judge& judge) {
+    bool smaller = false;
+    for (std::size_t t = best_.schedule.threads.size(); t-- > 0;) {
+      std::uint64_t cut = best_.schedule.threads[t].operations;
+      while (cut > 0 && execution.total_steps() <= kStepsForEdits) {
+        Schedule plan = best_.schedule;
+        std::uint64_t& operations = plan.threads[t].operations;
+        operations -= cut;
+        const bool kept = Try(plan, execution, judge);
+        smaller |= kept;
+        cut = kept ? std::min(cut, operations) : cut / 2;
+      }
+    }
+    return smaller;
+  }
+
+  // A hang is often entered long before it is noticed.
+  bool CutTail(Execution& execution, Judge& judge) {
+    for (std::size_t kept = 0; kept < best_.schedule.moves.size();
+         kept += 1 + kept / 2) {
+      Schedule plan = best_.schedule;
+      plan.moves.resize(kept);
+      if (Try(plan, execution, judge)) return true;
+    }
+    return false;
+  }
+
+  // Tries each run of moves left out, moved up to its thread's previous run,
+  // and with that previous run moved down to it.
+  bool JoinRuns(Execution& execution, Judge& judge) {
+    bool smaller = false;
+    for (std::size_t run = 0; execution.total_steps() <= kStepsForEdits;) {
+      const std::vector<Move> moves = best_.schedule.moves;
+      const std::vector<std::size_t> starts = RunStarts(moves);
+      if (run + 1 >= starts.size()) break;
+      const auto edited = [&](const auto& edit) {
+        Schedule plan = best_.schedule;
+        edit(plan.moves, plan.moves.begin());
+        return Try(plan, execution, judge);
+      };
+      std::size_t after = run;  // The run after the thread's previous one.
+      while (after > 0 && moves[starts[after - 1]] != moves[starts[run]])
+        --after;
+      const bool kept = edited([&](auto& all, auto at) {
+                          all.erase(at + starts[run], at + starts[run + 1]);
+                        }) ||
+                        (after > 0 && edited([&](auto&, auto at) {
+                           std::rotate(at + starts[after], at + starts[run],
+                                       at + starts[run + 1]);
+                         })) ||
+                        (after > 0 && edited([&](auto&, auto at) {
+                           std::rotate(at + starts[after - 1],
+                                       at + starts[after], at + starts[run]);
+                         }));
+      smaller |= kept;
+      if (!kept) ++run;
+    }
+    return smaller;
+  }
+
+  const Target& target_;
+  const ExploreOptions& options_;
+  Failure best_;
+};
+
+}  // namespace
+
+Failure Shrink(const Target& target, const ExploreOptions& options,
+               Failure failure) {
+  return Shrinker(target, options, std::move(failure)).Run();
+}
+
+}  // namespace plumbline::internal

@@ -1,0 +1,56 @@
+// A way to choose one schedule after another.
+
+#ifndef PLUMBLINE_STRESS_EXPLORE_STRATEGY_H_
+#define PLUMBLINE_STRESS_EXPLORE_STRATEGY_H_
+
+#include <cstdint>
+#include <memory>
+#include <set>
+#include <span>
+#include <string>
+
+#include "plumbline/stress/explore/execution.h"
+#include "plumbline/stress/explore/explore.h"
+#include "plumbline/stress/explore/guide.h"
+#include "plumbline/stress/explore/hang.h"
+
+namespace plumbline::internal {
+
+class Strategy {
+ public:
+  virtual ~Strategy() = default;
+
+  // Whether no schedule is left.
+  virtual bool exhausted() const { return false; }
+
+  // Starts `execution` and runs the next schedule on it.
+  virtual Ending RunNext(Execution& execution,
+                         std::span<const std::uint64_t> operations) = 0;
+
+  // Those of its own bounds that have cut a schedule so far.
+  virtual std::set<std::string> bounds() const { return {}; }
+  virtual std::uint64_t max_flips() const { return 0; }
+};
+
+// `options` must outlive each of these.
+
+// Each schedule draws how often it switches threads.
+std::unique_ptr<Strategy> MakeRandomStrategy(const ExploreOptions& options);
+
+// Burckhardt, Kothari, Musuvathi and Nagarakatte (ASPLOS 2010): the thread of
+// highest priority runs, and at depth - 1 random steps it drops to the lowest.
+std::unique_ptr<Strategy> MakePctStrategy(const ExploreOptions& options);
+
+// Every schedule, coin and choice, depth first; exhaustive.cc says how most are
+// skipped. With a guide, a schedule that does not end as kPruned reached it,
+// and the bound on flips rises without end.
+std::unique_ptr<Strategy> MakeExhaustiveStrategy(const ExploreOptions& options,
+                                                 const Guide* guide = nullptr);
+
+// Extends its best schedule so far at random, from a point a little way back.
+// It reaches a long history's guide where a depth-first search gets lost.
+std::unique_ptr<Strategy> MakeGuidedSampler(const Guide& guide);
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_STRESS_EXPLORE_STRATEGY_H_
