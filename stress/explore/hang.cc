@@ -57,10 +57,15 @@ std::string DescribeHang(const Execution& execution, Ending::Kind kind) {
   }
   if (count > kMostNamed) stuck += Concat(" and ", count - kMostNamed, " more");
   const int crashes = execution.crashes();
-  return Concat(HangName(kind), ": ", stuck,
-                crashes == 0 ? ""
-                             : Concat(" after ", crashes,
-                                      crashes == 1 ? " crash" : " crashes"));
+  if (crashes > 0) {
+    stuck += Concat(" after ", crashes, crashes == 1 ? " crash" : " crashes");
+  }
+  // Shrinking turns an early crash into this.
+  if (const auto absent = std::ranges::count(execution.schedule().threads, 0U,
+                                             &Schedule::Thread::operations)) {
+    stuck += Concat(", with ", Counted(absent, "thread"), " never starting");
+  }
+  return Concat(HangName(kind), ": ", stuck);
 }
 
 Ending RunFairlyToReturn(Execution& execution, Random& random,
