@@ -5,19 +5,25 @@ plumbline_library(checkers
     check.cc
     clan.cc
     dead_ends.cc
+    model_of.cc
     partitions.cc
     state_table.cc
     verifier.cc
     wing_gong.cc
+    explain/table.cc
     models/coin.cc
     models/consensus.cc
+    models/containers.cc
     models/counter.cc
+    models/kv.cc
     models/models.cc
-    models/queue.cc
+    models/multi_register.cc
+    models/mutex.cc
     models/register.cc
+    models/set.cc
     models/tas.cc
-  PUBLIC plumbline::core
-  PRIVATE absl::flat_hash_map absl::flat_hash_set absl::hash)
+  PUBLIC plumbline::core absl::hash
+  PRIVATE absl::flat_hash_map absl::flat_hash_set)
 plumbline_expose_folder(plumbline_checkers)
 
 plumbline_tests(checkers
@@ -25,6 +31,7 @@ plumbline_tests(checkers
   check_test.cc
   clan_test.cc
   dead_ends_test.cc
+  model_of_test.cc
   models/models_test.cc
   recording_test.cc
   sample_histories.cc

@@ -15,10 +15,6 @@ bool Allows(const Signature& signature, const Value& result) {
          std::find(results.begin(), results.end(), result) != results.end();
 }
 
-bool ReturnsNothing(const Signature& signature) {
-  return signature.results.size() == 1 && signature.results[0].is_null();
-}
-
 std::string ListResults(const Signature& signature) {
   std::string list;
   for (const Value& result : signature.results) {
@@ -43,11 +39,18 @@ absl::StatusOr<BoundHistory> BoundHistory::Bind(const History& history,
   if (!state.ok()) return state.status();
   BoundHistory bound(history, model);
   bound.initial_state_ = *std::move(state);
+  if (initial != nullptr) bound.initial_value_ = *initial;
   absl::Status status = bound.CheckOperations();
   if (status.ok()) status = bound.CheckProcesses();
   if (status.ok() && model.check_usage) status = model.check_usage(bound);
   if (!status.ok()) return status;
   return bound;
+}
+
+std::string BoundHistory::Summary(OpIndex index) const {
+  const Operation& op = (*this)[index];
+  return Concat(CallText(*history_, op), ResultText(op), " in process ",
+                op.process);
 }
 
 absl::Status BoundHistory::Overlap(OpIndex first, OpIndex second) const {
@@ -57,37 +60,46 @@ absl::Status BoundHistory::Overlap(OpIndex first, OpIndex second) const {
 
 absl::Status BoundHistory::CheckOperations() {
   bool any_completed = false;
-  bool warned_of_result = false;
   for (OpIndex index = 0; index < size(); ++index) {
     const Operation& op = (*this)[index];
-    const Call bound = call(index);
-    if (bound.kind == model_->signatures.size()) {
-      return BadInput("unknown operation; the ", model_->name, " model has ",
-                      ListOperations(*model_), ": ", Describe(index));
-    }
-    const Signature& signature = model_->signatures[bound.kind];
-    if (bound.args.size() != signature.arguments) {
-      return BadInput(signature.name, " takes ",
-                      Counted(signature.arguments, "argument"), ": ",
-                      Describe(index));
+    if (!model_->signatures.empty()) {
+      if (absl::Status fits = CheckSignature(index); !fits.ok()) return fits;
     }
     if (op.pending) continue;
     any_completed = true;
     if (op.ret < op.call) {
       return BadInput("a call returns before it starts: ", Describe(index));
     }
-    if (Allows(signature, op.result)) continue;
-    if (!ReturnsNothing(signature)) {
-      return BadInput(signature.name, " must return ", ListResults(signature),
-                      ": ", Describe(index));
-    }
-    if (!std::exchange(warned_of_result, true)) {
-      warnings_.push_back(Concat(signature.name, " returns nothing, so its ",
-                                 "result is ignored: ", Describe(index)));
-    }
   }
   if (!any_completed) {
     warnings_.emplace_back("no call returned, so there is nothing to refute");
+  }
+  return absl::OkStatus();
+}
+
+absl::Status BoundHistory::CheckSignature(OpIndex index) {
+  const Call bound = call(index);
+  if (bound.kind == model_->signatures.size()) {
+    return BadInput("unknown operation; the ", model_->name, " model has ",
+                    ListOperations(*model_), ": ", Describe(index));
+  }
+  const Signature& signature = model_->signatures[bound.kind];
+  if (bound.args.size() != signature.arguments) {
+    return BadInput(signature.name, " takes ",
+                    Counted(signature.arguments, "argument"), ": ",
+                    Describe(index));
+  }
+  if (bound.result == nullptr || Allows(signature, *bound.result)) {
+    return absl::OkStatus();
+  }
+  if (!signature.ReturnsNothing()) {
+    return BadInput(signature.name, " must return ", ListResults(signature),
+                    ": ", Describe(index));
+  }
+  // These are the only warnings so far.
+  if (warnings_.empty()) {
+    warnings_.push_back(Concat(signature.name, " returns nothing, so its ",
+                               "result is ignored: ", Describe(index)));
   }
   return absl::OkStatus();
 }

@@ -27,6 +27,7 @@ class BoundHistory {
 
   const Model& model() const { return *model_; }
   const State& initial_state() const { return *initial_state_; }
+  const Value& initial_value() const { return initial_value_; }  // Or null.
 
   std::size_t size() const { return history_->size(); }
   const Operation& operator[](OpIndex index) const {
@@ -36,7 +37,7 @@ class BoundHistory {
   Call call(OpIndex index) const {
     const Operation& op = (*this)[index];
     return {kind_of_name_[op.name_index()], op.process, history_->args(op),
-            op.pending ? nullptr : &op.result};
+            op.pending ? nullptr : &op.result, history_->name(op)};
   }
 
   // See OrderByCall.
@@ -54,6 +55,9 @@ class BoundHistory {
     return internal::Describe(*history_, (*this)[index]);
   }
 
+  // `pop() -> 7 in process 1`.
+  std::string Summary(OpIndex index) const;
+
   // The error for two calls of one process that overlap.
   absl::Status Overlap(OpIndex first, OpIndex second) const;
 
@@ -61,11 +65,13 @@ class BoundHistory {
   BoundHistory(const History& history, const Model& model);
 
   absl::Status CheckOperations();
+  absl::Status CheckSignature(OpIndex index);
   absl::Status CheckProcesses();
 
   const History* history_;
   const Model* model_;
   std::unique_ptr<State> initial_state_;
+  Value initial_value_;
   std::vector<std::size_t> kind_of_name_;
   std::vector<OpIndex> by_call_;
   std::optional<std::pair<OpIndex, OpIndex>> call_after_pending_;

@@ -1,5 +1,6 @@
 #include "plumbline/checkers/brute_force.h"
 
+#include <algorithm>
 #include <array>
 #include <optional>
 #include <vector>
@@ -7,51 +8,93 @@
 namespace plumbline::internal {
 namespace {
 
-Value ApplyToQueue(std::string_view name, std::span<const Value> args,
-                   Value::Array items, Value& result) {
+// What an operation returns, and what the object then holds.
+struct Effect {
+  Value result;
+  Value next;
+};
+
+Effect ApplyToContainer(const History& history, std::string_view name,
+                        std::span<const Value> args, Value::Array items) {
+  const Value::Object& header = history.header();
   if (name == "push") {
-    items.push_back(args[0]);
-  } else if (!items.empty()) {
-    result = items.front();
-    if (name == "pop") items.erase(items.begin());
+    if (!header.contains("capacity")) {
+      items.push_back(args[0]);
+      return {nullptr, items};
+    }
+    const bool room = header.at("capacity") != items.size();
+    if (room) items.push_back(args[0]);
+    return {room, items};
   }
-  return items;
+  if (items.empty()) return {nullptr, items};
+  auto next = header.at("model") == "stack" ? items.end() - 1 : items.begin();
+  if (header.at("model") == "priority-queue") {
+    next = std::ranges::max_element(items, {}, &Value::AsInt);
+  }
+  const Value result = *next;
+  if (name == "pop") items.erase(next);
+  return {result, items};
 }
 
-// What `cell` holds after `op`, if that is legal. A token's cell is its owner.
-std::optional<Value> Apply(std::string_view name, std::span<const Value> args,
-                           const Operation& op, const Value& cell) {
-  Value result;
-  Value next = cell;
-  if (name == "test_and_set") {
-    result = cell.is_null() ? "won" : "lost";
-    if (cell.is_null()) next = op.process;
-  } else if (name == "reset") {
-    if (cell != op.process) return std::nullopt;
-    next = nullptr;
-  } else if (name == "propose") {
-    if (cell.is_null()) next = args[0];
-    result = next;
-  } else if (name == "flip") {
-    if (cell.is_null() && !op.pending) next = op.result;
-    result = next;
-  } else if (name == "inc" || name == "dec") {
-    next = *cell.AsInt() + (name == "inc" ? 1 : -1);
-  } else if (name == "fetch_add") {
-    result = cell;
-    next = *cell.AsInt() + *args[0].AsInt();
-  } else if (name == "push" || name == "pop" || name == "peek") {
-    next = ApplyToQueue(name, args, *cell.AsArray(), result);
-  } else if (name == "read") {
-    result = cell;
-  } else if (name == "write") {
-    next = args[0];
-  } else {
-    result = cell == args[0];
-    if (cell == args[0]) next = args[1];
+Effect ApplyTransaction(const Value& steps, Value::Object registers) {
+  Value::Array done;
+  for (const Value& step : *steps.AsArray()) {
+    Value::Array parts = *step.AsArray();
+    Value& held = registers[std::string(*parts[1].AsString())];
+    if (parts[0] == "write") held = parts[2];
+    parts[2] = held;
+    done.emplace_back(parts);
   }
-  if (!op.pending && op.result != result) return std::nullopt;
-  return next;
+  return {done, registers};
+}
+
+std::optional<Effect> ApplyToLock(std::string_view name, std::int64_t process,
+                                  const Value& owner) {
+  const bool free = owner.is_null();
+  const Value taken = free ? process : owner;
+  if (name == "test_and_set") return Effect{free ? "won" : "lost", taken};
+  if (name == "try_lock") return Effect{free, taken};
+  if (name == "lock" && free) return Effect{nullptr, taken};
+  if (name == "reset" && owner == process) return Effect{};
+  if (name == "unlock" && !free) return Effect{};
+  return std::nullopt;
+}
+
+// Nothing if `op` cannot happen while the object, or its key, holds `cell`.
+std::optional<Effect> Apply(const History& history, const Operation& op,
+                            std::span<const Value> args, const Value& cell,
+                            const Value& initial) {
+  const std::string_view name = history.name(op);
+  const auto either = [&cell](const Value& other) {
+    return cell.is_null() ? Effect{other, other} : Effect{cell, cell};
+  };
+  if (name == "propose") return either(args[0]);
+  if (name == "flip") return either(op.result);
+  if (name == "inc") return Effect{nullptr, *cell.AsInt() + 1};
+  if (name == "dec") return Effect{nullptr, *cell.AsInt() - 1};
+  if (name == "fetch_add")
+    return Effect{cell, *cell.AsInt() + *args[0].AsInt()};
+  if (name == "push" || name == "pop" || name == "peek") {
+    return ApplyToContainer(history, name, args,
+                            cell.is_null() ? Value::Array() : *cell.AsArray());
+  }
+  if (name == "read" || name == "get") return Effect{cell, cell};
+  if (name == "write" || name == "put") return Effect{nullptr, args[0]};
+  if (name == "cas") {
+    return Effect{cell == args[0], cell == args[0] ? args[1] : cell};
+  }
+  if (name == "append") {
+    return Effect{nullptr, std::string(cell.AsString().value_or("")) +
+                               std::string(*args[0].AsString())};
+  }
+  if (name == "insert") return Effect{cell.is_null(), true};
+  if (name == "contains") return Effect{!cell.is_null(), cell};
+  if (name == "erase") {
+    const bool set = history.header().at("model") == "set";
+    return Effect{set ? Value(!cell.is_null()) : Value(), initial};
+  }
+  if (name == "txn") return ApplyTransaction(args[0], *cell.AsObject());
+  return ApplyToLock(name, op.process, cell);
 }
 
 class Permutations {
@@ -59,7 +102,8 @@ class Permutations {
   Permutations(const History& history, bool keyed)
       : history_(history), keyed_(keyed), placed_(history.size()) {
     const auto initial = history.header().find("initial");
-    if (initial != history.header().end()) cells_.fill(initial->second);
+    if (initial != history.header().end()) initial_ = initial->second;
+    cells_.fill(initial_);
   }
 
   bool CanFinish() {
@@ -86,10 +130,10 @@ class Permutations {
     const Operation& op = history_[i];
     const std::span<const Value> args = history_.args(op);
     Value& cell = cells_.at(keyed_ ? args[0].AsInt().value_or(-1) : 0);
-    const std::optional<Value> next =
-        Apply(history_.name(op), args.subspan(keyed_ ? 1 : 0), op, cell);
-    if (!next.has_value()) return false;
-    const Value before = std::exchange(cell, *next);
+    const std::optional<Effect> effect =
+        Apply(history_, op, args.subspan(keyed_ ? 1 : 0), cell, initial_);
+    if (!effect || (!op.pending && op.result != effect->result)) return false;
+    const Value before = std::exchange(cell, effect->next);
     placed_[i] = true;
     const bool finishes = CanFinish();
     placed_[i] = false;
@@ -100,6 +144,7 @@ class Permutations {
   const History& history_;
   const bool keyed_;
   std::vector<bool> placed_;
+  Value initial_;
   std::array<Value, 8> cells_;
 };
 

@@ -9,7 +9,7 @@
 
 namespace plumbline::internal {
 
-// For short histories. A counter or queue needs "initial" in the header. If
+// For short histories. A counter or multi-register needs an "initial". If
 // `keyed`, the first argument of each operation names one of many objects.
 Verdict BruteForce(const History& history, bool keyed = false);
 

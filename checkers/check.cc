@@ -12,6 +12,7 @@
 #include "plumbline/checkers/partitions.h"
 #include "plumbline/checkers/verifier.h"
 #include "plumbline/core/text.h"
+#include "plumbline/core/type_name.h"
 
 namespace plumbline {
 namespace internal {
@@ -58,7 +59,8 @@ const Value* FromHeader(const History& history, std::string_view key) {
 
 absl::StatusOr<const Model*> ChooseModel(const History& history,
                                          const CheckOptions& options) {
-  if (!options.model.empty()) return FindModel(options.model);
+  if (options.model.own() != nullptr) return options.model.own();
+  if (!options.model.name().empty()) return FindModel(options.model.name());
   const Value* named = FromHeader(history, "model");
   if (named == nullptr) return InferModel(history);
   if (const auto name = named->AsString()) return FindModel(*name);
@@ -66,18 +68,72 @@ absl::StatusOr<const Model*> ChooseModel(const History& history,
                   Abridged(named->ToJson()));
 }
 
+absl::StatusOr<Model> Bounded(const Model& model, const Value& capacity) {
+  if (!model.with_capacity) {
+    return BadInput("the ", model.name, " model takes no capacity");
+  }
+  if (capacity.AsInt().value_or(-1) < 0) {
+    return BadInput("the capacity must be a whole number, not ",
+                    Abridged(capacity.ToJson()));
+  }
+  return model.with_capacity(*capacity.AsInt());
+}
+
 CheckResult RunAndVerify(const Engine& engine, const BoundHistory& history,
                          const CheckOptions& options) {
-  try {
-    CheckResult result = engine.run(history, options);
-    if (result.verdict != Verdict::kLinearizable) return result;
-    const absl::Status proof = VerifyOrder(history, result.order);
-    if (proof.ok()) return result;
-    return {.reason = Concat("a fault in Plumbline, please report it: the ",
-                             "order found is wrong: ", proof.message())};
-  } catch (const std::bad_alloc&) {
-    return {.reason = "the system has no more memory"};
+  CheckResult result = engine.run(history, options);
+  if (result.verdict != Verdict::kLinearizable) return result;
+  const absl::Status proof = VerifyOrder(history, result.order);
+  if (proof.ok()) return result;
+  return {.reason = Concat("a fault in Plumbline, please report it: the ",
+                           "order found is wrong: ", proof.message())};
+}
+
+absl::StatusOr<CheckResult> CheckAgainst(const Model& model,
+                                         const History& history,
+                                         const CheckOptions& options) {
+  const auto engine = ChooseEngine(options.engine, model);
+  if (!engine.ok()) return engine.status();
+  const Value* initial = options.initial.has_value()
+                             ? &*options.initial
+                             : FromHeader(history, "initial");
+  const auto bound = BoundHistory::Bind(history, model, initial);
+  if (!bound.ok()) return bound.status();
+
+  CheckResult result = RunAndVerify(**engine, *bound, options);
+  result.model = model.name;
+  result.engine = (*engine)->name;
+  result.warnings = bound->warnings();
+  return result;
+}
+
+// A failure that may be spurious is always legal and has no effect, so the rest
+// of the history decides.
+absl::StatusOr<CheckResult> CheckWeakly(const Model& model,
+                                        const History& history,
+                                        const CheckOptions& options) {
+  const Value* spurious = FromHeader(history, "spurious");
+  if (spurious == nullptr) return CheckAgainst(model, history, options);
+  const Value::Object* failures = spurious->AsObject();
+  if (failures == nullptr) {
+    return BadInput(R"(the header's spurious must be like {"pop":null})");
   }
+  History rest = history.EmptyCopy();
+  std::vector<OpIndex> original;
+  for (OpIndex index = 0; index < history.size(); ++index) {
+    const Operation& op = history[index];
+    const auto failure = failures->find(history.name(op));
+    if (op.pending || failure == failures->end() ||
+        failure->second != op.result) {
+      rest.AddCopy(history, op);
+      original.push_back(index);
+    }
+  }
+  absl::StatusOr<CheckResult> result = CheckAgainst(model, rest, options);
+  if (!result.ok()) return result;
+  for (OpIndex& index : result->culprits) index = original[index];
+  for (OpIndex& index : result->order) index = original[index];
+  return result;
 }
 
 }  // namespace
@@ -91,22 +147,20 @@ std::vector<std::string> EngineNames() {
 }  // namespace internal
 
 absl::StatusOr<CheckResult> Check(const History& history,
-                                  const CheckOptions& options) {
+                                  const CheckOptions& options) try {
   const auto model = internal::ChooseModel(history, options);
   if (!model.ok()) return model.status();
-  const auto engine = internal::ChooseEngine(options.engine, **model);
-  if (!engine.ok()) return engine.status();
-  const Value* initial = options.initial.has_value()
-                             ? &*options.initial
-                             : internal::FromHeader(history, "initial");
-  const auto bound = internal::BoundHistory::Bind(history, **model, initial);
-  if (!bound.ok()) return bound.status();
-
-  CheckResult result = internal::RunAndVerify(**engine, *bound, options);
-  result.model = (*model)->name;
-  result.engine = (*engine)->name;
-  result.warnings = bound->warnings();
-  return result;
+  const Value* capacity = internal::FromHeader(history, "capacity");
+  if (capacity == nullptr) {
+    return internal::CheckWeakly(**model, history, options);
+  }
+  const auto bounded = internal::Bounded(**model, *capacity);
+  if (!bounded.ok()) return bounded.status();
+  return internal::CheckWeakly(*bounded, history, options);
+} catch (const std::bad_alloc&) {
+  return CheckResult{.reason = "the system has no more memory"};
+} catch (...) {
+  return internal::BadInput("the model threw ", internal::DescribeCaught());
 }
 
 }  // namespace plumbline

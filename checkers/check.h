@@ -15,25 +15,29 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "plumbline/checkers/spec.h"
 #include "plumbline/checkers/verdict.h"
 #include "plumbline/core/history.h"
 
 namespace plumbline {
 
 struct CheckOptions {
-  // If empty: the header's, else the first model that has every operation.
-  std::string model;
+  // If empty: the header's, else the one model that has every operation.
+  Spec model{};
   // If absent: the header's, else the model's own.
-  std::optional<Value> initial;
+  std::optional<Value> initial{};
   // "auto", "wing-gong" or "clan".
   std::string engine = "auto";
 
   // Limits on the Wing-Gong search; reaching one gives kUndecided. By default
   // there is no timeout, and it may use half of the memory available.
-  std::optional<std::chrono::duration<double>> timeout;
-  std::optional<std::size_t> max_memory_bytes;
+  std::optional<std::chrono::duration<double>> timeout{};
+  std::optional<std::size_t> max_memory_bytes{};
 };
 
+// The header may also hold a container's "capacity", and "spurious" failures
+// to allow, such as {"pop": null}.
+//
 // Fails if the options are bad or the history is ill-formed. A verdict of
 // kLinearizable is given only once its order has been verified.
 absl::StatusOr<CheckResult> Check(const History& history,

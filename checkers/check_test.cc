@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_split.h"
 #include "plumbline/core/formats/formats.h"
+#include "plumbline/core/formats/json.h"
 #include "plumbline/core/test_support.h"
 
 namespace plumbline::internal {
@@ -23,6 +24,8 @@ History OneCall(std::string_view name, std::initializer_list<Value> args,
 
 TEST(CheckTest, OptionsOutrankTheHeaderWhichOutranksTheDefaults) {
   History history = OneCall("read", {}, 5);
+  EXPECT_THAT(ErrorOf(Check(history)), HasSubstr("several: register, counter"));
+  history.Add(0, "write", {1}, 3);
   EXPECT_EQ(Must(Check(history)).model, "register");
   EXPECT_EQ(Must(Check(history)).verdict, Verdict::kViolation);
   history.header() = {{"model", "cas-register"}, {"initial", 5}};
@@ -34,7 +37,7 @@ TEST(CheckTest, OptionsOutrankTheHeaderWhichOutranksTheDefaults) {
 }
 
 TEST(CheckTest, BadOptionsListTheChoices) {
-  const History history = OneCall("read", {}, 5);
+  const History history = OneCall("write", {5}, nullptr);
   EXPECT_THAT(ErrorOf(Check(history, {.model = "heap"})),
               HasSubstr("the models are register (read, write, cas), tas"));
   EXPECT_THAT(ErrorOf(Check(history, {.engine = "magic"})),
@@ -54,7 +57,7 @@ TEST(CheckTest, AnOperationThatDoesNotFitTheModelIsAnError) {
               HasSubstr("cas must return true or false"));
   EXPECT_THAT(ErrorOf(Check(OneCall("test_and_set", {}, true))),
               HasSubstr(R"(must return "won" or "lost")"));
-  History backwards;
+  History backwards("register");
   backwards.Add(0, "read", {}, 2).Complete(1);
   EXPECT_THAT(ErrorOf(Check(backwards)), HasSubstr("returns before it starts"));
 }
@@ -89,18 +92,21 @@ TEST(CheckTest, AProcessMayGoOnAtTheStampOfItsPendingCall) {
   EXPECT_THAT(ErrorOf(Check(history)), HasSubstr("overlap"));
 }
 
-TEST(CheckTest, PublicRegisterHistoriesGetTheirVerdicts) {
+TEST(CheckTest, PublicJepsenHistoriesGetTheirVerdicts) {
   const std::string folder = PLUMBLINE_SHARED_DIR "/histories/";
   std::ifstream table(folder + "expected.tsv");
   if (!table) GTEST_SKIP() << "no public histories in " << folder;
   int checked = 0;
   for (std::string line; std::getline(table, line);) {
     const std::vector<std::string> row = absl::StrSplit(line, '\t');
-    if (row.at(1) != "register") continue;
+    if (row.at(0) == "file" || row[0].starts_with("violin/") ||
+        row[0].starts_with("fastlin/"))
+      continue;
     SCOPED_TRACE(row[0]);
     const History history = Must(ReadHistory(folder + row[0]));
-    EXPECT_EQ(VerdictName(Must(Check(history, {.model = row[1]})).verdict),
-              row.at(3));
+    CheckOptions options = {.model = row.at(1)};
+    if (row.at(2) != "-") options.initial = Must(ParseJson(row[2]));
+    EXPECT_EQ(VerdictName(Must(Check(history, options)).verdict), row.at(3));
     ++checked;
   }
   EXPECT_GT(checked, 0);

@@ -29,8 +29,8 @@ struct CheckResult {
   std::string reason;
   // For a violation, the operations that the reason speaks of.
   std::vector<std::uint32_t> culprits;
-  // If linearizable, the order that proves it. Pending calls that are left out
-  // never took effect.
+  // If linearizable, the order that proves it. Pending calls and spurious
+  // failures that are left out never took effect.
   std::vector<std::uint32_t> order;
 
   std::string model;

@@ -211,11 +211,14 @@ class Search {
   // No order got past `furthest_`, so the history first fails at its return.
   CheckResult Violation() const {
     const OpIndex culprit = entries_[furthest_.value_or(0)].index;
-    return {.verdict = Verdict::kViolation,
-            .reason = Concat("no order explains ", history_.Describe(culprit),
-                             "; in one that explains all earlier returns, ",
-                             states_[furthest_state_].Describe()),
-            .culprits = {culprit}};
+    const std::string state = states_[furthest_state_].Describe();
+    return {
+        .verdict = Verdict::kViolation,
+        .reason = Concat(
+            "no order explains ", history_.Summary(culprit),
+            state.empty() ? "" : "; in one that explains all earlier returns, ",
+            state),
+        .culprits = {culprit}};
   }
 
   const BoundHistory& history_;

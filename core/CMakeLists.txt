@@ -2,6 +2,7 @@ plumbline_library(core
   SOURCES
     access.cc
     clock.cc
+    codec.cc
     cores.cc
     history.cc
     huge_pages.cc
@@ -9,10 +10,12 @@ plumbline_library(core
     recorder.cc
     text.cc
     tsc.cc
+    type_name.cc
     value.cc
     formats/edn.cc
     formats/file.cc
     formats/formats.cc
+    formats/history_folder.cc
     formats/jepsen.cc
     formats/jepsen_edn.cc
     formats/jepsen_json.cc
@@ -27,6 +30,7 @@ plumbline_expose_folder(plumbline_core)
 
 plumbline_tests(core
   clock_test.cc
+  codec_test.cc
   history_test.cc
   parallel_test.cc
   recorder_test.cc

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <ostream>
 #include <stdexcept>
 #include <tuple>
 
@@ -34,15 +35,34 @@ Operation& History::Add(std::int64_t process, std::string_view name,
   return op;
 }
 
+Operation& History::AddCopy(const History& from, const Operation& op) {
+  Operation& copy = Add(op.process, from.name(op), from.args(op), op.call);
+  copy.line = op.line;
+  if (!op.pending) copy.Complete(op.ret, op.result);
+  return copy;
+}
+
 void History::Reserve(std::size_t operations) {
   if (operations <= operations_.capacity()) return;
   operations_.reserve(operations);
   internal::PreferHugePages(operations_.data(), operations * sizeof(Operation));
 }
 
+History History::EmptyCopy() const {
+  History copy;
+  copy.header_ = header_;
+  copy.stamps_shifted_ = stamps_shifted_;
+  return copy;
+}
+
 Value History::Original(Stamp stamp) const {
   if (!stamps_shifted_) return stamp;
   return static_cast<std::uint64_t>(stamp) + (std::uint64_t{1} << 63);
+}
+
+std::ostream& operator<<(std::ostream& out, const History& history) {
+  return out << "a history of "
+             << internal::Counted(history.size(), "operation");
 }
 
 std::uint16_t History::Intern(std::string_view name) {
@@ -116,15 +136,33 @@ std::size_t CountOverlapping(const History& history) {
   return count;
 }
 
-std::string Describe(const History& history, const Operation& op) {
+History CutAt(const History& history, Stamp time) {
+  History cut = history.EmptyCopy();
+  for (const OpIndex index : OrderByCall(history)) {
+    const Operation& op = history[index];
+    if (op.call > time) break;
+    Operation& copy =
+        cut.Add(op.process, history.name(op), history.args(op), op.call);
+    copy.line = op.line;
+    if (!op.pending && op.ret <= time) copy.Complete(op.ret, op.result);
+  }
+  return cut;
+}
+
+std::string CallText(const History& history, const Operation& op) {
   std::string args;
   for (const Value& arg : history.args(op)) AppendToList(args, arg.ToJson());
-  std::string text =
-      Concat("process ", op.process, ": ",
-             Abridged(Printable(history.name(op))), "(", Abridged(args), ")");
-  if (!op.result.is_null()) {
-    text += Concat(" -> ", Abridged(op.result.ToJson()));
-  }
+  return Concat(Abridged(Printable(history.name(op))), "(", Abridged(args),
+                ")");
+}
+
+std::string ResultText(const Operation& op) {
+  return op.pending ? "" : Concat(" -> ", Abridged(op.result.ToJson()));
+}
+
+std::string Describe(const History& history, const Operation& op) {
+  std::string text = Concat("process ", op.process, ": ", CallText(history, op),
+                            op.result.is_null() ? "" : ResultText(op));
   text +=
       Concat(" [", history.Original(op.call).ToJson(), ", ",
              op.pending ? "pending" : history.Original(op.ret).ToJson(), "]");

@@ -11,6 +11,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <initializer_list>
+#include <iosfwd>
 #include <limits>
 #include <span>
 #include <string>
@@ -78,6 +79,9 @@ class History {
     return Add(process, name, std::span(args.begin(), args.size()), call);
   }
 
+  // Appends `op`, which belongs to the different history `from`.
+  Operation& AddCopy(const History& from, const Operation& op);
+
   void Reserve(std::size_t operations);
 
   // Removes the operations. The header, the names and the memory stay.
@@ -85,6 +89,9 @@ class History {
     operations_.clear();
     args_.clear();
   }
+
+  // One with the same header and kind of stamps, and no operations.
+  History EmptyCopy() const;
 
   std::size_t size() const { return operations_.size(); }
   bool empty() const { return operations_.empty(); }
@@ -113,6 +120,9 @@ class History {
   void MarkStampsShifted() { stamps_shifted_ = true; }
   Value Original(Stamp stamp) const;
 
+  // "a history of 3 operations".
+  friend std::ostream& operator<<(std::ostream& out, const History& history);
+
  private:
   std::uint16_t Intern(std::string_view name);
 
@@ -133,6 +143,13 @@ std::vector<OpIndex> OrderByCall(const History& history);
 
 // How many operations were in progress together with another one.
 std::size_t CountOverlapping(const History& history);
+
+// The history as it stood at `time`, in order of call.
+History CutAt(const History& history, Stamp time);
+
+// `cas(2, 3)`, and ` -> true` or nothing if it is pending.
+std::string CallText(const History& history, const Operation& op);
+std::string ResultText(const Operation& op);
 
 // For messages: `process 1: cas(2, 3) -> true [10, 25] (line 4)`.
 std::string Describe(const History& history, const Operation& op);

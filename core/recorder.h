@@ -19,6 +19,7 @@
 #include <initializer_list>
 #include <limits>
 #include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -47,8 +48,7 @@ class alignas(internal::kFalseSharingRange) ThreadLog {
   // memory. If `body` throws, the call stays pending. `body` must not record
   // on the same log.
   template <Recordable Body>
-  auto Record(std::string_view name, std::initializer_list<Value> args,
-              Body&& body) {
+  auto Record(std::string_view name, std::span<const Value> args, Body&& body) {
     Entry& entry = Begin(name, args);
     if constexpr (std::is_void_v<std::invoke_result_t<Body>>) {
       std::forward<Body>(body)();
@@ -60,6 +60,13 @@ class alignas(internal::kFalseSharingRange) ThreadLog {
       entry.ret = last_return_ = ret;
       return result;
     }
+  }
+
+  template <Recordable Body>
+  auto Record(std::string_view name, std::initializer_list<Value> args,
+              Body&& body) {
+    return Record(name, std::span(args.begin(), args.size()),
+                  std::forward<Body>(body));
   }
 
   template <Recordable Body>
@@ -87,7 +94,7 @@ class alignas(internal::kFalseSharingRange) ThreadLog {
 
   // Inlined, a literal name is compared without a call.
   [[gnu::always_inline]] Entry& Begin(std::string_view name,
-                                      std::initializer_list<Value> args) {
+                                      std::span<const Value> args) {
     std::uint32_t index = 0;
     while (index < names_.size() && name != names_[index]) ++index;
     if (index == names_.size()) names_.emplace_back(name);

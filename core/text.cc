@@ -1,6 +1,7 @@
 #include "plumbline/core/text.h"
 
 #include <simdjson.h>
+#include <algorithm>
 
 #include <bit>
 
@@ -65,6 +66,26 @@ void AppendToList(std::string& list, std::string_view item) {
 std::string FileAndLine(const std::source_location& where) {
   const std::string_view path = where.file_name();
   return Concat(path.substr(path.rfind('/') + 1), ":", where.line());
+}
+
+std::vector<std::string> AlignColumns(
+    const std::vector<std::vector<std::string>>& rows) {
+  std::vector<std::size_t> widths;
+  for (const std::vector<std::string>& row : rows) {
+    widths.resize(std::max(widths.size(), row.size()));
+    for (std::size_t i = 0; i < row.size(); ++i)
+      widths[i] = std::max(widths[i], row[i].size());
+  }
+  std::vector<std::string> lines;
+  for (const std::vector<std::string>& row : rows) {
+    std::string& line = lines.emplace_back();
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      line += Concat(i == 0 ? "" : " | ", row[i],
+                     std::string(widths[i] - row[i].size(), ' '));
+    }
+    line.erase(line.find_last_not_of(' ') + 1);
+  }
+  return lines;
 }
 
 std::string WithCommas(std::uint64_t number) {

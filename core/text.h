@@ -9,6 +9,7 @@
 #include <string>
 #include <string_view>
 #include <type_traits>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "absl/strings/str_cat.h"
@@ -47,6 +48,10 @@ void AppendToList(std::string& list, std::string_view item);
 
 // "tournament.cc:12".
 std::string FileAndLine(const std::source_location& where);
+
+// The rows as lines, with a bar between their cells and the columns aligned.
+std::vector<std::string> AlignColumns(
+    const std::vector<std::vector<std::string>>& rows);
 
 // 1234567 as "1,234,567".
 std::string WithCommas(std::uint64_t number);

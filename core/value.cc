@@ -1,5 +1,6 @@
 #include "plumbline/core/value.h"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
@@ -83,6 +84,14 @@ std::optional<std::int64_t> Value::AsInt() const {
   return std::nullopt;
 }
 
+std::optional<long double> Value::AsNumber() const {
+  static_assert(std::numeric_limits<long double>::digits >= 64);
+  if (const auto integer = AsInt()) return *integer;
+  if (const auto* large = BoxedAs<std::uint64_t>()) return *large;
+  if (const auto* real = BoxedAs<double>()) return *real;
+  return std::nullopt;
+}
+
 std::optional<std::string_view> Value::AsString() const {
   if ((word_ & kTagMask) == kStringTag) {
     return std::string_view(reinterpret_cast<const char*>(&word_) + 1,
@@ -122,6 +131,16 @@ void AppendDouble(double number, std::string& out) {
 }
 
 }  // namespace
+
+bool IsLess(const Value& a, const Value& b) {
+  if (a.AsNumber() || b.AsNumber()) return a.AsNumber() < b.AsNumber();
+  if (a.AsString() || b.AsString()) return a.AsString() < b.AsString();
+  if (a.AsArray() == nullptr || b.AsArray() == nullptr) {
+    return a.ToJson() < b.ToJson();
+  }
+  return std::ranges::lexicographical_compare(*a.AsArray(), *b.AsArray(),
+                                              IsLess);
+}
 
 bool AppendJson(const Value& value, std::string& out) {
   bool exact = true;

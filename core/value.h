@@ -40,6 +40,10 @@ void AppendExactly(const Value& value, std::string& out);
 // An estimate of the memory that `value` owns.
 std::size_t HeapBytes(const Value& value);
 
+// A total order: by type, then numbers by size, strings by bytes, and arrays
+// item by item.
+bool IsLess(const Value& a, const Value& b);
+
 }  // namespace internal
 
 class Value {
@@ -97,6 +101,7 @@ class Value {
     return word_ == kTrue;
   }
   std::optional<std::int64_t> AsInt() const;
+  std::optional<long double> AsNumber() const;  // Exact, for any number.
   std::optional<std::string_view> AsString() const;
   const Array* AsArray() const;
   const Object* AsObject() const;

@@ -26,6 +26,10 @@ class BoundHistory;
 
 // One of a model's operations.
 struct Signature {
+  bool ReturnsNothing() const {
+    return results.size() == 1 && results[0].is_null();
+  }
+
   std::string_view name;
   std::size_t arguments = 0;
   // The results that it can have; any, if empty. {nullptr} means none.
@@ -38,6 +42,7 @@ struct Call {
   std::int64_t process;
   std::span<const Value> args;
   const Value* result;  // Null if pending.
+  std::string_view name;
 
   bool MayReturn(const Value& value) const {
     return result == nullptr || *result == value;
@@ -59,13 +64,14 @@ class State {
   // Equal for equal states. A poor one costs time, never the verdict.
   virtual std::size_t Hash() const = 0;
   virtual std::size_t Bytes() const = 0;
+  // "the register holds 2", or nothing.
   virtual std::string Describe() const = 0;
 };
 
 struct Model {
-  std::string_view name;
+  std::string name;
   std::string_view alias;
-  std::vector<Signature> signatures;
+  std::vector<Signature> signatures;  // If none, it takes any operation.
 
   // The first state, given the history's initial value or null for none.
   std::function<absl::StatusOr<std::unique_ptr<State>>(const Value* initial)>
@@ -79,7 +85,12 @@ struct Model {
 
   // Rules that a caller must keep; a history that breaks them is ill-formed.
   std::function<absl::Status(const BoundHistory& history)> check_usage;
+
+  // Set if the object can be bounded.
+  std::function<Model(std::size_t capacity)> with_capacity;
 };
+
+inline Value FirstArgument(const Call& call) { return call.args[0]; }
 
 template <typename T>
 concept PlainState = std::copyable<T> && std::equality_comparable<T> &&
@@ -100,7 +111,9 @@ class StateOf final : public State {
     return std::make_unique<StateOf>(plain_);
   }
   void Assign(const State& other) override { plain_ = Of(other); }
-  bool Equals(const State& other) const override { return plain_ == Of(other); }
+  bool Equals(const State& other) const override {
+    return this == &other || plain_ == Of(other);
+  }
   std::size_t Hash() const override { return plain_.Hash(); }
   std::size_t Bytes() const override {
     if constexpr (requires { plain_.HeapBytes(); }) {

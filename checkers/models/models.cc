@@ -19,10 +19,10 @@ std::string ListModels() {
 }  // namespace
 
 std::span<const Model> BuiltInModels() {
-  // New models go last, so that InferModel's answers stay as they are.
   static const std::array kModels = {
-      RegisterModel(), TasModel(),   ConsensusModel(),
-      CounterModel(),  QueueModel(), CoinModel(),
+      RegisterModel(),      TasModel(),   ConsensusModel(), CounterModel(),
+      MultiRegisterModel(), MutexModel(), QueueModel(),     StackModel(),
+      PriorityQueueModel(), SetModel(),   KvModel(),        CoinModel(),
   };
   return kModels;
 }
@@ -33,18 +33,30 @@ absl::StatusOr<const Model*> FindModel(std::string_view name) {
       return &model;
     }
   }
+  if (name.starts_with(kOwnModelPrefix)) {
+    return BadInput("the model ", Quoted(name), " is a program's own, so only ",
+                    "that program can check this history against it");
+  }
   return BadInput("unknown model ", Quoted(name), "; the models are ",
                   ListModels());
 }
 
 absl::StatusOr<const Model*> InferModel(const History& history) {
   const std::vector<std::string>& names = history.names();
+  std::vector<const Model*> fitting;
+  std::string fitting_names;
   for (const Model& model : BuiltInModels()) {
     if (std::all_of(names.begin(), names.end(), [&](const std::string& name) {
           return FindSignature(model, name) < model.signatures.size();
         })) {
-      return &model;
+      fitting.push_back(&model);
+      AppendToList(fitting_names, model.name);
     }
+  }
+  if (fitting.size() == 1 || names.empty()) return fitting.front();
+  if (!fitting.empty()) {
+    return BadInput("no model is named, and the operations fit several: ",
+                    fitting_names, "; choose one");
   }
   std::string list;
   for (const std::string& name : names) AppendToList(list, Quoted(name));

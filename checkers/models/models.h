@@ -16,16 +16,26 @@ namespace plumbline::internal {
 Model CoinModel();
 Model ConsensusModel();
 Model CounterModel();
+Model KvModel();
+Model MultiRegisterModel();
+Model MutexModel();
+Model PriorityQueueModel();
 Model QueueModel();
 Model RegisterModel();
+Model SetModel();
+Model StackModel();
 Model TasModel();
+
+// No built-in name starts so, so a saved history cannot meet the wrong model.
+inline constexpr std::string_view kOwnModelPrefix = "own:";
 
 std::span<const Model> BuiltInModels();
 
 // By name or alias.
 absl::StatusOr<const Model*> FindModel(std::string_view name);
 
-// The first model that has every operation of `history`.
+// The model that has every operation of `history`. It is an error if several
+// have, since a guess could give a wrong verdict.
 absl::StatusOr<const Model*> InferModel(const History& history);
 
 // The index of the signature with this name, or the number of signatures.

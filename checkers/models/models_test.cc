@@ -2,41 +2,51 @@
 
 #include <map>
 
+#include "absl/strings/str_split.h"
 #include "plumbline/checkers/brute_force.h"
 #include "plumbline/checkers/check.h"
 #include "plumbline/core/formats/formats.h"
 #include "plumbline/core/random.h"
 #include "plumbline/core/test_support.h"
+#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {
 
-// An operation, and what its argument and its result are drawn from.
+using ::testing::HasSubstr;
+
+// An operation, and what each argument and its result are drawn from.
 struct Menu {
   const char* name;
-  Value::Array arguments;
+  std::vector<Value::Array> arguments;
   Value::Array results = {nullptr};
 };
 
-void CompareWithBruteForce(const char* model, const Value& initial,
-                           const std::vector<Menu>& menus) {
+const Value& Pick(const Value::Array& values, Random& random) {
+  return values[random.Below(values.size())];
+}
+
+void AddAtRandom(History& history, int process, std::string_view name,
+                 const Value::Array& args, const Value& result,
+                 Random& random) {
+  Operation& op = history.Add(process, name, args, random.Below(8));
+  if (random.Chance(0.8)) op.Complete(op.call + random.Below(5), result);
+}
+
+template <typename Add>
+void CompareWithBruteForce(const Value::Object& header, const Add& add) {
+  const bool keyed = header.at("model") == "set" || header.at("model") == "kv";
   Random random(1);
-  const auto pick = [&random](const auto& items) {
-    return items[random.Below(items.size())];
-  };
   std::map<Verdict, int> seen;
   for (int i = 0; i < (kOptimised ? 50'000 : 3'000); ++i) {
-    History history(model);
-    history.header()["initial"] = initial;
+    History history;
+    history.header() = header;
     for (int process = random.Below(7); process >= 0; --process) {
-      const Menu menu = pick(menus);
-      Value::Array args;
-      if (!menu.arguments.empty()) args.push_back(pick(menu.arguments));
-      Operation& op = history.Add(process, menu.name, args, random.Below(8));
-      if (random.Chance(0.2)) continue;
-      op.Complete(op.call + random.Below(5), pick(menu.results));
+      add(history, process, random);
     }
-    const Verdict truth = BruteForce(history);
+    const Verdict truth = BruteForce(history, keyed);
+    ASSERT_EQ(Must(Check(history, {.engine = "wing-gong"})).verdict, truth)
+        << Must(SerializeHistory(history));
     ASSERT_EQ(Must(Check(history)).verdict, truth)
         << Must(SerializeHistory(history));
     ++seen[truth];
@@ -45,33 +55,167 @@ void CompareWithBruteForce(const char* model, const Value& initial,
   EXPECT_GT(seen[Verdict::kViolation], 500);
 }
 
+void CompareOnMenus(const Value::Object& header,
+                    const std::vector<Menu>& menus) {
+  CompareWithBruteForce(header,
+                        [&](History& history, int process, Random& random) {
+                          const Menu& menu = menus[random.Below(menus.size())];
+                          Value::Array args;
+                          for (const Value::Array& values : menu.arguments) {
+                            args.push_back(Pick(values, random));
+                          }
+                          AddAtRandom(history, process, menu.name, args,
+                                      Pick(menu.results, random), random);
+                        });
+}
+
 TEST(ModelsTest, ConsensusAgreesWithBruteForce) {
-  CompareWithBruteForce("consensus", nullptr, {{"propose", {0, 1}, {0, 0, 1}}});
+  CompareOnMenus({{"model", "consensus"}}, {{"propose", {{0, 1}}, {0, 0, 1}}});
 }
 
 TEST(ModelsTest, CoinAgreesWithBruteForce) {
-  CompareWithBruteForce("coin", nullptr, {{"flip", {}, {true, true, false}}});
+  CompareOnMenus({{"model", "coin"}}, {{"flip", {}, {true, true, false}}});
 }
 
 TEST(ModelsTest, CounterAgreesWithBruteForce) {
-  CompareWithBruteForce("counter", 1,
-                        {{"inc"},
-                         {"dec"},
-                         {"fetch_add", {0, 2, -1}, {0, 1, 2}},
-                         {"read", {}, {0, 1, 2}}});
+  CompareOnMenus({{"model", "counter"}, {"initial", 1}},
+                 {{"inc"},
+                  {"dec"},
+                  {"fetch_add", {{0, 2, -1}}, {0, 1, 2}},
+                  {"read", {}, {0, 1, 2}}});
 }
 
-TEST(ModelsTest, QueueAgreesWithBruteForce) {
-  const Value::Array values = {1, 2, nullptr};
+TEST(ModelsTest, ContainersAgreeWithBruteForce) {
+  const Value::Array answers = {1, 2, nullptr};
+  for (const std::string model : {"queue", "stack", "priority-queue"}) {
+    SCOPED_TRACE(model);
+    const Value::Array pushed = {1, 2, model == "priority-queue" ? 2 : Value()};
+    const Menu pop = {"pop", {}, answers};
+    const Menu peek = {"peek", {}, answers};
+    CompareOnMenus({{"model", model}}, {{"push", {pushed}}, pop, peek});
+    CompareOnMenus(
+        {{"model", model}, {"initial", Value::Array{1}}, {"capacity", 2}},
+        {{"push", {pushed}, {true, true, false}}, pop, peek});
+  }
+}
+
+TEST(ModelsTest, SetAgreesWithBruteForce) {
+  const Value::Array keys = {0, 0, 1};
+  CompareOnMenus({{"model", "set"}}, {{"insert", {keys}, {true, false}},
+                                      {"erase", {keys}, {true, false}},
+                                      {"contains", {keys}, {true, false}}});
+}
+
+TEST(ModelsTest, KvAgreesWithBruteForce) {
+  const Value::Array keys = {0, 0, 1};
+  for (const Value& initial : {Value(), Value("a")}) {
+    CompareOnMenus({{"model", "kv"}, {"initial", initial}},
+                   {{"get", {keys}, {initial, "a", "b", "ab"}},
+                    {"put", {keys, {"a", "b"}}},
+                    {"append", {keys, {"a", "b"}}},
+                    {"erase", {keys}}});
+  }
+}
+
+TEST(ModelsTest, MutexAgreesWithBruteForce) {
+  CompareOnMenus({{"model", "mutex"}},
+                 {{"lock"}, {"unlock"}, {"try_lock", {}, {true, false}}});
+}
+
+TEST(ModelsTest, MultiRegisterAgreesWithBruteForce) {
   CompareWithBruteForce(
-      "queue", Value::Array{1},
-      {{"push", values}, {"pop", {}, values}, {"peek", {}, values}});
+      {{"model", "multi-register"}, {"initial", Value::Object{{"x", 0}}}},
+      [](History& history, int process, Random& random) {
+        Value::Array asked;
+        Value::Array done;
+        for (int left = random.Below(3); left >= 0; --left) {
+          const Value kind = Pick({"read", "write", "write"}, random);
+          const Value key = Pick({"x", "y"}, random);
+          const Value value = Pick({0, 1, nullptr}, random);
+          asked.emplace_back(
+              Value::Array{kind, key, kind == "read" ? Value() : value});
+          done.emplace_back(Value::Array{kind, key, value});
+        }
+        AddAtRandom(history, process, "txn", {Value(asked)}, done, random);
+      });
 }
 
-TEST(ModelsTest, ACounterRefusesWhatIsNotAnInteger) {
-  History history("counter");
-  history.Add(0, "fetch_add", {"1"}, 0).Complete(1, 0);
-  EXPECT_THAT(ErrorOf(Check(history)), ::testing::HasSubstr("integers"));
+// Operations are "NAME ARGS RESULT", one after another.
+absl::StatusOr<CheckResult> CheckInTurn(const std::string& header,
+                                        const std::vector<std::string>& calls) {
+  std::string text = R"({"plumbline":1,)" + header + "}\n";
+  int time = 0;
+  for (const std::string& call : calls) {
+    const std::vector<std::string> parts = absl::StrSplit(call, ' ');
+    text += Concat(R"({"process":0,"op":")", parts.at(0), R"(","args":)",
+                   parts.at(1), R"(,"result":)", parts.at(2), R"(,"call":)",
+                   time, R"(,"return":)", time + 1, "}\n");
+    time += 2;
+  }
+  return Check(Must(ParseHistory(text)));
+}
+
+TEST(ModelsTest, PrioritiesAreComparedExactly) {
+  for (const auto& [low, high] :
+       std::vector<std::pair<std::string, std::string>>{
+           {"-1", "0.5"},
+           {"9007199254740992", "9007199254740993"},
+           {"9", "18446744073709551615"},
+           {R"("10")", R"("9")"},
+           {R"([9,"z"])", R"([10,"a"])"}}) {
+    for (const std::string& popped : {low, high}) {
+      EXPECT_EQ(
+          Must(CheckInTurn(R"("model":"priority-queue")",
+                           {"push [" + high + "] null",
+                            "push [" + low + "] null", "pop [] " + popped}))
+              .verdict,
+          popped == high ? Verdict::kLinearizable : Verdict::kViolation)
+          << popped;
+    }
+  }
+}
+
+TEST(ModelsTest, OnlyTheNamedFailureMayBeSpurious) {
+  const std::string header = R"("model":"queue","spurious":{"pop":null})";
+  const CheckResult weak =
+      Must(CheckInTurn(header, {"push [1] null", "pop [] null", "pop [] 1"}));
+  EXPECT_THAT(weak.order, ::testing::ElementsAre(0, 2));
+  EXPECT_THAT(Must(CheckInTurn(header, {"push [1] null", "pop [] null",
+                                        "peek [] null"}))
+                  .culprits,
+              ::testing::ElementsAre(2));
+}
+
+TEST(ModelsTest, WhatHasNoClearMeaningIsAnError) {
+  struct Case {
+    std::string header;
+    std::vector<std::string> calls;
+    std::string error;
+  };
+  const std::string txn = R"("model":"multi-register")";
+  for (const auto& [header, calls, error] : std::vector<Case>{
+           {R"("model":"counter")", {R"(fetch_add ["1"] 0)"}, "integers"},
+           {R"("model":"queue")", {"push [1] false"}, "no capacity"},
+           {R"("model":"queue","capacity":-1)", {}, "a whole number"},
+           {R"("model":"queue","capacity":0,"initial":[1])", {}, "within any"},
+           {R"("model":"set","capacity":1)", {}, "takes no capacity"},
+           {R"("model":"set","spurious":["pop"])", {}, "spurious must be"},
+           {R"("model":"own:Mine")", {}, "a program's own"},
+           {R"("seed":1)", {"push [1] null"}, "queue, stack, priority-queue"},
+           {R"("model":"priority-queue")",
+            {"push [1] null", R"(push ["a"] null)"},
+            "all numbers"},
+           {R"("model":"kv")",
+            {R"(append [0,"a"] null)", "put [0,1] null"},
+            "only strings"},
+           {txn, {"txn [[1]] null"}, "takes a list"},
+           {txn, {R"(txn [[["r",1,null]]] null)"}, "reads filled in"},
+           {txn, {R"(txn [[["w",1,5]]] [["w",1,6]])"}, "reads filled in"},
+           {txn,
+            {R"(txn [[["w",1,5],["w","1",5]]] null)"},
+            "may not be one"}}) {
+    EXPECT_THAT(ErrorOf(CheckInTurn(header, calls)), HasSubstr(error));
+  }
 }
 
 }  // namespace

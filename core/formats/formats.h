@@ -22,7 +22,7 @@ struct ReadOptions {
   std::string format = "auto";
   // Told, once for each kind, of anything in the input that was passed over.
   // It may run on another thread, but never twice at once.
-  std::function<void(const std::string&)> warn;
+  std::function<void(const std::string&)> warn{};
 };
 
 // Reads the file at `path`, or standard input for "-". An error names the

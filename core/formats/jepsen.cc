@@ -25,7 +25,8 @@ std::string_view Keyword(const Value& value) {
 // Whether :value is the call's result rather than its argument.
 bool IsQuery(std::string_view name) {
   return name == "read" || name == "get" || name == "test_and_set" ||
-         name == "pop" || name == "peek" || name == "flip";
+         name == "pop" || name == "peek" || name == "flip" ||
+         name == "try_lock";
 }
 
 // Whether :value is an argument even when it is nil.
@@ -84,6 +85,8 @@ absl::Status JepsenEvents::Add(const Value& event, std::uint32_t line) {
             .line = line};
   if (call.name.empty()) return BadInput("a Jepsen event needs a name in :f");
   std::replace(call.name.begin(), call.name.end(), '-', '_');
+  if (call.name == "acquire") call.name = "lock";
+  if (call.name == "release") call.name = "unlock";
   const Value& type = Member(*fields, "type");
   const std::string_view kind = Keyword(type);
   if (!fields->contains("value") &&
@@ -157,7 +160,8 @@ absl::Status JepsenEvents::Complete(std::string_view type,
     return BadInput("an :ok :cas has swapped; one that has not is a :fail");
   }
   if (call.name == "cas") call.result = true;
-  if (call.name == "propose" || call.name == "fetch_add") {
+  if (call.name == "propose" || call.name == "fetch_add" ||
+      call.name == "txn") {
     call.result = completion.value;
     return absl::OkStatus();
   }
@@ -171,11 +175,21 @@ absl::Status JepsenEvents::Complete(std::string_view type,
 
 History JepsenEvents::Finish() const {
   History history;
+  // The names of failed calls stay, since they too tell which model is meant.
   for (const Call& call : calls_) {
+    if (call.failed) history.Add(call.process, call.name, {}, call.call);
+  }
+  history.Clear();
+  for (const Call& call : calls_) {
+    if (call.name == "append") history.header()["initial"] = "";
     if (call.failed) continue;
     Operation& op = history.Add(call.process, call.name, call.args, call.call);
     op.line = call.line;
     if (call.ret.has_value()) op.Complete(*call.ret, call.result);
+  }
+  // A counter has reads too, but not Jepsen's.
+  if (history.names() == std::vector<std::string>{"read"}) {
+    history.header()["model"] = "register";
   }
   return history;
 }

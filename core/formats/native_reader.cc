@@ -80,10 +80,7 @@ class Reader {
     // Stamps grow longer, so later blocks seldom hold more than the first.
     if (history_.empty()) history_.Reserve(part.size() * block_count * 9 / 8);
     for (const Operation& op : part) {
-      Operation& copy =
-          history_.Add(op.process, part.name(op), part.args(op), op.call);
-      copy.line = lines_read_ + op.line;
-      if (!op.pending) copy.Complete(op.ret, op.result);
+      history_.AddCopy(part, op).line += lines_read_;
     }
     if (block.line_of_ignored_result != 0) {
       source_.WarnOnce(lines_read_ + block.line_of_ignored_result,

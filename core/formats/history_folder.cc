@@ -1,12 +1,32 @@
-#include "plumbline/cli/history_folder.h"
+#include "plumbline/core/formats/history_folder.h"
 
 #include <filesystem>
 #include <system_error>
 
+#include "absl/strings/ascii.h"
 #include "plumbline/core/formats/formats.h"
 #include "plumbline/core/text.h"
 
 namespace plumbline::internal {
+namespace {
+
+// The object's name is the user's, and may be long or hold a slash.
+std::string StemOf(const Value::Object& header, const std::string& which) {
+  constexpr std::size_t kLongestName = 100;
+  const auto object = header.find("object");
+  std::string stem = "history";
+  if (object != header.end()) {
+    stem = object->second.AsString().value_or(stem).substr(0, kLongestName);
+  }
+  if (header.contains("seed"))
+    stem += "-seed" + Abridged(header.at("seed").ToJson());
+  for (char& letter : stem) {
+    if (!absl::ascii_isalnum(letter) && letter != '-') letter = '_';
+  }
+  return Concat(stem, "-", which);
+}
+
+}  // namespace
 
 absl::Status CreateFolder(const std::string& folder) {
   std::error_code error;
@@ -20,11 +40,8 @@ absl::StatusOr<std::string> SaveInFolder(const History& history,
                                          const std::string& which) {
   if (absl::Status created = CreateFolder(folder); !created.ok())
     return created;
-  const Value::Object& header = history.header();
   const std::string stem =
-      std::filesystem::path(folder) /
-      Concat(header.at("object").AsString().value_or(""), "-seed",
-             header.at("seed").ToJson(), "-", which);
+      std::filesystem::path(folder) / StemOf(history.header(), which);
   for (int copy = 1;; ++copy) {
     std::string path =
         Concat(stem, copy == 1 ? "" : Concat("-", copy), ".jsonl");

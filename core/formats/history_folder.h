@@ -1,7 +1,7 @@
 // The folder that receives a run's histories.
 
-#ifndef PLUMBLINE_CLI_HISTORY_FOLDER_H_
-#define PLUMBLINE_CLI_HISTORY_FOLDER_H_
+#ifndef PLUMBLINE_CORE_FORMATS_HISTORY_FOLDER_H_
+#define PLUMBLINE_CORE_FORMATS_HISTORY_FOLDER_H_
 
 #include <string>
 
@@ -21,4 +21,4 @@ absl::StatusOr<std::string> SaveInFolder(const History& history,
 
 }  // namespace plumbline::internal
 
-#endif  // PLUMBLINE_CLI_HISTORY_FOLDER_H_
+#endif  // PLUMBLINE_CORE_FORMATS_HISTORY_FOLDER_H_
