@@ -1,8 +1,9 @@
+find_package(CLI11 REQUIRED)
+
 plumbline_library(cli
   SOURCES
     check.cc
     explore.cc
-    history_folder.cc
     list.cc
     measure.cc
     output.cc

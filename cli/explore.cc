@@ -1,5 +1,5 @@
 #include "plumbline/cli/commands.h"
-#include "plumbline/cli/history_folder.h"
+#include "plumbline/core/formats/history_folder.h"
 #include "plumbline/core/text.h"
 
 namespace plumbline::internal {

@@ -17,13 +17,13 @@ ExitStatus ListCommand::Run() const {
     if (json) {
       JsonLine()
           .Add("object", target.name)
-          .Add("model", target.model)
+          .Add("model", target.model.name())
           .Add("broken", entry.broken())
           .Add("max_threads", entry.max_threads)
           .Add("summary", entry.summary)
           .Print();
     } else {
-      PrintLine(absl::StrFormat(kRow, target.name, target.model,
+      PrintLine(absl::StrFormat(kRow, target.name, target.model.name(),
                                 Concat("1-", entry.max_threads),
                                 ForAbseil(entry.summary)));
     }

@@ -85,9 +85,11 @@ CLI::App* AddCheck(CLI::App& parent, CheckCommand& command) {
                   "Native or Jepsen histories; - is standard input")
       ->type_name("")
       ->required();
-  app->add_option("--model", command.options.model,
-                  "One from `plumbline list` (default: the header's,\n"
-                  "else the one that has the file's operations)")
+  app->add_option_function<std::string>(
+         "--model",
+         [&command](const std::string& name) { command.options.model = name; },
+         "One from `plumbline list` (default: the header's,\n"
+         "else the one that has the file's operations)")
       ->type_name("M");
   AddParsed(*app, "--initial", "JSON", command.options.initial, ParseJson,
             "The object's first value (default: the header's)");

@@ -2,7 +2,7 @@
 
 #include "absl/strings/str_format.h"
 #include "plumbline/cli/commands.h"
-#include "plumbline/cli/history_folder.h"
+#include "plumbline/core/formats/history_folder.h"
 #include "plumbline/core/text.h"
 #include "plumbline/stress/catalog/catalog.h"
 

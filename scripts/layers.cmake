@@ -38,6 +38,19 @@ function(plumbline_library name)
   target_link_libraries(plumbline_${name}
     PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
   plumbline_compile_options(plumbline_${name})
+  set_target_properties(plumbline_${name} PROPERTIES EXPORT_NAME ${name})
+  # This keeps a parent project's warning flags out of our headers.
+  if(NOT PROJECT_IS_TOP_LEVEL)
+    set_target_properties(plumbline_${name} PROPERTIES SYSTEM ON)
+  endif()
+endfunction()
+
+# plumbline_interface(<name> <libs>...) defines plumbline::<name> as those.
+function(plumbline_interface name)
+  add_library(plumbline_${name} INTERFACE)
+  add_library(plumbline::${name} ALIAS plumbline_${name})
+  target_link_libraries(plumbline_${name} INTERFACE ${ARGN})
+  set_target_properties(plumbline_${name} PROPERTIES EXPORT_NAME ${name})
 endfunction()
 
 # plumbline_tests(<name> <sources>...) defines <name>_test over a library.

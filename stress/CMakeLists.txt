@@ -3,6 +3,7 @@ plumbline_library(stress
     cross_check.cc
     delays.cc
     give_way.cc
+    interrupter.cc
     round_gate.cc
     stress.cc
     explore/execution.cc
@@ -20,11 +21,22 @@ plumbline_library(stress
     explore/schedule.cc
     explore/shrink.cc
     explore/state_key.cc
+    subject/caller.cc
+    subject/cast.cc
+    subject/conventions.cc
+    subject/plan.cc
+    subject/run.cc
   PUBLIC plumbline::checkers plumbline::core absl::flat_hash_map
     absl::flat_hash_set absl::hash
   PRIVATE Boost::context)
 plumbline_expose_folder(plumbline_stress)
 
-plumbline_tests(stress stress_test.cc explore/explore_test.cc)
+plumbline_tests(stress stress_test.cc explore/explore_test.cc subject_test.cc)
 
-add_subdirectory(catalog)
+if(PLUMBLINE_BUILD_TESTS AND NOT PLUMBLINE_SANITIZE)
+  include(subject/misuse_test.cmake)
+endif()
+
+if(PLUMBLINE_BUILD_COMMAND)
+  add_subdirectory(catalog)
+endif()

@@ -10,8 +10,10 @@
 #include <vector>
 
 #include "plumbline/core/text.h"
+#include "plumbline/core/type_name.h"
 #include "plumbline/stress/cross_check.h"
 #include "plumbline/stress/delays.h"
+#include "plumbline/stress/interrupter.h"
 #include "plumbline/stress/round_gate.h"
 
 namespace plumbline {
@@ -65,9 +67,11 @@ class StressRun {
   StressRun(const Target& target, const StressOptions& options)
       : target_(target),
         options_(options),
-        recorder_(target.model, options.threads,
+        check_(WithModelOf(target, options.check)),
+        recorder_(check_.model.name(), options.threads,
                   options.clock ? *options.clock : Clock::Best()),
         gate_(options.threads, [this] { Guarded([this] { NextRound(); }); }),
+        phase_gate_(options.threads, [] {}),
         random_(options.seed),
         operations_left_(options.operations.value_or(
             options.duration ? std::numeric_limits<std::uint64_t>::max()
@@ -99,24 +103,45 @@ class StressRun {
   };
 
   void Work(int process) {
+    std::shared_ptr<void> set_up;
+    if (target_.set_up_thread)
+      Guarded([&] { set_up = target_.set_up_thread(); });
     for (gate_.Pass(); round_.has_value(); gate_.Pass()) {
-      Guarded([&, &round = *round_] {
-        Random seeds(round.seed + process);
-        SeedCoins(seeds.Next());
-        Delays delays(round.tempo, seeds.Next());
+      interrupter_.NoteCore(process);
+      const Workload& workload = round_->workload;
+      Random seeds(round_->seed + process);
+      SeedCoins(seeds.Next());
+      const auto run = [&](const auto& part, std::uint64_t operations,
+                           Tempo tempo) {
+        Delays delays(tempo, seeds.Next());
         const ScopedAccessHook hook(delays);
         ThreadDriver driver(delays, seeds.Next());
-        Worker worker(process, round.operations, driver,
-                      &recorder_.log(process));
-        round.workload(worker);
-      });
+        Worker worker(process, operations, driver, &recorder_.log(process));
+        Guarded([&] { part(worker); });
+      };
+      // Enough to take out all that can have been put in.
+      const std::uint64_t alone =
+          10'000 + options_.threads * round_->operations;
+      if (workload.before) {
+        if (process == 0) run(workload.before, alone, {});
+        phase_gate_.Pass();
+      }
+      run(workload.run, round_->operations, round_->tempo);
+      if (workload.after) {
+        phase_gate_.Pass();
+        if (process == 0) run(workload.after, 2 * alone, {});
+      }
     }
   }
 
   // Leaves `round_` empty to end the run.
   void NextRound() {
-    const bool ran = std::exchange(round_, std::nullopt).has_value();
-    if (ran && error_.ok()) error_ = CheckRound();
+    const bool ran = round_.has_value();
+    // The object is gone by the end of this block, and before the next is made.
+    if (const auto last = std::exchange(round_, std::nullopt);
+        ran && error_.ok()) {
+      error_ = CheckRound(last->workload);
+    }
     if (!error_.ok() || (ran && Finished())) return;
     const std::uint64_t wanted = options_.round_operations.value_or(
         DrawRoundLength(random_, target_.useful_operations));
@@ -127,7 +152,7 @@ class StressRun {
                    Tempo::Draw(random_), random_.Next()};
   }
 
-  absl::Status CheckRound() {
+  absl::Status CheckRound(const Workload& workload) {
     History& history = report_.history = recorder_.TakeHistory();
     history.header().insert(target_.parameters.begin(),
                             target_.parameters.end());
@@ -141,19 +166,33 @@ class StressRun {
     report_.operations += history.size();
     report_.overlapping += CountOverlapping(history);
 
-    absl::StatusOr<CheckResult> result = Check(history, options_.check);
+    absl::StatusOr<CheckResult> result = Check(history, check_);
     absl::Status status = result.status();
     if (result.ok() && options_.cross_check) {
-      status = CrossCheck(history, options_.check, *result);
+      status = CrossCheck(history, check_, *result);
     }
     // A history without a verdict is still handed over: it is the evidence.
     report_.result = status.ok()
                          ? *std::move(result)
                          : CheckResult{.reason = std::string(status.message())};
+    if (workload.broken_invariant &&
+        report_.result.verdict == Verdict::kLinearizable) {
+      CheckInvariants(workload);
+    }
     if (options_.on_history) {
       status.Update(options_.on_history(history, report_.result));
     }
     return status;
+  }
+
+  void CheckInvariants(const Workload& workload) {
+    const auto broken = workload.broken_invariant(report_.history);
+    if (!broken.has_value()) return;
+    report_.history.header()["invariant"] = *broken;
+    report_.result.verdict = Verdict::kViolation;
+    report_.result.order.clear();
+    report_.result.reason = Concat("the invariant ", Quoted(*broken),
+                                   " does not hold after these calls");
   }
 
   bool Finished() const {
@@ -172,16 +211,25 @@ class StressRun {
     try {
       body();
     } catch (const std::exception& exception) {
-      const std::lock_guard lock(error_mutex_);
-      error_.Update(absl::UnknownError(
-          Concat("the run ended in an exception: ", exception.what())));
+      Fail(exception.what());
+    } catch (...) {
+      Fail(CaughtTypeName());
     }
+  }
+
+  void Fail(const std::string& what) {
+    const std::lock_guard lock(error_mutex_);
+    error_.Update(
+        absl::UnknownError(Concat("the run ended in an exception: ", what)));
   }
 
   const Target& target_;
   const StressOptions& options_;
+  const CheckOptions check_;
   Recorder recorder_;
   RoundGate gate_;
+  RoundGate phase_gate_;  // Around what thread 0 does alone.
+  Interrupter interrupter_{options_.threads};
   Random random_;
   const std::chrono::steady_clock::time_point start_ =
       std::chrono::steady_clock::now();

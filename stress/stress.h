@@ -28,26 +28,26 @@ struct StressOptions {
   // The run ends at whichever it reaches first: each thread has made this many
   // calls over all rounds, or this time has passed. With neither, it makes
   // kDefaultOperations.
-  std::optional<std::uint64_t> operations;
-  std::optional<std::chrono::duration<double>> duration;
+  std::optional<std::uint64_t> operations{};
+  std::optional<std::chrono::duration<double>> duration{};
 
   // Each thread's calls in a round. By default most rounds are short and a few
   // are long.
-  std::optional<std::uint64_t> round_operations;
+  std::optional<std::uint64_t> round_operations{};
 
   // Fixes the rounds, workloads, coins and delays, but not how the system
   // schedules the threads.
   std::uint64_t seed = 1;
 
-  std::optional<Clock> clock;  // Clock::Best() by default.
-  CheckOptions check;
+  std::optional<Clock> clock{};  // Clock::Best() by default.
+  CheckOptions check{};
 
   // Checks each history with both engines, and fails if their verdicts differ.
   bool cross_check = false;
 
   // Sees each history after its check, on any thread but one at a time. An
   // error ends the run with that error.
-  std::function<absl::Status(const History&, const CheckResult&)> on_history;
+  std::function<absl::Status(const History&, const CheckResult&)> on_history{};
 };
 
 struct StressReport {

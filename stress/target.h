@@ -1,5 +1,6 @@
 // An object to test, with its model and workload. Stress runs it on real
-// threads and Explore under controlled schedules.
+// threads and Explore under controlled schedules. A Subject (subject.h) is the
+// easier way to make one.
 //
 //   const Target target = {
 //       .name = "cell", .model = "register", .fresh = [](int /*threads*/) {
@@ -13,26 +14,46 @@
 #ifndef PLUMBLINE_STRESS_TARGET_H_
 #define PLUMBLINE_STRESS_TARGET_H_
 
+#include <concepts>
 #include <cstdint>
 #include <functional>
 #include <limits>
+#include <memory>
+#include <optional>
 #include <string>
+#include <utility>
 
+#include "plumbline/checkers/check.h"
 #include "plumbline/stress/worker.h"
 
 namespace plumbline {
 
-// What each thread does to one object. All of them run it at once.
-using Workload = std::function<void(Worker& worker)>;
+// What the threads do to one object. A function converts to it, as `run`.
+struct Workload {
+  Workload() = default;
+  template <std::invocable<Worker&> Run>
+  Workload(Run each)  // NOLINT(google-explicit-constructor)
+      : run(std::move(each)) {}
+
+  // All threads run this at once.
+  std::function<void(Worker& worker)> run;
+
+  // The rest is optional, and only for Stress. Thread 0 runs these alone, and
+  // for them Worker::operations is only a bound.
+  std::function<void(Worker& worker)> before;
+  std::function<void(Worker& worker)> after;
+  // Once all have ended: the name of one that does not hold, if any.
+  std::function<std::optional<std::string>(const History&)> broken_invariant;
+};
 
 struct Target {
   static constexpr std::uint64_t kNoLimit =
       std::numeric_limits<std::uint64_t>::max();
 
-  std::string name;
-  std::string model;
+  std::string name{};
+  Spec model{};
   // Makes a new object and the workload on it, for each round or schedule.
-  std::function<Workload(int threads)> fresh;
+  std::function<Workload(int threads)> fresh{};
 
   // A thread's operations on one object: the most that are allowed, and the
   // most that are worth making unless more are asked for.
@@ -42,10 +63,23 @@ struct Target {
   // The object's promise of progress, to set beside what Explore finds.
   std::string progress = "wait-free";
 
-  // Whatever else reproduces the run, for the histories' headers.
-  Value::Object parameters;
+  // For the histories' headers: what the model needs, such as "capacity", and
+  // whatever else reproduces the run.
+  Value::Object parameters{};
+
+  // Only for Stress. Each thread keeps the result for as long as it lives.
+  std::function<std::shared_ptr<void>()> set_up_thread{};
 };
 
+namespace internal {
+
+// Unless `options` name another.
+inline CheckOptions WithModelOf(const Target& target, CheckOptions options) {
+  if (options.model.name().empty()) options.model = target.model;
+  return options;
+}
+
+}  // namespace internal
 }  // namespace plumbline
 
 #endif  // PLUMBLINE_STRESS_TARGET_H_

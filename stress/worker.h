@@ -15,6 +15,9 @@
 namespace plumbline {
 namespace internal {
 
+// Thrown through a workload to unwind a thread whose schedule is given up.
+struct Abandoned {};
+
 // The harness behind a Worker.
 class Driver {
  public:
@@ -56,7 +59,13 @@ class Worker {
   template <Recordable Body>
   auto Call(std::string_view name, std::initializer_list<Value> args,
             Body&& body) {
-    driver_.BeforeCall(name, std::span(args.begin(), args.size()));
+    return Call(name, std::span(args.begin(), args.size()),
+                std::forward<Body>(body));
+  }
+
+  template <Recordable Body>
+  auto Call(std::string_view name, std::span<const Value> args, Body&& body) {
+    driver_.BeforeCall(name, args);
     if (log_ != nullptr) {
       return log_->Record(name, args, std::forward<Body>(body));
     }

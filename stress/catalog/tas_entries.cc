@@ -11,9 +11,26 @@
 #include "plumbline/objects/tas/tournament.h"
 #include "plumbline/objects/tas/tromp_vitanyi.h"
 #include "plumbline/stress/catalog/entries.h"
-#include "plumbline/stress/catalog/tas_target.h"
+#include "plumbline/stress/catalog/subjects.h"
 
 namespace plumbline::internal {
+namespace {
+
+template <TasObject Object>
+Target TasTarget(const char* name) {
+  auto tas = SubjectOf<Object>(name, "tas");
+  tas.Op("test_and_set", [](Object& object, Caller& me) {
+    return Value(object.TestAndSet(me.index()) == TasResult::kWon ? "won"
+                                                                  : "lost");
+  });
+  if constexpr (LongLivedTas<Object>) {
+    tas.Op("reset",
+           [](Object& object, Caller& me) { object.Reset(me.index()); });
+  }
+  return tas.AsTarget().value();
+}
+
+}  // namespace
 
 std::vector<CatalogEntry> TasEntries() {
   return {

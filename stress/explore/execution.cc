@@ -1,15 +1,13 @@
 #include "plumbline/stress/explore/execution.h"
 
 #include <algorithm>
+#include <stdexcept>
 #include <utility>
 
 namespace plumbline::internal {
 namespace {
 
 using ThreadStatus = Execution::ThreadView::Status;
-
-// Unwinds a thread whose execution has been dropped.
-struct Dropped {};
 
 // Part of the file format: changing it would make saved schedules misfit.
 char CheckCharacter(const StepRecord& step) {
@@ -24,7 +22,8 @@ char CheckCharacter(const StepRecord& step) {
 }  // namespace
 
 Execution::Execution(const Target& target, int threads)
-    : target_(target), threads_(threads), history_(target.model) {
+    : target_(target), threads_(threads), history_(target.model.name()) {
+  history_.header().insert(target.parameters.begin(), target.parameters.end());
   for (Thread& thread : threads_) {
     thread.fiber.emplace([this] { RunWorkload(); });
   }
@@ -48,6 +47,11 @@ void Execution::Start(std::span<const std::uint64_t> operations, Luck& luck) {
     workload_ = target_.fresh(threads());
   } else {
     workload_ = target_.fresh(threads());
+  }
+  if (workload_.before || workload_.after || workload_.broken_invariant ||
+      target_.set_up_thread) {
+    throw std::invalid_argument(
+        "only real threads can run a set-up, a drain or an invariant");
   }
   for (int index = 0; index < threads(); ++index) {
     Schedule::Thread& plan = schedule_.threads[index];
@@ -183,7 +187,7 @@ void Execution::Drop() {
     if (threads_[index].mid_workload) Resume(index);
   }
   dropping_ = false;
-  workload_ = nullptr;
+  workload_ = {};
 }
 
 // The rest runs on the threads' own stacks.
@@ -194,7 +198,7 @@ void Execution::RunWorkload() {
   try {
     Worker worker(running_index_, schedule_.threads[running_index_].operations,
                   *this, nullptr);
-    workload_(worker);
+    workload_.run(worker);
   } catch (...) {
     if (!dropping_) exception_ = std::current_exception();
   }
@@ -204,7 +208,7 @@ void Execution::RunWorkload() {
 bool Execution::Park() {
   if (!dropping_ && !ContinueBurst()) running_->fiber->Suspend();
   if (!dropping_) return true;
-  if (--grace_steps_ < 0 && std::uncaught_exceptions() == 0) throw Dropped();
+  if (--grace_steps_ < 0 && std::uncaught_exceptions() == 0) throw Abandoned();
   return false;
 }
 

@@ -61,7 +61,7 @@ class Exploration {
  private:
   absl::StatusOr<std::optional<Failure>> Search(Strategy& strategy) {
     Execution execution(target_, report_.threads);
-    Judge judge(options_.check);
+    Judge judge(target_, options_.check);
     const std::vector operations(report_.threads, report_.operations_each);
     absl::StatusOr<std::optional<Failure>> failure = std::nullopt;
     const char* limit = nullptr;
@@ -111,7 +111,6 @@ class Exploration {
     report_.result = std::move(failure.result);
     report_.history = std::move(failure.history);
     Value::Object& header = report_.history.header();
-    header.insert(target_.parameters.begin(), target_.parameters.end());
     header["object"] = target_.name;
     header["threads"] = failure.schedule.threads.size();
     header["seed"] = options_.seed;

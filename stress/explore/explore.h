@@ -29,16 +29,16 @@ struct ExploreOptions {
 
   // By default 3 threads of 6 operations, or 2 of 2 for "exhaustive", but no
   // more operations than are useful on the target.
-  std::optional<int> threads;
-  std::optional<std::uint64_t> operations;
+  std::optional<int> threads{};
+  std::optional<std::uint64_t> operations{};
 
   // Up to this many threads stop for good, at any access.
   int crashes = 0;
 
   // The run ends at whichever it reaches first. With neither, it ends at a
   // default limit on schedules or on steps in all.
-  std::optional<std::uint64_t> schedules;
-  std::optional<std::chrono::duration<double>> duration;
+  std::optional<std::uint64_t> schedules{};
+  std::optional<std::chrono::duration<double>> duration{};
 
   std::uint64_t seed = 1;
 
@@ -48,8 +48,8 @@ struct ExploreOptions {
   // Bounds on "exhaustive". Once a thread passes `max_flips` coin flips, or a
   // call `max_call_steps` steps, the schedule is finished in one way only. By
   // default the bound on flips rises from 0 for as long as the search is quick.
-  std::optional<int> preemptions;
-  std::optional<std::uint64_t> max_flips;
+  std::optional<int> preemptions{};
+  std::optional<std::uint64_t> max_flips{};
   std::uint64_t max_call_steps = 500;
   // Whether it skips schedules that only reorder independent steps.
   bool reduce = true;
@@ -58,10 +58,10 @@ struct ExploreOptions {
   std::uint64_t max_steps = 5'000'000;
 
   bool shrink = true;
-  CheckOptions check;
+  CheckOptions check{};
 
   // Sees the history of each schedule that ran to its end.
-  std::function<void(const History&)> on_history;
+  std::function<void(const History&)> on_history{};
 };
 
 struct ExploreReport {

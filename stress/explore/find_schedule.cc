@@ -10,20 +10,6 @@
 namespace plumbline::internal {
 namespace {
 
-// The history as it stood at `time`.
-History CutAt(const History& history, Stamp time) {
-  History cut;
-  cut.header() = history.header();
-  for (const OpIndex index : OrderByCall(history)) {
-    const Operation& op = history[index];
-    if (op.call > time) break;
-    Operation& copy =
-        cut.Add(op.process, history.name(op), history.args(op), op.call);
-    if (!op.pending && op.ret <= time) copy.Complete(op.ret, op.result);
-  }
-  return cut;
-}
-
 // A violation stays one as time goes on, so bisection finds where it starts.
 History UpToFirstViolation(const History& history) {
   std::vector<Stamp> returns;

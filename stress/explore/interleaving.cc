@@ -3,24 +3,9 @@
 #include <algorithm>
 #include <map>
 
-#include "absl/strings/ascii.h"
 #include "plumbline/core/text.h"
 
 namespace plumbline::internal {
-namespace {
-
-std::string Padded(std::string text, std::size_t width) {
-  text.resize(std::max(width, text.size()), ' ');
-  return text;
-}
-
-std::string CallText(const History& history, const Operation& op) {
-  std::string args;
-  for (const Value& arg : history.args(op)) AppendToList(args, arg.ToJson());
-  return Concat(history.name(op), "(", Abridged(args), ")");
-}
-
-}  // namespace
 
 void Interleaving::NoteRegister(const void* address, const CellType& type) {
   number_of_register_[address] = registers_named_[type.name]++;
@@ -72,32 +57,24 @@ std::string Interleaving::Cell(const Row& row) const {
 }
 
 std::vector<std::string> Interleaving::Lines() const {
-  const auto title = [](int thread) { return Concat("thread ", thread); };
-  std::map<int, std::size_t> width_of_thread;
-  for (const Row& row : rows_) {
-    std::size_t& width = width_of_thread[row.thread];
-    width = std::max({width, Cell(row).size(), title(row.thread).size()});
+  std::map<int, std::size_t> column_of_thread;
+  for (const Row& row : rows_) column_of_thread[row.thread] = 0;
+  std::vector<std::vector<std::string>> cells = {{"step"}};
+  for (auto& [thread, column] : column_of_thread) {
+    column = cells[0].size();
+    cells[0].push_back(Concat("thread ", thread));
   }
-  const auto line = [&](const std::string& step, const auto& cell,
-                        const std::string& source) {
-    std::string text = Padded(step, 5);
-    for (const auto& [thread, width] : width_of_thread) {
-      text += Concat("| ", Padded(cell(thread), width + 1));
-    }
-    text += Concat("| ", source);
-    absl::StripTrailingAsciiWhitespace(&text);
-    return text;
-  };
-  std::vector<std::string> lines = {line("step", title, "source")};
+  cells[0].emplace_back("source");
   std::size_t last_step = 0;
   for (const Row& row : rows_) {
-    const bool new_step = std::exchange(last_step, row.step) != row.step;
-    lines.push_back(line(
-        new_step ? Concat(row.step) : "",
-        [&](int thread) { return thread == row.thread ? Cell(row) : ""; },
-        row.source));
+    std::vector<std::string>& line =
+        cells.emplace_back(column_of_thread.size() + 2);
+    if (std::exchange(last_step, row.step) != row.step)
+      line[0] = Concat(row.step);
+    line[column_of_thread[row.thread]] = Cell(row);
+    line.back() = row.source;
   }
-  return lines;
+  return AlignColumns(cells);
 }
 
 }  // namespace plumbline::internal

@@ -26,7 +26,8 @@ struct Failure {
 
 class Judge {
  public:
-  explicit Judge(CheckOptions options) : options_(std::move(options)) {}
+  Judge(const Target& target, CheckOptions options)
+      : options_(WithModelOf(target, std::move(options))) {}
 
   // Nothing if the execution passed. Fails if its history is ill-formed.
   absl::StatusOr<std::optional<Failure>> Assess(const Execution& execution,

@@ -106,7 +106,7 @@ absl::StatusOr<Replayed> Replay(const Target& target, const Schedule& schedule,
   }
   if (!status.ok()) return status;
 
-  Judge judge(check);
+  Judge judge(target, check);
   auto failure = judge.Assess(execution, ending);
   if (!failure.ok()) return failure.status();
   return Replayed{

@@ -43,7 +43,7 @@ class Shrinker {
     SearchSmallerScenarios();
     Execution execution(target_,
                         static_cast<int>(best_.schedule.threads.size()));
-    Judge judge(options_.check);
+    Judge judge(target_, options_.check);
     for (bool smaller = true; smaller;) {
       smaller = DropOperations(execution, judge);
       smaller |= CutTail(execution, judge);
@@ -83,7 +83,7 @@ class Shrinker {
 
   bool SearchScenario(const std::vector<std::uint64_t>& operations) {
     Execution execution(target_, static_cast<int>(operations.size()));
-    Judge judge(options_.check);
+    Judge judge(target_, options_.check);
     const auto strategy = MakeRandomStrategy(options_);
     const std::uint64_t budget =
         kStepsForAScenario / (operations.size() > 1 ? 1 : 20);

@@ -1,0 +1,30 @@
+cmake_minimum_required(VERSION 3.25)
+project(libraries LANGUAGES CXX)
+
+option(REQUIRE_ALL "Fail if a library is missing, instead of leaving it out" OFF)
+
+find_package(plumbline REQUIRED)
+find_package(TBB QUIET)
+include(GoogleTest)
+enable_testing()
+
+# Builds <name>_test.cc if <header> is installed, and links it with the rest.
+function(library_test name header)
+  find_path(${name}_include ${header})
+  if(NOT ${name}_include AND REQUIRE_ALL)
+    message(FATAL_ERROR "${header} is not installed")
+  elseif(NOT ${name}_include)
+    message(STATUS "Leaving out ${name}: ${header} is not installed")
+    return()
+  endif()
+  add_executable(${name}_test ${name}_test.cc)
+  target_include_directories(${name}_test SYSTEM PRIVATE ${${name}_include})
+  target_link_libraries(${name}_test PRIVATE plumbline::gtest ${ARGN})
+  gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST)
+endfunction()
+
+library_test(boost boost/lockfree/queue.hpp)
+library_test(libcuckoo libcuckoo/cuckoohash_map.hh)
+library_test(moodycamel concurrentqueue/concurrentqueue.h)
+library_test(tbb oneapi/tbb/concurrent_queue.h TBB::tbb)
+library_test(xenium xenium/vyukov_bounded_queue.hpp)

@@ -1,0 +1,9 @@
+#include "my_queue.h"
+#include "plumbline/stress/gtest.h"
+
+TEST(MyQueueTest, IsLinearizable) {
+  plumbline::Subject<MyQueue> queue("queue");
+  queue.Op("push", [](MyQueue& q, int item) { q.Push(item); });
+  queue.Op("pop", [](MyQueue& q) { return q.TryPop(); });
+  EXPECT_LINEARIZABLE(queue);
+}

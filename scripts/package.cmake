@@ -1,0 +1,45 @@
+# What `cmake --install` copies, and the .deb that `cpack` makes of it.
+
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+
+set(layers core checkers objects stress)
+set(config_dir "${CMAKE_INSTALL_LIBDIR}/cmake/plumbline")
+
+list(TRANSFORM layers PREPEND plumbline_ OUTPUT_VARIABLE libraries)
+install(TARGETS ${libraries} plumbline_plumbline plumbline_gtest
+  EXPORT plumbline-targets
+  INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
+install(EXPORT plumbline-targets NAMESPACE plumbline:: DESTINATION "${config_dir}")
+install(DIRECTORY ${layers} DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/plumbline"
+  FILES_MATCHING PATTERN "*.h"
+  REGEX "/(catalog|test_support.h|brute_force.h|sample_histories.h)$" EXCLUDE)
+
+# Every release keeps what earlier ones offered.
+write_basic_package_version_file(plumbline-config-version.cmake
+  COMPATIBILITY AnyNewerVersion)
+install(FILES scripts/plumbline-config.cmake
+  "${PROJECT_BINARY_DIR}/plumbline-config-version.cmake"
+  DESTINATION "${config_dir}")
+
+install(FILES README.md TYPE DOC)
+install(DIRECTORY docs examples TYPE DOC)
+if(PLUMBLINE_BUILD_COMMAND)
+  install(TARGETS plumbline)
+endif()
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_PACKAGE_CONTACT "The Plumbline project")
+  set(CPACK_PACKAGE_DESCRIPTION
+    "Runs an object on real threads or under controlled schedules, and checks\nevery history. Holds the plumbline command, the headers and the libraries.")
+  set(CPACK_STRIP_FILES ON)
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SECTION libdevel)
+  # dpkg-shlibdeps adds what the command loads; these are for users' builds.
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS
+    "libabsl-dev, libboost-context-dev, libsimdjson-dev")
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "cmake, libgmock-dev, libgtest-dev")
+  include(CPack)
+endif()

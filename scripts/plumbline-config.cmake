@@ -1,0 +1,15 @@
+# For find_package(plumbline): defines plumbline::plumbline and plumbline::gtest.
+
+include(CMakeFindDependencyMacro)
+find_dependency(Threads)
+if(NOT TARGET absl::status)
+  find_dependency(absl)
+endif()
+find_dependency(Boost CONFIG COMPONENTS context)
+find_dependency(simdjson)
+# Only those who link with plumbline::gtest need it.
+if(NOT TARGET GTest::gmock)
+  find_package(GTest CONFIG QUIET)
+endif()
+
+include("${CMAKE_CURRENT_LIST_DIR}/plumbline-targets.cmake")

@@ -1,0 +1,89 @@
+// Plumbline in a GoogleTest case. Link with plumbline::gtest.
+//
+//   EXPECT_LINEARIZABLE(subject);
+//   ASSERT_LINEARIZABLE(subject, {.threads = 8});
+//   EXPECT_THAT(recorder.TakeHistory(), plumbline::IsLinearizable());
+
+#ifndef PLUMBLINE_STRESS_GTEST_H_
+#define PLUMBLINE_STRESS_GTEST_H_
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <iostream>
+#include <ostream>
+#include <string>
+#include <utility>
+
+#include "plumbline/checkers/check.h"
+#include "plumbline/core/recorder.h"
+#include "plumbline/stress/subject.h"
+
+// Runs a Subject, with any TestOptions. All but a pass fails the case.
+#define EXPECT_LINEARIZABLE(...)                     \
+  EXPECT_PRED_FORMAT1(::plumbline::internal::Passes, \
+                      ::plumbline::internal::RunInTest(__VA_ARGS__))
+#define ASSERT_LINEARIZABLE(...)                     \
+  ASSERT_PRED_FORMAT1(::plumbline::internal::Passes, \
+                      ::plumbline::internal::RunInTest(__VA_ARGS__))
+
+namespace plumbline {
+namespace internal {
+
+template <typename Object, typename Reference>
+TestReport RunInTest(const Subject<Object, Reference>& subject,
+                     const TestOptions& options = {}) {
+  TestReport report = subject.Run(options);
+  if (report.passed() && report.overlapping == 0) {
+    std::cerr << "warning: nothing concurrent was tested: " << report.text;
+  }
+  return report;
+}
+
+inline ::testing::AssertionResult Passes(const char* /*expression*/,
+                                         const TestReport& report) {
+  if (report.passed()) return ::testing::AssertionSuccess();
+  return ::testing::AssertionFailure() << report.text;
+}
+
+class LinearizableMatcher {
+ public:
+  using is_gtest_matcher = void;
+
+  explicit LinearizableMatcher(CheckOptions options)
+      : options_(std::move(options)) {}
+
+  bool MatchAndExplain(const History& history, std::ostream* why) const {
+    const absl::StatusOr<CheckResult> result = Check(history, options_);
+    if (!result.ok() || result->verdict == Verdict::kUndecided) {
+      // Not a mere mismatch, or Not(IsLinearizable()) would pass on it.
+      ADD_FAILURE() << "no verdict: "
+                    << (result.ok() ? result->reason
+                                    : std::string(result.status().message()));
+      return false;
+    }
+    const bool passed = result->verdict == Verdict::kLinearizable;
+    if (!passed && why != nullptr)
+      *why << "but\n" << ExplainAndSave(history, *result);
+    return passed;
+  }
+
+  static void DescribeTo(std::ostream* out) { *out << "is linearizable"; }
+  static void DescribeNegationTo(std::ostream* out) {
+    *out << "is not linearizable";
+  }
+
+ private:
+  CheckOptions options_;
+};
+
+}  // namespace internal
+
+// Matches a History. One that gets no verdict fails the case, even under Not.
+inline internal::LinearizableMatcher IsLinearizable(CheckOptions options = {}) {
+  return internal::LinearizableMatcher(std::move(options));
+}
+
+}  // namespace plumbline
+
+#endif  // PLUMBLINE_STRESS_GTEST_H_

@@ -1,0 +1,51 @@
+#include "plumbline/stress/subject/caller.h"
+
+#include "plumbline/core/text.h"
+#include "plumbline/stress/subject/cast.h"
+
+namespace plumbline {
+
+int Caller::threads() const { return static_cast<int>(cast_.menus.size()); }
+
+// By halves, since a Worker offers only chances.
+std::uint64_t Caller::Below(std::uint64_t bound) {
+  if (bound == 0) internal::Misuse("no number is below 0");
+  std::uint64_t low = 0;
+  while (bound > 1) {
+    const std::uint64_t half = bound / 2;
+    const bool lower =
+        Chance(static_cast<double>(half) / static_cast<double>(bound));
+    if (!lower) low += half;
+    bound = lower ? half : bound - half;
+  }
+  return low;
+}
+
+std::int64_t Caller::Unique() { return unique_++ * cast_.lanes() + lane_ + 1; }
+
+Value Caller::CallAny() {
+  const auto& menu = cast_.menus[index()];
+  if (menu.empty()) {
+    internal::Misuse(
+        internal::Concat("thread ", index(), " has no operation to choose"));
+  }
+  std::size_t pick = 0;
+  while (pick + 1 < menu.size() && !Chance(menu[pick].chance)) ++pick;
+  return Perform(*menu[pick].op, std::nullopt);
+}
+
+Value Caller::CallWith(std::string_view name, Given args) {
+  return Perform(cast_.plan->Find(name), args);
+}
+
+Value Caller::Perform(const internal::OpPlan& op, Given args) {
+  if (args.has_value() && args->size() != op.arguments) {
+    internal::Misuse(internal::Concat(
+        op.name, " takes ", internal::Counted(op.arguments, "argument"),
+        ", not ", args->size()));
+  }
+  ++calls_;
+  return op.perform(op, object_, *this, args);
+}
+
+}  // namespace plumbline

@@ -1,0 +1,191 @@
+#include "plumbline/stress/subject/cast.h"
+
+#include <algorithm>
+#include <cmath>
+#include <mutex>
+#include <set>
+
+#include "plumbline/core/text.h"
+#include "plumbline/stress/subject/conventions.h"
+
+namespace plumbline::internal {
+namespace {
+
+// The role of each thread that has one, in the order of the operations.
+std::vector<std::string> RolesOfThreads(const Plan& plan) {
+  std::vector<std::string> roles;
+  for (const OpPlan& op : plan.ops) {
+    if (op.role.empty() || std::ranges::count(roles, op.role) > 0) continue;
+    const auto size = plan.role_sizes.find(op.role);
+    roles.insert(roles.end(),
+                 size == plan.role_sizes.end() ? 1 : std::max(0, size->second),
+                 op.role);
+  }
+  return roles;
+}
+
+void CheckPlan(const Plan& plan) {
+  if (plan.ops.empty()) Misuse("the subject has no operations");
+  std::set<std::string> names;
+  for (const OpPlan& op : plan.ops) {
+    if (!names.insert(op.name).second) {
+      Misuse(Concat("two operations are named ", Quoted(op.name)));
+    }
+    if (!std::isfinite(op.weight) || op.weight < 0) {
+      Misuse(Concat("the weight of ", op.name, " must be 0 or more"));
+    }
+    if (plan.keyed && op.arguments == 0) {
+      Misuse(Concat(op.name, " has no first argument to be its key"));
+    }
+  }
+  const std::vector<std::string> roles = RolesOfThreads(plan);
+  for (const auto& [role, size] : plan.role_sizes) {
+    if (std::ranges::count(roles, role) == 0) {
+      Misuse(Concat("the role ", Quoted(role),
+                    " needs an operation and a thread"));
+    }
+  }
+  if (plan.script && !plan.scenario.empty()) {
+    Misuse("a subject has a script or a scenario, not both");
+  }
+}
+
+// What the threads of one round share.
+struct Stage {
+  void Play(Worker& worker, int lane, std::span<const Script> scripts) const {
+    Caller me(*cast, object.get(), worker, lane);
+    std::vector<std::shared_ptr<void>> guards;
+    for (const auto& set_up : cast->plan->per_round) {
+      guards.push_back(set_up(object.get(), me));
+    }
+    for (const Script& script : scripts) script(me);
+    while (!guards.empty()) guards.pop_back();
+  }
+
+  std::shared_ptr<const Cast> cast;
+  std::shared_ptr<void> object;
+};
+
+Workload WorkloadOf(const Stage& stage) {
+  Workload workload = [stage](Worker& worker) {
+    const Plan& plan = *stage.cast->plan;
+    const int me = worker.process();
+    stage.Play(worker, me,
+               {plan.scenario.empty() ? &plan.script : &plan.scenario[me], 1});
+  };
+  const Plan& plan = *stage.cast->plan;
+  const int lanes = stage.cast->lanes();
+  if (!plan.before.empty()) {
+    workload.before = [stage, lanes](Worker& worker) {
+      stage.Play(worker, lanes - 2, stage.cast->plan->before);
+    };
+  }
+  if (!plan.after.empty()) {
+    workload.after = [stage, lanes](Worker& worker) {
+      stage.Play(worker, lanes - 1, stage.cast->plan->after);
+    };
+  }
+  if (!plan.invariants.empty()) {
+    workload.broken_invariant =
+        [stage](const History& history) -> std::optional<std::string> {
+      for (const auto& [name, holds] : stage.cast->plan->invariants) {
+        if (!holds(stage.object.get(), history)) return name;
+      }
+      return std::nullopt;
+    };
+  }
+  return workload;
+}
+
+// Keeps the latest cast, since round after round asks for the same.
+class Casting {
+ public:
+  explicit Casting(std::shared_ptr<const Plan> plan) : plan_(std::move(plan)) {}
+
+  std::shared_ptr<const Cast> For(int threads) {
+    const std::lock_guard lock(mutex_);
+    if (latest_ == nullptr || std::ssize(latest_->menus) != threads) {
+      latest_ = std::make_shared<const Cast>(plan_, threads);
+    }
+    return latest_;
+  }
+
+ private:
+  const std::shared_ptr<const Plan> plan_;
+  std::mutex mutex_;
+  std::shared_ptr<const Cast> latest_;
+};
+
+std::shared_ptr<void> SetUpThread(const Plan& plan) {
+  std::shared_ptr<void> chain;
+  for (const auto& set_up : plan.per_thread) {
+    // A pair destroys its second member first.
+    using Link = std::pair<std::shared_ptr<void>, std::shared_ptr<void>>;
+    chain = std::make_shared<Link>(chain, set_up());
+  }
+  return chain;
+}
+
+}  // namespace
+
+int FewestThreads(const Plan& plan) {
+  return std::max(1, static_cast<int>(RolesOfThreads(plan).size()));
+}
+
+std::optional<int> FixedThreads(const Plan& plan) {
+  if (!plan.scenario.empty()) return static_cast<int>(plan.scenario.size());
+  const bool all_bound = std::ranges::all_of(plan.ops, [](const OpPlan& op) {
+    return !op.role.empty() || op.weight == 0;
+  });
+  if (!all_bound || RolesOfThreads(plan).empty()) return std::nullopt;
+  return FewestThreads(plan);
+}
+
+Cast::Cast(std::shared_ptr<const Plan> whole, int threads)
+    : plan(std::move(whole)), menus(threads) {
+  const std::optional<int> fixed = FixedThreads(*plan);
+  if (fixed ? threads != *fixed : threads < FewestThreads(*plan)) {
+    Misuse(Concat("the subject needs ", fixed ? "exactly " : "at least ",
+                  Counted(fixed.value_or(FewestThreads(*plan)), "thread"),
+                  ", not ", threads));
+  }
+  std::vector<std::string> roles = RolesOfThreads(*plan);
+  roles.resize(threads);
+  for (int thread = 0; thread < threads; ++thread) {
+    double rest = 0;
+    for (auto op = plan->ops.rbegin(); op != plan->ops.rend(); ++op) {
+      if (op->weight == 0 || (!op->role.empty() && op->role != roles[thread])) {
+        continue;
+      }
+      rest += op->weight;
+      menus[thread].insert(menus[thread].begin(), {&*op, op->weight / rest});
+    }
+  }
+}
+
+Target TargetOf(Plan plan) {
+  CheckPlan(plan);
+  Target target = {.name = plan.name, .parameters = plan.header};
+  ApplyConventions(plan, target);
+  Value::Object spurious;
+  for (const OpPlan& op : plan.ops) {
+    if (op.spurious.has_value()) spurious[op.name] = *op.spurious;
+  }
+  if (!spurious.empty()) target.parameters["spurious"] = spurious;
+
+  const auto shared = std::make_shared<const Plan>(std::move(plan));
+  target.model =
+      shared->reference_model ? shared->reference_model(shared) : shared->model;
+  target.fresh = [casting = std::make_shared<Casting>(shared)](int threads) {
+    Stage stage = {casting->For(threads)};
+    stage.object = stage.cast->plan->make(threads);
+    if (stage.object == nullptr) Misuse("the factory made no object");
+    return WorkloadOf(stage);
+  };
+  if (!shared->per_thread.empty()) {
+    target.set_up_thread = [shared] { return SetUpThread(*shared); };
+  }
+  return target;
+}
+
+}  // namespace plumbline::internal

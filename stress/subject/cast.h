@@ -1,0 +1,42 @@
+// A plan, given its threads: who may call what, and the workload that follows.
+
+#ifndef PLUMBLINE_STRESS_SUBJECT_CAST_H_
+#define PLUMBLINE_STRESS_SUBJECT_CAST_H_
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "plumbline/stress/subject/plan.h"
+#include "plumbline/stress/target.h"
+
+namespace plumbline::internal {
+
+struct Cast {
+  struct Choice {
+    const OpPlan* op;
+    double chance;  // Given that none before it was taken.
+  };
+
+  // Throws if the plan cannot be run with so many threads.
+  Cast(std::shared_ptr<const Plan> whole, int threads);
+
+  // One for each thread, and one each for what runs before and after them.
+  int lanes() const { return static_cast<int>(menus.size()) + 2; }
+
+  std::shared_ptr<const Plan> plan;
+  std::vector<std::vector<Choice>> menus;  // Of each thread.
+};
+
+// The number of threads that a scenario or the roles fix, if they do.
+std::optional<int> FixedThreads(const Plan& plan);
+
+// The fewest that leave no operation out.
+int FewestThreads(const Plan& plan);
+
+// Throws, naming the mistake, if the plan has one.
+Target TargetOf(Plan plan);
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_STRESS_SUBJECT_CAST_H_

@@ -1,0 +1,89 @@
+#include "plumbline/stress/subject/plan.h"
+
+#include <new>
+#include <stdexcept>
+
+#include "plumbline/core/text.h"
+#include "plumbline/core/type_name.h"
+#include "plumbline/stress/subject/generators.h"
+
+namespace plumbline::internal {
+
+void Misuse(const std::string& message) {
+  throw std::invalid_argument(message);
+}
+
+std::int64_t DrawBetween(Caller& caller, std::int64_t low, std::int64_t high) {
+  if (low > high) Misuse(Concat("no number is between ", low, " and ", high));
+  const std::uint64_t span = static_cast<std::uint64_t>(high) - low;
+  // In two parts, since the count of all 64-bit numbers is not one.
+  const std::uint64_t offset =
+      span == UINT64_MAX ? 2 * caller.Below(span / 2 + 1) + caller.Below(2)
+                         : caller.Below(span + 1);
+  return static_cast<std::int64_t>(low + offset);
+}
+
+Value OpPlan::Record(Caller& caller, std::span<const Value> args,
+                     Body body) const {
+  return caller.worker_.Call(name, args, [&] { return Attempt(body); });
+}
+
+Value OpPlan::Attempt(Body body) const {
+  try {
+    Value result = body();
+    // A built-in container gives a null item just as it gives none.
+    if (unwraps_result) return Unwrap(result);
+    return result;
+  } catch (const Abandoned&) {
+    throw;
+  } catch (const std::bad_alloc&) {
+    throw;  // The machine's state, not the object's.
+  } catch (...) {
+    for (const auto& catcher : catchers) {
+      if (std::optional<Value> result = catcher()) return *std::move(result);
+    }
+    if (own_model) return Value::Object{{"throws", CaughtTypeName()}};
+    throw std::runtime_error(
+        Concat(name, " threw ", DescribeCaught(),
+               "; if it may, give its result with Throws"));
+  }
+}
+
+std::int64_t OpPlan::DrawByHabit(Caller& caller, std::size_t argument) const {
+  constexpr std::int64_t kRankStride = 100'000;
+  switch (habits[argument]) {
+    case Habit::kUnique:
+      return caller.Unique();
+    case Habit::kUniqueInAnyOrder:
+      return DrawBetween(caller, 0, 7) * kRankStride + caller.Unique();
+    default:
+      return DrawBetween(caller, 0, 3);
+  }
+}
+
+const OpPlan& Plan::Find(std::string_view op_name) const {
+  for (const OpPlan& op : ops) {
+    if (op.name == op_name) return op;
+  }
+  std::string names;
+  for (const OpPlan& op : ops) AppendToList(names, op.name);
+  Misuse(Concat("unknown operation ", Quoted(op_name), "; the subject has ",
+                names));
+}
+
+Model ReferenceHints(const std::shared_ptr<const Plan>& plan) {
+  return {.read_only = [plan](const Call& call) { return plan->Find(call.name).reads_only; },
+          .key = !plan->keyed ? nullptr : +[](const Call& call) { return call.args.empty() ? Value() : call.args[0]; }};
+}
+
+// A broken container may never run dry. Its history then shows that.
+Script DrainWith(std::string name) {
+  return [name = std::move(name)](Caller& me) {
+    while (me.calls_left() > 0) {
+      const Value result = me.Call(name);
+      if (result.is_null() || result == false) return;
+    }
+  };
+}
+
+}  // namespace plumbline::internal

@@ -1,0 +1,181 @@
+#include "plumbline/stress/subject/run.h"
+
+#include <algorithm>
+#include <cstdlib>
+#include <random>
+
+#include "absl/strings/numbers.h"
+#include "plumbline/checkers/explain/table.h"
+#include "plumbline/core/formats/history_folder.h"
+#include "plumbline/core/text.h"
+#include "plumbline/stress/stress.h"
+#include "plumbline/stress/subject/cast.h"
+
+namespace plumbline::internal {
+namespace {
+
+std::string FromEnvironment(const char* name, const std::string& otherwise) {
+  const char* value = std::getenv(name);  // NOLINT(concurrency-mt-unsafe)
+  return value != nullptr && *value != '\0' ? value : otherwise;
+}
+
+absl::StatusOr<std::uint64_t> ChooseSeed(const TestOptions& options) {
+  const std::string text = FromEnvironment("PLUMBLINE_SEED", "");
+  if (text.empty()) return options.seed.value_or(std::random_device()());
+  if (std::uint64_t seed = 0; absl::SimpleAtoi(text, &seed)) return seed;
+  return BadInput("PLUMBLINE_SEED must be a whole number, not ", Quoted(text));
+}
+
+absl::StatusOr<std::string> Save(const History& history, const std::string& out,
+                                 const std::string& which) {
+  return SaveInFolder(history, FromEnvironment("PLUMBLINE_OUT", out), which);
+}
+
+std::string SavedLine(const char* what,
+                      const absl::StatusOr<std::string>& path) {
+  return Printable(path.ok() ? Concat(what, " is saved as ", *path)
+                             : Concat(what, " could not be saved: ",
+                                      path.status().message())) +
+         '\n';
+}
+
+class TestRun {
+ public:
+  TestRun(const Plan& plan, const TestOptions& options)
+      : plan_(plan), options_(options) {}
+
+  TestReport Run() && {
+    report_.error = Attempt();
+    if (!report_.error.ok()) {
+      report_.verdict = Verdict::kUndecided;
+      report_.text =
+          Printable(Concat(plan_.name, ": error: ", report_.error.message())) +
+          '\n';
+    }
+    if (!report_.passed() && started_) {
+      report_.text +=
+          Concat("To repeat it, set PLUMBLINE_SEED=", report_.seed, "\n");
+    }
+    return std::move(report_);
+  }
+
+ private:
+  absl::Status Attempt() {
+    const absl::StatusOr<std::uint64_t> seed = ChooseSeed(options_);
+    if (!seed.ok()) return seed.status();
+    report_.seed = *seed;
+    absl::StatusOr<Target> target = TryTargetOf(plan_);
+    if (!target.ok()) return target.status();
+    target_ = *std::move(target);
+    started_ = true;
+    const StressOptions options = StressOptionsFor(options_);
+    absl::StatusOr<StressReport> run = Stress(target_, options);
+    if (!run.ok()) return run.status();
+
+    report_.verdict = run->result.verdict;
+    report_.operations = run->operations;
+    report_.overlapping = run->overlapping;
+    report_.text =
+        Concat(Printable(plan_.name), ": ", VerdictName(report_.verdict), " (",
+               Counted(options.threads, "thread"), ", ",
+               Counted(run->operations, "operation"), ", ",
+               WithCommas(run->overlapping), " overlapped)\n");
+    if (!report_.passed()) ReportFailure(*std::move(run), options);
+    return absl::OkStatus();
+  }
+
+  StressOptions StressOptionsFor(const TestOptions& given) {
+    constexpr std::uint64_t kUsualOperations = 50'000;
+    constexpr int kUsualThreads = 4;
+    StressOptions options = {
+        .threads = given.threads.value_or(FixedThreads(plan_).value_or(
+            std::max(kUsualThreads, FewestThreads(plan_)))),
+        .operations = given.operations,
+        .duration = given.duration,
+        .round_operations = given.round_operations,
+        .seed = report_.seed,
+        .check = {.timeout = given.check_timeout}};
+    if (!given.operations && !given.duration)
+      options.operations = kUsualOperations;
+    // Short rounds are for the search's sake, and it pays for all the threads.
+    if (options.threads > kUsualThreads &&
+        target_.useful_operations != Target::kNoLimit) {
+      target_.useful_operations = std::max<std::uint64_t>(
+          1, target_.useful_operations * kUsualThreads / options.threads);
+    }
+    return options;
+  }
+
+  void ReportFailure(StressReport run, const StressOptions& options) {
+    // Saved first, since running a faulty object again may end the process.
+    absl::StatusOr<std::string> path =
+        Save(run.history, options_.out, Concat("round", run.rounds));
+    std::string saved = SavedLine("The history", path);
+    if (options_.shrink && report_.verdict == Verdict::kViolation) {
+      if (auto smaller = FindSmaller(options, run.history.size())) {
+        run = *std::move(smaller);
+        saved = SavedLine("The first failure", path);
+        path = Save(run.history, options_.out, "small");
+        saved = SavedLine("This history", path) + saved;
+      }
+    }
+    report_.text += Explain(run.history, run.result) + saved;
+    if (report_.verdict == Verdict::kUndecided) {
+      report_.text +=
+          "Try a smaller round_operations, or a model with == and a hash.\n";
+    }
+    report_.saved = path.value_or("");
+    report_.history = std::move(run.history);
+  }
+
+  // The threads cannot be steered, so it runs smaller rounds afresh.
+  std::optional<StressReport> FindSmaller(StressOptions options,
+                                          std::size_t size) const {
+    constexpr std::uint64_t kRounds = 20'000;
+    if (!plan_.scenario.empty()) return std::nullopt;
+    const int most = std::min(options.threads, FixedThreads(plan_).value_or(4));
+    options.duration = std::chrono::milliseconds(250);
+    for (std::uint64_t total = 1; total < std::min<std::size_t>(size, 13);
+         ++total) {
+      for (int threads = FixedThreads(plan_).value_or(FewestThreads(plan_));
+           threads <= most; ++threads) {
+        if (total % threads != 0 || total / threads > 4) continue;
+        options.threads = threads;
+        options.round_operations = total / threads;
+        options.operations =
+            (threads == 1 ? kRounds / 20 : kRounds) * total / threads;
+        absl::StatusOr<StressReport> run = Stress(target_, options);
+        if (run.ok() && run->result.verdict == Verdict::kViolation &&
+            run->history.size() < size) {
+          return *std::move(run);
+        }
+      }
+    }
+    return std::nullopt;
+  }
+
+  const Plan& plan_;
+  const TestOptions& options_;
+  Target target_;
+  bool started_ = false;
+  TestReport report_;
+};
+
+}  // namespace
+
+absl::StatusOr<Target> TryTargetOf(const Plan& plan) try {
+  return TargetOf(plan);
+} catch (const std::invalid_argument& mistake) {
+  return BadInput(mistake.what());
+}
+
+TestReport RunPlan(const Plan& plan, const TestOptions& options) {
+  return TestRun(plan, options).Run();
+}
+
+std::string ExplainAndSave(const History& history, const CheckResult& result) {
+  return Explain(history, result) +
+         SavedLine("The history", Save(history, TestOptions().out, "recorded"));
+}
+
+}  // namespace plumbline::internal

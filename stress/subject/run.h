@@ -1,0 +1,78 @@
+// The options and the report of Subject::Run.
+
+#ifndef PLUMBLINE_STRESS_SUBJECT_RUN_H_
+#define PLUMBLINE_STRESS_SUBJECT_RUN_H_
+
+#include <chrono>
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "plumbline/checkers/verdict.h"
+#include "plumbline/core/history.h"
+#include "plumbline/stress/target.h"
+
+namespace plumbline {
+
+// Each member has an initializer, so that -Wextra lets users name only some.
+struct TestOptions {
+  // By default 4, or as many as the roles or the scenario need.
+  std::optional<int> threads{};
+
+  // The run ends at whichever it reaches first: each thread has made this many
+  // calls over all rounds, or this time has passed. With neither, 50,000 calls.
+  std::optional<std::uint64_t> operations{};
+  std::optional<std::chrono::duration<double>> duration{};
+
+  // Each thread's calls in a round. By default they vary, and suit the model.
+  std::optional<std::uint64_t> round_operations{};
+
+  // Random by default. PLUMBLINE_SEED in the environment overrides it.
+  std::optional<std::uint64_t> seed{};
+
+  // The folder for a failing history. PLUMBLINE_OUT overrides it.
+  std::string out = "plumbline-out";
+
+  // Whether, after a violation, it looks for a smaller one.
+  bool shrink = true;
+
+  // For the check of one round, which is undecided after that.
+  std::chrono::duration<double> check_timeout = std::chrono::seconds(30);
+};
+
+struct TestReport {
+  bool passed() const {
+    return error.ok() && verdict == Verdict::kLinearizable;
+  }
+
+  // A mistake in the test, or an exception. The verdict is then undecided.
+  absl::Status error;
+  Verdict verdict = Verdict::kUndecided;
+  // For people: the verdict, and for a failure the rest of this report.
+  std::string text;
+
+  std::uint64_t seed = 0;
+  std::uint64_t operations = 0;
+  std::uint64_t overlapping = 0;  // If none, nothing concurrent was tested.
+
+  // Of a failure.
+  History history;
+  std::string saved;  // Its path, unless it could not be written.
+};
+
+namespace internal {
+
+struct Plan;
+
+absl::StatusOr<Target> TryTargetOf(const Plan& plan);
+TestReport RunPlan(const Plan& plan, const TestOptions& options);
+
+// The lines that explain a history that did not pass, and say where it is
+// saved.
+std::string ExplainAndSave(const History& history, const CheckResult& result);
+
+}  // namespace internal
+}  // namespace plumbline
+
+#endif  // PLUMBLINE_STRESS_SUBJECT_RUN_H_
