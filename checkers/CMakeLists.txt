@@ -4,12 +4,8 @@ plumbline_library(checkers
     budget.cc
     check.cc
     clan.cc
-    dead_ends.cc
     model_of.cc
-    partitions.cc
-    state_table.cc
     verifier.cc
-    wing_gong.cc
     explain/table.cc
     models/coin.cc
     models/consensus.cc
@@ -22,6 +18,26 @@ plumbline_library(checkers
     models/register.cc
     models/set.cc
     models/tas.cc
+    monitors/consensus.cc
+    monitors/container.cc
+    monitors/items.cc
+    monitors/monitors.cc
+    monitors/placement.cc
+    monitors/priority_queue.cc
+    monitors/queue.cc
+    monitors/ranks.cc
+    monitors/register.cc
+    monitors/stack.cc
+    monitors/toggle.cc
+    search/dead_ends.cc
+    search/depth_first.cc
+    search/frontier.cc
+    search/partitions.cc
+    search/problem.cc
+    search/state_table.cc
+    search/trails.cc
+    search/ways.cc
+    search/wing_gong.cc
   PUBLIC plumbline::core absl::hash
   PRIVATE absl::flat_hash_map absl::flat_hash_set)
 plumbline_expose_folder(plumbline_checkers)
@@ -30,13 +46,14 @@ plumbline_tests(checkers
   brute_force.cc
   check_test.cc
   clan_test.cc
-  dead_ends_test.cc
   model_of_test.cc
   models/models_test.cc
+  monitors/monitors_test.cc
   recording_test.cc
   sample_histories.cc
-  verifier_test.cc
-  wing_gong_test.cc)
+  search/dead_ends_test.cc
+  search/wing_gong_test.cc
+  verifier_test.cc)
 if(PLUMBLINE_BUILD_TESTS)
   target_link_libraries(checkers_test PRIVATE absl::flat_hash_set)
 endif()

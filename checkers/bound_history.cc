@@ -105,6 +105,11 @@ absl::Status BoundHistory::CheckSignature(OpIndex index) {
 }
 
 absl::Status BoundHistory::CheckProcesses() {
+  // Some formats make each call a process of its own.
+  if (std::ranges::adjacent_find(*history_, std::greater_equal(),
+                                 &Operation::process) == history_->end()) {
+    return absl::OkStatus();
+  }
   bool warned_of_tie = false;
   absl::flat_hash_map<std::int64_t, OpIndex> latest;
   for (const OpIndex index : by_call_) {

@@ -33,7 +33,7 @@ std::size_t DefaultMemoryLimit() {
 
 Budget::Budget(std::optional<std::chrono::duration<double>> timeout,
                std::optional<std::size_t> max_bytes)
-    : timeout_(timeout), max_bytes_(max_bytes.value_or(DefaultMemoryLimit())) {}
+    : timeout_(timeout), max_bytes_(max_bytes) {}
 
 void Budget::CheckTime() const {
   if (cancelled_) throw OutOfBudget("the search was cancelled");
@@ -45,10 +45,15 @@ void Budget::CheckTime() const {
 
 void MemoryAccount::Charge(std::size_t bytes) {
   bytes_ += bytes;
-  if (budget_.used_bytes_.fetch_add(bytes) + bytes > budget_.max_bytes_) {
-    throw OutOfBudget(Concat("the memory limit of ",
-                             Counted(budget_.max_bytes_, "byte"),
-                             " was reached"));
+  const std::size_t used = budget_.used_bytes_.fetch_add(bytes) + bytes;
+  // Asking the system takes longer than most searches.
+  constexpr std::size_t kSurelyThere = 4 << 20;
+  if (!budget_.max_bytes_ && used < kSurelyThere) return;
+  const std::size_t limit =
+      budget_.max_bytes_ ? *budget_.max_bytes_ : DefaultMemoryLimit();
+  if (used > limit) {
+    throw OutOfBudget(
+        Concat("the memory limit of ", Counted(limit, "byte"), " was reached"));
   }
 }
 

@@ -34,7 +34,7 @@ class Budget {
   const std::chrono::steady_clock::time_point start_ =
       std::chrono::steady_clock::now();
   const std::optional<std::chrono::duration<double>> timeout_;
-  const std::size_t max_bytes_;
+  const std::optional<std::size_t> max_bytes_;
   std::atomic<std::size_t> used_bytes_ = 0;
   std::atomic<bool> cancelled_ = false;
 };

@@ -1,5 +1,6 @@
 #include "plumbline/checkers/check.h"
 
+#include <algorithm>
 #include <array>
 #include <new>
 #include <utility>
@@ -9,7 +10,8 @@
 #include "plumbline/checkers/budget.h"
 #include "plumbline/checkers/clan.h"
 #include "plumbline/checkers/models/models.h"
-#include "plumbline/checkers/partitions.h"
+#include "plumbline/checkers/monitors/monitors.h"
+#include "plumbline/checkers/search/partitions.h"
 #include "plumbline/checkers/verifier.h"
 #include "plumbline/core/text.h"
 #include "plumbline/core/type_name.h"
@@ -20,34 +22,35 @@ namespace {
 
 struct Engine {
   std::string_view name;
-  std::string_view only_model;  // Empty if it takes any.
-  CheckResult (*run)(const BoundHistory& history, const CheckOptions& options);
+  // Nothing if it does not apply.
+  std::optional<CheckResult> (*run)(const BoundHistory& history,
+                                    const CheckOptions& options);
 };
 
-// "auto" takes the first that fits the model.
+// "auto" takes the first that applies.
 constexpr std::array kEngines = {
-    Engine{"clan", "tas",
-           [](const BoundHistory& history, const CheckOptions&) {
+    Engine{"clan",
+           [](const BoundHistory& history,
+              const CheckOptions&) -> std::optional<CheckResult> {
+             if (history.model().name != "tas") return std::nullopt;
              return CheckClans(history);
            }},
-    Engine{"wing-gong", "",
+    Engine{"monitor", [](const BoundHistory& history,
+                         const CheckOptions&) { return RunMonitor(history); }},
+    Engine{"wing-gong",
            [](const BoundHistory& history, const CheckOptions& options) {
              Budget budget(options.timeout, options.max_memory_bytes);
-             return SearchPartitions(history, budget);
+             return std::optional(SearchPartitions(history, budget));
            }},
 };
 
-absl::StatusOr<const Engine*> ChooseEngine(std::string_view name,
-                                           const Model& model) {
-  for (const Engine& engine : kEngines) {
-    const bool fits =
-        engine.only_model.empty() || engine.only_model == model.name;
-    if (fits && (name == "auto" || name == engine.name)) return &engine;
-    if (name == engine.name) {
-      return BadInput("the ", name, " engine checks only the ",
-                      engine.only_model, " model, not ", model.name);
-    }
+absl::Status CheckEngineName(std::string_view name, const Model& model) {
+  if (name == "clan" && model.name != "tas") {
+    return BadInput("the clan engine checks only the tas model, not ",
+                    model.name);
   }
+  if (name == "auto" || std::ranges::count(kEngines, name, &Engine::name) > 0)
+    return absl::OkStatus();
   return BadInput("unknown engine ", Quoted(name), "; the engines are ",
                   absl::StrJoin(EngineNames(), ", "));
 }
@@ -79,9 +82,7 @@ absl::StatusOr<Model> Bounded(const Model& model, const Value& capacity) {
   return model.with_capacity(*capacity.AsInt());
 }
 
-CheckResult RunAndVerify(const Engine& engine, const BoundHistory& history,
-                         const CheckOptions& options) {
-  CheckResult result = engine.run(history, options);
+CheckResult Verified(const BoundHistory& history, CheckResult result) {
   if (result.verdict != Verdict::kLinearizable) return result;
   const absl::Status proof = VerifyOrder(history, result.order);
   if (proof.ok()) return result;
@@ -89,20 +90,33 @@ CheckResult RunAndVerify(const Engine& engine, const BoundHistory& history,
                            "order found is wrong: ", proof.message())};
 }
 
+CheckResult RunEngines(const BoundHistory& history,
+                       const CheckOptions& options) {
+  for (const Engine& engine : kEngines) {
+    if (options.engine != "auto" && options.engine != engine.name) continue;
+    if (std::optional<CheckResult> found = engine.run(history, options)) {
+      CheckResult result = Verified(history, *std::move(found));
+      result.engine = engine.name;
+      return result;
+    }
+  }
+  return {.reason = "no monitor applies to this history",
+          .engine = options.engine};
+}
+
 absl::StatusOr<CheckResult> CheckAgainst(const Model& model,
                                          const History& history,
                                          const CheckOptions& options) {
-  const auto engine = ChooseEngine(options.engine, model);
-  if (!engine.ok()) return engine.status();
+  if (absl::Status known = CheckEngineName(options.engine, model); !known.ok())
+    return known;
   const Value* initial = options.initial.has_value()
                              ? &*options.initial
                              : FromHeader(history, "initial");
   const auto bound = BoundHistory::Bind(history, model, initial);
   if (!bound.ok()) return bound.status();
 
-  CheckResult result = RunAndVerify(**engine, *bound, options);
+  CheckResult result = RunEngines(*bound, options);
   result.model = model.name;
-  result.engine = (*engine)->name;
   result.warnings = bound->warnings();
   return result;
 }

@@ -26,7 +26,7 @@ struct CheckOptions {
   Spec model{};
   // If absent: the header's, else the model's own.
   std::optional<Value> initial{};
-  // "auto", "wing-gong" or "clan".
+  // "clan", "monitor", "wing-gong", or "auto" for the first that applies.
   std::string engine = "auto";
 
   // Limits on the Wing-Gong search; reaching one gives kUndecided. By default

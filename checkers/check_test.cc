@@ -41,7 +41,7 @@ TEST(CheckTest, BadOptionsListTheChoices) {
   EXPECT_THAT(ErrorOf(Check(history, {.model = "heap"})),
               HasSubstr("the models are register (read, write, cas), tas"));
   EXPECT_THAT(ErrorOf(Check(history, {.engine = "magic"})),
-              HasSubstr("the engines are auto, clan, wing-gong"));
+              HasSubstr("the engines are auto, clan, monitor, wing-gong"));
   EXPECT_THAT(ErrorOf(Check(history, {.engine = "clan"})),
               HasSubstr("only the tas model"));
   EXPECT_THAT(ErrorOf(Check(OneCall("fly", {}, 5))),
@@ -92,16 +92,14 @@ TEST(CheckTest, AProcessMayGoOnAtTheStampOfItsPendingCall) {
   EXPECT_THAT(ErrorOf(Check(history)), HasSubstr("overlap"));
 }
 
-TEST(CheckTest, PublicJepsenHistoriesGetTheirVerdicts) {
+TEST(CheckTest, PublicHistoriesGetTheirVerdicts) {
   const std::string folder = PLUMBLINE_SHARED_DIR "/histories/";
   std::ifstream table(folder + "expected.tsv");
   if (!table) GTEST_SKIP() << "no public histories in " << folder;
   int checked = 0;
   for (std::string line; std::getline(table, line);) {
     const std::vector<std::string> row = absl::StrSplit(line, '\t');
-    if (row.at(0) == "file" || row[0].starts_with("violin/") ||
-        row[0].starts_with("fastlin/"))
-      continue;
+    if (row.at(0) == "file") continue;
     SCOPED_TRACE(row[0]);
     const History history = Must(ReadHistory(folder + row[0]));
     CheckOptions options = {.model = row.at(1)};

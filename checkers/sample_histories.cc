@@ -1,6 +1,8 @@
 #include "plumbline/checkers/sample_histories.h"
 
 #include <algorithm>
+#include <array>
+#include <deque>
 #include <numeric>
 #include <set>
 #include <vector>
@@ -43,7 +45,79 @@ History Sample(std::string_view model, const Shape& shape, Random& random,
   return history;
 }
 
+// Holds the items of a container, or the values that a register has had.
+class SampleObject {
+ public:
+  SampleObject(std::string_view model, const Shape& shape, Random& random)
+      : model_(model),
+        wrong_(shape.wrong),
+        random_(random),
+        peeks_(random.Chance(0.5) ? 0 : 0.4) {}
+
+  Effect Next() {
+    if (model_ == "set" || model_ == "mutex") return UseBit();
+    // Distinct, and in no order.
+    const std::int64_t fresh =
+        ++serial_ * 48271 % 2147483647 * 48271 % 2147483647;
+    if (model_ == "consensus") {
+      items_.push_back(random_.Below(3));
+      return {"propose", {items_.back()}, items_[Choose(0)]};
+    }
+    const bool cell = model_ == "register";
+    if (random_.Chance(0.45)) {
+      items_.insert(model_ == "priority-queue"
+                        ? std::ranges::upper_bound(items_, fresh)
+                        : items_.end(),
+                    fresh);
+      return {cell ? "write" : "push", {fresh}};
+    }
+    const char* name = cell ? "read" : random_.Chance(peeks_) ? "peek" : "pop";
+    if (items_.empty() || random_.Chance(wrong_ / 4)) return {name};
+    const auto item =
+        items_.begin() + Choose(model_ == "queue" ? 0 : std::ssize(items_) - 1);
+    const Effect effect = {name, {}, *item};
+    if (effect.name == "pop" && !random_.Chance(wrong_ / 8)) items_.erase(item);
+    return effect;
+  }
+
+ private:
+  std::ptrdiff_t Choose(std::ptrdiff_t right) {
+    if (!random_.Chance(2 * wrong_)) return right;
+    return std::clamp<std::ptrdiff_t>(right + random_.Below(5) - 2, 0,
+                                      std::ssize(items_) - 1);
+  }
+
+  Effect UseBit() {
+    const int key = model_ == "set" ? random_.Below(2) : 0;
+    const bool seen = bits_[key] != random_.Chance(wrong_);
+    const int kind = random_.Below(3);
+    if (model_ == "mutex") {
+      bits_[key] = !seen || kind == 0;
+      return kind == 0 ? Effect{"try_lock", {}, !seen}
+                       : Effect{seen ? "unlock" : "lock"};
+    }
+    if (kind == 0) return {"contains", {key}, seen};
+    bits_[key] = kind == 1;
+    return {kind == 1 ? "insert" : "erase", {key}, seen != (kind == 1)};
+  }
+
+  const std::string_view model_;
+  const double wrong_;
+  Random& random_;
+  const double peeks_;
+  std::int64_t serial_ = 0;
+  std::deque<std::int64_t> items_;
+  std::array<bool, 2> bits_{};
+};
+
 }  // namespace
+
+History SampleHistory(std::string_view model, const Shape& shape,
+                      Random& random) {
+  SampleObject object(model, shape, random);
+  return Sample(model, shape, random,
+                [&](std::int64_t) { return object.Next(); });
+}
 
 History SampleTasHistory(const Shape& shape, Random& random) {
   std::set<std::int64_t> holders;

@@ -4,6 +4,7 @@
 #define PLUMBLINE_CHECKERS_SAMPLE_HISTORIES_H_
 
 #include <cstddef>
+#include <string_view>
 
 #include "plumbline/core/history.h"
 #include "plumbline/core/random.h"
@@ -24,6 +25,11 @@ struct Shape {
 // Well-formed, and linearizable if nothing is `wrong`.
 History SampleTasHistory(const Shape& shape, Random& random);
 History SampleRegisterHistory(const Shape& shape, Random& random);
+
+// For a model that has a monitor, with distinct values. A wrong result is that
+// of another item, so that it takes the order of calls to tell.
+History SampleHistory(std::string_view model, const Shape& shape,
+                      Random& random);
 
 }  // namespace plumbline::internal
 

@@ -19,6 +19,7 @@ absl::Status VerifyOrder(const BoundHistory& history,
   std::vector<bool> placed(history.size());
   Stamp latest_call = std::numeric_limits<Stamp>::min();
   absl::flat_hash_map<Value, std::unique_ptr<State>> state_of_key;
+  std::unique_ptr<State> only_state;
   for (const OpIndex index : order) {
     if (index >= history.size()) return absl::InternalError("no such call");
     if (placed[index]) return fault(index, " stands twice");
@@ -29,7 +30,7 @@ absl::Status VerifyOrder(const BoundHistory& history,
     latest_call = std::max(latest_call, op.call);
 
     const Call call = history.call(index);
-    auto& state = state_of_key[model.key ? model.key(call) : Value()];
+    auto& state = model.key ? state_of_key[model.key(call)] : only_state;
     if (state == nullptr) state = history.initial_state().Clone();
     if (!state->Step(call)) return fault(index, " is illegal where it stands");
   }

@@ -3,6 +3,7 @@ find_package(CLI11 REQUIRED)
 plumbline_library(cli
   SOURCES
     check.cc
+    convert.cc
     explore.cc
     list.cc
     measure.cc

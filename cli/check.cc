@@ -31,6 +31,7 @@ absl::StatusOr<Verdict> CheckFile(const CheckCommand& command,
   const absl::StatusOr<History> history =
       ReadHistory(file, {.format = command.format, .warn = warn});
   if (!history.ok()) return history.status();
+  const auto read = std::chrono::steady_clock::now();
   const absl::StatusOr<CheckResult> result = Check(*history, command.options);
   if (!result.ok()) return result.status();
   const auto elapsed = std::chrono::steady_clock::now() - start;
@@ -47,7 +48,8 @@ absl::StatusOr<Verdict> CheckFile(const CheckCommand& command,
       .Add("pending",
            std::count_if(history->begin(), history->end(),
                          [](const Operation& op) { return op.pending; }))
-      .AddSeconds(elapsed);
+      .AddSeconds(elapsed)
+      .AddSeconds(start + elapsed - read, "check_seconds");
   if (command.order && result->verdict == Verdict::kLinearizable) {
     line.AddOperations("order", *history, result->order);
   }

@@ -18,10 +18,11 @@ TEST_F(CliTest, CheckNamesTheConditionAndTheOperations) {
 }
 
 TEST_F(CliTest, AnErrorOutranksAViolationWhichOutranksUndecided) {
+  folder_.Write("swap", "0 :invoke :cas [1 2]\n0 :ok :cas [1 2]\n");
   EXPECT_EQ(Run("check --max-memory 1 good"), 0);
-  EXPECT_EQ(Run("check --max-memory 1 jepsen good"), 3);
-  EXPECT_EQ(Run("check --max-memory 1 bad jepsen"), 1);
-  EXPECT_EQ(Run("check --max-memory 1 --json cut none bad jepsen good"), 2);
+  EXPECT_EQ(Run("check --max-memory 1 swap good"), 3);
+  EXPECT_EQ(Run("check --max-memory 1 bad swap"), 1);
+  EXPECT_EQ(Run("check --max-memory 1 --json cut none bad swap good"), 2);
   std::vector<Value> verdicts;
   for (const Value::Object& line : JsonLines()) {
     EXPECT_TRUE(line.contains("file") && line.contains("engine") &&
@@ -37,6 +38,14 @@ TEST_F(CliTest, CheckReadsStandardInputAndTakesAnInitialValue) {
   EXPECT_EQ(Run("check - < jepsen"), 1);
   EXPECT_EQ(Run("check - --model register --initial 3 < jepsen"), 0);
   EXPECT_EQ(Run("check - --format native < jepsen"), 2);
+}
+
+TEST_F(CliTest, AConvertedFileKeepsItsVerdict) {
+  EXPECT_EQ(Run("convert jepsen --to native --initial 3"), 0);
+  folder_.Write("converted", out_);
+  EXPECT_EQ(Run("check converted --format native"), 0);
+  EXPECT_EQ(Run("check converted --initial 4"), 1);
+  EXPECT_EQ(Run("convert cut --to native"), 2);
 }
 
 TEST_F(CliTest, CheckPrintsTheProvingOrderOnRequest) {

@@ -40,6 +40,16 @@ struct CheckCommand {
   bool json = false;
 };
 
+// To the native format, on standard output.
+struct ConvertCommand {
+  ExitStatus Run() const;
+
+  std::string file;
+  std::string format = "auto";
+  std::string model;
+  std::optional<Value> initial;
+};
+
 struct StressCommand {
   ExitStatus Run() const;
 

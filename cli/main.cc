@@ -46,7 +46,7 @@ auto Whole(std::uint64_t lowest,
 
 void AddCheckOptions(CLI::App& app, CheckOptions& options) {
   app.add_option("--engine", options.engine,
-                 "auto takes clan for the tas model, else wing-gong")
+                 "auto takes the first that applies")
       ->type_name("")
       ->check(CLI::IsMember(EngineNames()));
   AddParsed(app, "--timeout", "S", options.timeout, ParseSeconds,
@@ -70,6 +70,12 @@ void AddRunOptions(CLI::App& app, Command& command) {
       ->type_name("DIR");
 }
 
+void AddFormat(CLI::App& app, std::string& format) {
+  app.add_option("--format", format, "auto goes by the content")
+      ->type_name("")
+      ->check(CLI::IsMember(FormatNames()));
+}
+
 CLI::App* AddList(CLI::App& parent, ListCommand& command) {
   CLI::App* app =
       parent.add_subcommand("list", "List the built-in objects and models");
@@ -82,7 +88,7 @@ CLI::App* AddCheck(CLI::App& parent, CheckCommand& command) {
   CLI::App* app =
       parent.add_subcommand("check", "Check history files for linearizability");
   app->add_option("FILE", command.files,
-                  "Native or Jepsen histories; - is standard input")
+                  "Histories in any known format; - is standard input")
       ->type_name("")
       ->required();
   app->add_option_function<std::string>(
@@ -93,9 +99,7 @@ CLI::App* AddCheck(CLI::App& parent, CheckCommand& command) {
       ->type_name("M");
   AddParsed(*app, "--initial", "JSON", command.options.initial, ParseJson,
             "The object's first value (default: the header's)");
-  app->add_option("--format", command.format, "auto goes by the content")
-      ->type_name("")
-      ->check(CLI::IsMember(FormatNames()));
+  AddFormat(*app, command.format);
   AddCheckOptions(*app, command.options);
   app->add_flag("--order", command.order,
                 "Print the order that proves a history linearizable");
@@ -106,6 +110,24 @@ CLI::App* AddCheck(CLI::App& parent, CheckCommand& command) {
              "  plumbline check --model register --timeout 60 "
              "history.edn\n\n",
              kExitStatusHelp));
+  return app;
+}
+
+CLI::App* AddConvert(CLI::App& parent, ConvertCommand& command) {
+  CLI::App* app =
+      parent.add_subcommand("convert", "Print a history in another format");
+  app->add_option("FILE", command.file, "- is standard input")
+      ->type_name("")
+      ->required();
+  app->add_option("--to")
+      ->type_name("")
+      ->check(CLI::IsMember({"native"}))
+      ->required();
+  AddFormat(*app, command.format);
+  app->add_option("--model", command.model, "For the header")->type_name("M");
+  AddParsed(*app, "--initial", "JSON", command.initial, ParseJson,
+            "For the header");
+  app->footer("");
   return app;
 }
 
@@ -269,12 +291,14 @@ ExitStatus Main(int argc, char** argv) {
   CheckCommand check;
   ReplayCommand replay;
   MeasureCommand measure;
+  ConvertCommand convert;
   const CLI::App* const listing = AddList(app, list);
   const CLI::App* const stressing = AddStress(app, stress);
   const CLI::App* const exploring = AddExplore(app, explore);
   const CLI::App* const checking = AddCheck(app, check);
   const CLI::App* const replaying = AddReplay(app, replay);
   const CLI::App* const measuring = AddMeasure(app, measure);
+  const CLI::App* const converting = AddConvert(app, convert);
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& help_or_version) {
@@ -289,6 +313,7 @@ ExitStatus Main(int argc, char** argv) {
   if (checking->parsed()) return check.Run();
   if (replaying->parsed()) return replay.Run();
   if (measuring->parsed()) return measure.Run();
+  if (converting->parsed()) return convert.Run();
   std::cerr << app.help();
   return ExitStatus::kError;
 }

@@ -62,8 +62,9 @@ JsonLine& JsonLine::Add(std::string_view key, const Value& value) {
   return *this;
 }
 
-JsonLine& JsonLine::AddSeconds(std::chrono::duration<double> elapsed) {
-  return Add("seconds", std::round(elapsed.count() * 1e6) / 1e6);
+JsonLine& JsonLine::AddSeconds(std::chrono::duration<double> elapsed,
+                               std::string_view key) {
+  return Add(key, std::round(elapsed.count() * 1e6) / 1e6);
 }
 
 JsonLine& JsonLine::AddOperations(std::string_view key, const History& history,

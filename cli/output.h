@@ -43,7 +43,8 @@ std::string FormatDuration(std::chrono::duration<double> duration);
 class JsonLine {
  public:
   JsonLine& Add(std::string_view key, const Value& value);
-  JsonLine& AddSeconds(std::chrono::duration<double> elapsed);
+  JsonLine& AddSeconds(std::chrono::duration<double> elapsed,
+                       std::string_view key = "seconds");
   // Each as its line of a native file, with its "line" if it has one.
   JsonLine& AddOperations(std::string_view key, const History& history,
                           std::span<const OpIndex> operations);

@@ -7,16 +7,25 @@
 #include <tuple>
 
 #include "plumbline/core/huge_pages.h"
+#include "plumbline/core/radix_sort.h"
 #include "plumbline/core/text.h"
 
 namespace plumbline {
+namespace {
+
+// The checkers count a few points past the last operation.
+void CheckSizes(std::size_t operations, std::size_t arguments) {
+  constexpr std::size_t kLimit = 4'000'000'000;
+  if (operations > kLimit || arguments > kLimit) {
+    throw std::length_error("more than 4,000,000,000 operations or arguments");
+  }
+}
+
+}  // namespace
 
 Operation& History::Add(std::int64_t process, std::string_view name,
                         std::span<const Value> args, Stamp call) {
-  constexpr std::size_t kLimit = std::numeric_limits<std::uint32_t>::max();
-  if (size() >= kLimit || args_.size() + args.size() > kLimit) {
-    throw std::length_error("more than 2^32 - 1 operations or arguments");
-  }
+  CheckSizes(size() + 1, args_.size() + args.size());
   const std::uint16_t name_index = Intern(name);
   const std::size_t first_arg = args_.size();
   // Growing would free `args` if they are those of another of our operations.
@@ -42,9 +51,25 @@ Operation& History::AddCopy(const History& from, const Operation& op) {
   return copy;
 }
 
+void History::Append(History&& part, std::uint32_t lines) {
+  CheckSizes(size() + part.size(), args_.size() + part.args_.size());
+  std::vector<std::uint16_t> name_index;
+  name_index.reserve(part.names_.size());
+  for (const std::string& name : part.names_)
+    name_index.push_back(Intern(name));
+  for (Operation& op : part.operations_) {
+    op.line += lines;
+    op.name_index_ = name_index[op.name_index_];
+    op.first_arg_ += static_cast<std::uint32_t>(args_.size());
+    operations_.push_back(std::move(op));
+  }
+  std::ranges::move(part.args_, std::back_inserter(args_));
+}
+
 void History::Reserve(std::size_t operations) {
   if (operations <= operations_.capacity()) return;
   operations_.reserve(operations);
+  args_.reserve(operations);
   internal::PreferHugePages(operations_.data(), operations * sizeof(Operation));
 }
 
@@ -111,13 +136,17 @@ std::vector<OpIndex> OrderByCall(const History& history) {
   std::iota(order.begin(), order.end(), 0);
   if (SortIfNearlySorted(order, less)) return order;
 
-  // With the stamp beside the index, comparisons stay in the cache.
-  std::vector<std::pair<Stamp, OpIndex>> keyed(history.size());
-  for (OpIndex i = 0; i < keyed.size(); ++i) keyed[i] = {history[i].call, i};
-  std::sort(keyed.begin(), keyed.end(), [&less](const auto& a, const auto& b) {
-    return a.first != b.first ? a.first < b.first : less(a.second, b.second);
-  });
-  for (std::size_t i = 0; i < keyed.size(); ++i) order[i] = keyed[i].second;
+  std::vector<Stamp> calls;
+  calls.reserve(history.size());
+  for (const Operation& op : history) calls.push_back(op.call);
+  order = OrderByKey(calls);
+  for (auto first = order.begin(); first != order.end();) {
+    const auto end = std::find_if(first, order.end(), [&](OpIndex i) {
+      return calls[i] != calls[*first];
+    });
+    std::sort(first, end, less);
+    first = end;
+  }
   return order;
 }
 

@@ -70,7 +70,7 @@ class History {
   explicit History(std::string_view model) { header_["model"] = model; }
 
   // Appends a pending call; the reference lasts until the next Add. Throws
-  // std::length_error beyond kMaxNames different names, or 2^32 - 1 operations
+  // std::length_error beyond kMaxNames different names, or 4 billion operations
   // or arguments.
   Operation& Add(std::int64_t process, std::string_view name,
                  std::span<const Value> args, Stamp call);
@@ -81,6 +81,9 @@ class History {
 
   // Appends `op`, which belongs to the different history `from`.
   Operation& AddCopy(const History& from, const Operation& op);
+
+  // Takes all of `part`'s operations, and adds `lines` to their lines.
+  void Append(History&& part, std::uint32_t lines);
 
   void Reserve(std::size_t operations);
 

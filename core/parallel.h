@@ -29,7 +29,7 @@ void ParallelPipeline(std::size_t count, const Make& make, const Take& take) {
   RunOnThreads(count < 2 ? 1 : std::min(count, CoreCount()), [&] {
     try {
       for (std::size_t i = next_to_make++; i < count; i = next_to_make++) {
-        const auto made = make(i);
+        auto made = make(i);
         std::unique_lock lock(mutex);
         changed.wait(lock, [&] { return next_to_take >= i; });
         if (next_to_take > i) return;

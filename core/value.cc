@@ -132,7 +132,7 @@ void AppendDouble(double number, std::string& out) {
 
 }  // namespace
 
-bool IsLess(const Value& a, const Value& b) {
+bool IsLessSlowly(const Value& a, const Value& b) {
   if (a.AsNumber() || b.AsNumber()) return a.AsNumber() < b.AsNumber();
   if (a.AsString() || b.AsString()) return a.AsString() < b.AsString();
   if (a.AsArray() == nullptr || b.AsArray() == nullptr) {

@@ -42,7 +42,8 @@ std::size_t HeapBytes(const Value& value);
 
 // A total order: by type, then numbers by size, strings by bytes, and arrays
 // item by item.
-bool IsLess(const Value& a, const Value& b);
+inline bool IsLess(const Value& a, const Value& b);
+bool IsLessSlowly(const Value& a, const Value& b);
 
 }  // namespace internal
 
@@ -124,6 +125,7 @@ class Value {
   friend bool internal::AppendJson(const Value& value, std::string& out);
   friend void internal::AppendExactly(const Value& value, std::string& out);
   friend std::size_t internal::HeapBytes(const Value& value);
+  friend bool internal::IsLess(const Value& a, const Value& b);
   struct Box;
 
   // Histories hold millions of values, so each is one word. Its low bits say:
@@ -164,6 +166,12 @@ class Value {
 
   std::uint64_t word_ = kNull;
 };
+
+inline bool internal::IsLess(const Value& a, const Value& b) {
+  if ((a.word_ & b.word_ & 1) == 0) return IsLessSlowly(a, b);
+  return static_cast<std::int64_t>(a.word_) <
+         static_cast<std::int64_t>(b.word_);
+}
 
 }  // namespace plumbline
 

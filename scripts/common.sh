@@ -9,6 +9,9 @@ build_packages=(
   libboost-context-dev libgtest-dev libgmock-dev libbenchmark-dev
 )
 
+# shellcheck disable=SC2034 # Other scripts use it.
+example_packages=(libtbb-dev libconcurrentqueue-dev libxenium-dev libcuckoo-dev)
+
 # Installs those of the named Debian packages that are missing.
 install_packages() {
   if ! command -v dpkg-query >/dev/null; then

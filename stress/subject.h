@@ -164,7 +164,10 @@ class Subject {
   }
 
   // An After that calls `name` until it returns null or false.
-  void Drain(std::string name) { After(internal::DrainWith(std::move(name))); }
+  void Drain(std::string name) {
+    After(internal::DrainWith(std::move(name)));
+    ++plan_.drains;
+  }
 
   // `holds(object)` or `holds(object, history)` must be true after each round.
   template <typename Holds>

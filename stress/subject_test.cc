@@ -108,7 +108,7 @@ TEST_F(SubjectTest, AFailureGivesTheReasonASmallSavedHistoryAndTheSeed) {
   EXPECT_LINEARIZABLE(LineAs("queue"), Quick());
   const TestReport report = LineAs("stack").Run({.seed = 7});
   EXPECT_THAT(report.text, AllOf(HasSubstr("Line: violation"),
-                                 HasSubstr("no order explains pop() -> "),
+                                 HasSubstr(" lay under "),
                                  HasSubstr("  <=="), HasSubstr(report.saved),
                                  HasSubstr("PLUMBLINE_SEED=7")));
   EXPECT_LE(report.history.size(), 4);

@@ -15,57 +15,98 @@ namespace {
 
 enum class Discipline : std::uint8_t { kOldest, kNewest, kLargest };
 
-struct ContainerState {
+// A step takes O(log n) time, so that the verifier can replay a long history.
+// Only comparing brings the items into their one form.
+class ContainerState {
+ public:
+  ContainerState(Discipline discipline, std::size_t capacity)
+      : discipline_(discipline), capacity_(capacity) {}
+
   bool Step(const Call& call) {
     if (call.kind == kPush) {
-      const bool room = items.size() < capacity;
-      if (room) Insert(call.args[0]);
-      return call.result == nullptr || IsRefusedPush(call) != room;
+      const bool accepted = Push(call.args[0]);
+      return call.result == nullptr || IsRefusedPush(call) != accepted;
     }
-    if (items.empty()) return call.MayReturn(nullptr);
-    const auto next =
-        discipline == Discipline::kOldest ? items.begin() : items.end() - 1;
-    const bool legal = call.MayReturn(*next);
-    if (call.kind == kPop) items.erase(next);
+    if (items_.size() == gone_) return call.MayReturn(nullptr);
+    const bool legal = call.MayReturn(
+        discipline_ == Discipline::kNewest ? items_.back() : items_[gone_]);
+    if (call.kind == kPop) Pop();
     return legal;
   }
 
-  void Insert(const Value& item) {
-    items.insert(discipline == Discipline::kLargest
-                     ? std::ranges::upper_bound(items, item, IsLess)
-                     : items.end(),
-                 item);
+  bool Push(const Value& item) {
+    if (items_.size() - gone_ == capacity_) return false;
+    items_.push_back(item);
+    tidy_ = false;
+    if (discipline_ == Discipline::kLargest)
+      std::push_heap(items_.begin(), items_.end(), Ascending());
+    return true;
   }
 
-  bool operator==(const ContainerState&) const = default;
-  std::size_t Hash() const { return absl::HashOf(items); }
+  bool operator==(const ContainerState& other) const {
+    return Tidy() == other.Tidy();
+  }
+  std::size_t Hash() const { return absl::HashOf(Tidy()); }
   std::size_t HeapBytes() const {
-    std::size_t bytes = items.size() * sizeof(Value);
-    for (const Value& item : items) bytes += internal::HeapBytes(item);
+    std::size_t bytes = items_.size() * sizeof(Value);
+    for (const Value& item : items_) bytes += internal::HeapBytes(item);
     return bytes;
   }
   std::string Describe() const {
-    if (items.empty()) return "it is empty";
-    Value::Array next_first = items;
-    if (discipline != Discipline::kOldest) std::ranges::reverse(next_first);
+    Value::Array next_first = Tidy();
+    if (next_first.empty()) return "it is empty";
+    if (discipline_ == Discipline::kNewest) std::ranges::reverse(next_first);
     return Concat("it holds, next first, ",
                   Abridged(Value(next_first).ToJson()));
   }
 
-  Discipline discipline;
-  std::size_t capacity;
-  Value::Array items;
+  // Largest first is still a heap.
+  const Value::Array& Tidy() const {
+    if (tidy_) return items_;
+    items_.erase(items_.begin(), items_.begin() + static_cast<std::ptrdiff_t>(
+                                                      std::exchange(gone_, 0)));
+    if (discipline_ == Discipline::kLargest)
+      std::sort(items_.rbegin(), items_.rend(), Ascending());
+    tidy_ = true;
+    return items_;
+  }
+
+ private:
+  struct Ascending {
+    bool operator()(const Value& a, const Value& b) const {
+      return IsLess(a, b);
+    }
+  };
+
+  void Pop() {
+    tidy_ = false;
+    if (discipline_ == Discipline::kOldest) {
+      if (2 * ++gone_ > items_.size()) Tidy();
+      return;
+    }
+    if (discipline_ == Discipline::kLargest)
+      std::pop_heap(items_.begin(), items_.end(), Ascending());
+    items_.pop_back();
+  }
+
+  Discipline discipline_;
+  std::size_t capacity_;
+  mutable Value::Array items_;
+  mutable std::size_t gone_ = 0;  // From the front of a queue.
+  mutable bool tidy_ = true;
 };
 
 absl::StatusOr<std::unique_ptr<State>> StartContainer(ContainerState state,
                                                       const Value* initial) {
   if (initial == nullptr || initial->is_null()) return MakeState(state);
   const Value::Array* items = initial->AsArray();
-  if (items == nullptr || items->size() > state.capacity) {
+  if (items == nullptr || !std::ranges::all_of(*items, [&](const Value& item) {
+        return state.Push(item);
+      })) {
     return BadInput("the initial value must be an array, oldest first, ",
                     "within any capacity");
   }
-  for (const Value& item : *items) state.Insert(item);
+  state.Tidy();
   return MakeState(std::move(state));
 }
 
@@ -124,6 +165,7 @@ Model ContainerModel(const char* name, Discipline discipline,
           [=](std::size_t most) {
             return ContainerModel(name, discipline, most);
           },
+      .capacity = capacity,
   };
 }
 

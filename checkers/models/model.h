@@ -11,6 +11,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -80,14 +81,27 @@ struct Model {
   // Whether `call` leaves every state in which it is legal as it is.
   std::function<bool(const Call& call)> read_only;
 
+  // Whether `call` is legal in every state, and leaves the same one after each.
+  std::function<bool(const Call& call)> overwrites;
+
+  // Whether a step depends on who calls. If not, calls that look alike are.
+  bool tells_processes_apart = false;
+
   // Set if the object is many independent ones; a State is then one key's.
   std::function<Value(const Call& call)> key;
+
+  // May give the search another first state for one object's calls: one that
+  // allows the same sequences of them, through fewer different states.
+  std::function<std::unique_ptr<State>(
+      const BoundHistory& history, std::span<const std::uint32_t> operations)>
+      start_for_search;
 
   // Rules that a caller must keep; a history that breaks them is ill-formed.
   std::function<absl::Status(const BoundHistory& history)> check_usage;
 
   // Set if the object can be bounded.
   std::function<Model(std::size_t capacity)> with_capacity;
+  std::optional<std::size_t> capacity;
 };
 
 inline Value FirstArgument(const Call& call) { return call.args[0]; }

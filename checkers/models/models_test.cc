@@ -110,9 +110,9 @@ TEST(ModelsTest, KvAgreesWithBruteForce) {
   const Value::Array keys = {0, 0, 1};
   for (const Value& initial : {Value(), Value("a")}) {
     CompareOnMenus({{"model", "kv"}, {"initial", initial}},
-                   {{"get", {keys}, {initial, "a", "b", "ab"}},
-                    {"put", {keys, {"a", "b"}}},
-                    {"append", {keys, {"a", "b"}}},
+                   {{"get", {keys}, {initial, "a", "b", "ab", ""}},
+                    {"put", {keys, {"a", "b", "", nullptr}}},
+                    {"append", {keys, {"a", "b", ""}}},
                     {"erase", {keys}}});
   }
 }
@@ -183,7 +183,7 @@ TEST(ModelsTest, OnlyTheNamedFailureMayBeSpurious) {
   EXPECT_THAT(Must(CheckInTurn(header, {"push [1] null", "pop [] null",
                                         "peek [] null"}))
                   .culprits,
-              ::testing::ElementsAre(2));
+              ::testing::ElementsAre(0, 2));
 }
 
 TEST(ModelsTest, WhatHasNoClearMeaningIsAnError) {

@@ -50,6 +50,7 @@ Model RegisterModel() {
                 RegisterState{initial != nullptr ? *initial : Value()});
           },
       .read_only = ReadOnly,
+      .overwrites = [](const Call& call) { return call.kind == kWrite; },
   };
 }
 

@@ -61,6 +61,7 @@ Model TasModel() {
                      {"reset", 0, {nullptr}}},
       .start = StartEmpty<TasState>,
       .read_only = Lost,
+      .tells_processes_apart = true,
       .check_usage = CheckUsage,
   };
 }

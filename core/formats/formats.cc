@@ -8,6 +8,7 @@
 #include "plumbline/core/formats/file.h"
 #include "plumbline/core/formats/jepsen.h"
 #include "plumbline/core/formats/native.h"
+#include "plumbline/core/formats/peer_logs.h"
 #include "plumbline/core/formats/source.h"
 #include "plumbline/core/text.h"
 
@@ -24,6 +25,8 @@ struct Format {
 // Detection takes the first that recognises the text.
 constexpr std::array kFormats = {
     Format{"native", LooksLikeNative, ReadNative},
+    Format{"fastlin", LooksLikeFastlin, ReadFastlin},
+    Format{"violin", LooksLikeViolin, ReadViolin},
     Format{"jepsen-json", LooksLikeJepsenJson, ReadJepsenJson},
     Format{"jepsen-edn", LooksLikeJepsenEdn, ReadJepsenEdn},
     Format{"jepsen-log", LooksLikeJepsenLog, ReadJepsenLog},
@@ -62,7 +65,8 @@ absl::StatusOr<History> Parse(const PaddedText& padded,
   if (format == kFormats.end() && detect) {
     return BadInput(
         "not a history: expected a first line like "
-        "{\"plumbline\":1,\"model\":\"tas\"}, or Jepsen's EDN, JSON or log");
+        "{\"plumbline\":1,\"model\":\"tas\"}, or a log of Jepsen, Violin or "
+        "fastlin");
   }
   if (format == kFormats.end()) {
     return BadInput("unknown format '", options.format, "'; the formats are ",

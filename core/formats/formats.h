@@ -17,8 +17,8 @@
 namespace plumbline {
 
 struct ReadOptions {
-  // "auto" goes by the content; else "native", "jepsen-json", "jepsen-edn" or
-  // "jepsen-log".
+  // "auto" goes by the content; else "native", "jepsen-json", "jepsen-edn",
+  // "jepsen-log", "violin" or "fastlin".
   std::string format = "auto";
   // Told, once for each kind, of anything in the input that was passed over.
   // It may run on another thread, but never twice at once.

@@ -82,7 +82,7 @@ class BlockParser {
   explicit BlockParser(bool unsigned_stamps)
       : unsigned_stamps_(unsigned_stamps) {}
 
-  NativeBlock Parse(std::string_view text) && {
+  Block Parse(std::string_view text) && {
     constexpr std::size_t kUsualLineBytes = 64;
     block_.operations.Reserve(text.size() / kUsualLineBytes);
     Lines lines(text);
@@ -129,8 +129,10 @@ class BlockParser {
     Operation& op = block_.operations.Add(process, name, args_, call);
     op.line = line;
     if (!fields.Has(kReturn)) {
-      if (fields.Has(kResult) && block_.line_of_ignored_result == 0) {
-        block_.line_of_ignored_result = line;
+      if (fields.Has(kResult) && block_.line_of_warning == 0) {
+        block_.warning =
+            R"(a call with no "return" is pending, so its "result" is ignored)";
+        block_.line_of_warning = line;
       }
       return absl::OkStatus();
     }
@@ -157,12 +159,14 @@ class BlockParser {
     if (!unsigned_stamps_ && fields.Get(field, stamp)) return true;
     std::uint64_t large = 0;
     if (!fields.Get(field, large)) return false;
-    block_.met_unsigned_stamp = !unsigned_stamps_;
     stamp = static_cast<Stamp>(large - (std::uint64_t{1} << 63));
     return unsigned_stamps_;
   }
 
   absl::Status BadStamp(const Fields& fields, Field field) const {
+    if (std::uint64_t large = 0; fields.Get(field, large)) {
+      return absl::OutOfRangeError("a stamp is 2^63 or more");
+    }
     return fields.Expected(
         field, unsigned_stamps_ ? "an unsigned integer, since the file has "
                                   "stamps of 2^63 or more"
@@ -172,12 +176,12 @@ class BlockParser {
   const bool unsigned_stamps_;
   simdjson::dom::parser parser_;
   std::vector<Value> args_;
-  NativeBlock block_;
+  Block block_;
 };
 
 }  // namespace
 
-NativeBlock ParseNativeBlock(std::string_view text, bool unsigned_stamps) {
+Block ParseNativeBlock(std::string_view text, bool unsigned_stamps) {
   return BlockParser(unsigned_stamps).Parse(text);
 }
 

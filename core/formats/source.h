@@ -17,12 +17,27 @@ namespace plumbline::internal {
 
 inline constexpr std::string_view kWhitespace = " \t\r\n";
 
+inline bool IsBlank(char letter) {
+  return letter == ' ' || letter == '\t' || letter == '\r' || letter == '\n';
+}
+
 inline std::string_view TrimFront(std::string_view text) {
-  while (!text.empty() && (text[0] == ' ' || text[0] == '\t' ||
-                           text[0] == '\r' || text[0] == '\n')) {
-    text.remove_prefix(1);
-  }
+  while (!text.empty() && IsBlank(text.front())) text.remove_prefix(1);
   return text;
+}
+
+inline std::string_view Trim(std::string_view text) {
+  while (!text.empty() && IsBlank(text.back())) text.remove_suffix(1);
+  return TrimFront(text);
+}
+
+// Takes the first word off `text`; it is empty if there is none.
+inline std::string_view TakeWord(std::string_view& text) {
+  text = TrimFront(text);
+  const std::string_view word(text.begin(),
+                              std::ranges::find_if(text, IsBlank));
+  text.remove_prefix(word.size());
+  return word;
 }
 
 class Source {

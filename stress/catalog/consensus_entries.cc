@@ -82,10 +82,9 @@ Target StrongCoinTarget(int k) {
 
 Target UniversalQueueTarget() {
   auto queue = SubjectOf<UniversalQueue>("universal-queue", "queue");
-  queue
-      .Op("push", [](UniversalQueue& q, Caller& me,
-                     std::int32_t value) { q.Push(me.index(), value); })
-      .Weight(0.6);
+  queue.Op("push", [](UniversalQueue& q, Caller& me, std::int32_t value) {
+    q.Push(me.index(), value);
+  });
   queue.Op("pop",
            [](UniversalQueue& q, Caller& me) { return q.Pop(me.index()); });
   return queue.AsTarget().value();

@@ -189,6 +189,14 @@ void BindOperation(OpPlan& plan, TypeList<Args...> /*args*/, F function,
   plan.arguments = sizeof...(Args);
   plan.returns_nothing = std::is_void_v<typename Shape::Result>;
   plan.returns_nullable = IsNullable<typename Shape::Result>;
+  if constexpr (sizeof...(Gens) == 0) {
+    constexpr std::int64_t kLarge = 1 << 24;
+    plan.keeps_numbers_apart =
+        ((Encode(FromNumber<Args>(kLarge)) != Encode(FromNumber<Args>(0)) &&
+          Encode(FromNumber<Args>(kLarge)) !=
+              Encode(FromNumber<Args>(kLarge + 1))) &&
+         ...);
+  }
   plan.perform = [function = std::move(function), ... gens = std::move(gens)](
                      const OpPlan& op, void* object, Caller& caller,
                      OpPlan::Given given) {

@@ -10,7 +10,8 @@ namespace {
 
 // The search's cost can double with each item whose place is still open.
 constexpr std::uint64_t kShortRounds = 8;
-constexpr std::uint64_t kKeyedRounds = 200;
+constexpr std::uint64_t kMiddleRounds = 200;
+constexpr std::int64_t kTinyCapacity = 4;
 
 bool Has(const Plan& plan, std::string_view name) {
   return std::ranges::count(plan.ops, name, &OpPlan::name) > 0;
@@ -74,6 +75,14 @@ void CheckFit(const OpPlan& op, const Model& model) {
   }
 }
 
+// Whether a container's histories will surely have distinct values, and no
+// bound.
+bool SuitsMonitor(const Plan& plan) {
+  return plan.header.empty() && !plan.script && plan.before.empty() &&
+         plan.after.size() == plan.drains &&
+         std::ranges::all_of(plan.ops, &OpPlan::keeps_numbers_apart);
+}
+
 void FitToBuiltIn(Plan& plan, Target& target) {
   const absl::StatusOr<const Model*> found = FindModel(plan.model.name());
   if (!found.ok()) Misuse(std::string(found.status().message()));
@@ -88,8 +97,12 @@ void FitToBuiltIn(Plan& plan, Target& target) {
   if (model.name == "consensus" || model.name == "coin") {
     target.max_operations = 1;
   }
-  if (model.with_capacity || Has(plan, "append")) {
-    target.useful_operations = kShortRounds;
+  if (model.with_capacity && !SuitsMonitor(plan)) {
+    // The search's states are no longer than the capacity.
+    const auto capacity = plan.header.find("capacity");
+    const bool tiny = capacity != plan.header.end() &&
+                      capacity->second.AsInt() <= kTinyCapacity;
+    target.useful_operations = tiny ? kMiddleRounds : kShortRounds;
   }
   if (plan.script || !plan.scenario.empty()) return;
   if (model.name == "tas") {
@@ -115,7 +128,7 @@ void ApplyConventions(Plan& plan, Target& target) {
   if (own) {
     const bool keyed =
         plan.keyed || (plan.model.own() != nullptr && plan.model.own()->key);
-    target.useful_operations = keyed ? kKeyedRounds : kShortRounds;
+    target.useful_operations = keyed ? kMiddleRounds : kShortRounds;
   } else {
     FitToBuiltIn(plan, target);
   }

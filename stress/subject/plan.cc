@@ -50,7 +50,7 @@ Value OpPlan::Attempt(Body body) const {
 }
 
 std::int64_t OpPlan::DrawByHabit(Caller& caller, std::size_t argument) const {
-  constexpr std::int64_t kRankStride = 100'000;
+  constexpr std::int64_t kRankStride = 1 << 24;
   switch (habits[argument]) {
     case Habit::kUnique:
       return caller.Unique();

@@ -58,6 +58,8 @@ struct OpPlan {
   std::size_t arguments = 0;
   bool returns_nothing = false;
   bool returns_nullable = false;
+  // Whether its arguments go by habit, and a unique number gives a unique one.
+  bool keeps_numbers_apart = false;
   std::function<Value(const OpPlan& op, void* object, Caller& caller,
                       Given args)>
       perform;
@@ -101,6 +103,7 @@ struct Plan {
   std::vector<Script> scenario;
   std::vector<Script> before;
   std::vector<Script> after;
+  std::size_t drains = 0;  // Among those.
   std::vector<std::function<std::shared_ptr<void>()>> per_thread;
   std::vector<std::function<std::shared_ptr<void>(void* object, Caller& me)>>
       per_round;

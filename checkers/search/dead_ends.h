@@ -5,8 +5,8 @@
 // The memo uses that to hold just the part of the history that the search is
 // in, so that its size follows the concurrency and not the length.
 
-#ifndef PLUMBLINE_CHECKERS_DEAD_ENDS_H_
-#define PLUMBLINE_CHECKERS_DEAD_ENDS_H_
+#ifndef PLUMBLINE_CHECKERS_SEARCH_DEAD_ENDS_H_
+#define PLUMBLINE_CHECKERS_SEARCH_DEAD_ENDS_H_
 
 #include <cstddef>
 #include <cstdint>
@@ -59,4 +59,4 @@ class DeadEnds {
 
 }  // namespace plumbline::internal
 
-#endif  // PLUMBLINE_CHECKERS_DEAD_ENDS_H_
+#endif  // PLUMBLINE_CHECKERS_SEARCH_DEAD_ENDS_H_

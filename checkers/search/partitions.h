@@ -3,8 +3,8 @@
 // Linearizability is local (Herlihy and Wing, Theorem 1): a history of
 // independent objects is linearizable exactly when each object's part is.
 
-#ifndef PLUMBLINE_CHECKERS_PARTITIONS_H_
-#define PLUMBLINE_CHECKERS_PARTITIONS_H_
+#ifndef PLUMBLINE_CHECKERS_SEARCH_PARTITIONS_H_
+#define PLUMBLINE_CHECKERS_SEARCH_PARTITIONS_H_
 
 #include "plumbline/checkers/bound_history.h"
 #include "plumbline/checkers/budget.h"
@@ -18,4 +18,4 @@ CheckResult SearchPartitions(const BoundHistory& history, Budget& budget);
 
 }  // namespace plumbline::internal
 
-#endif  // PLUMBLINE_CHECKERS_PARTITIONS_H_
+#endif  // PLUMBLINE_CHECKERS_SEARCH_PARTITIONS_H_

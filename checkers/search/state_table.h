@@ -1,8 +1,8 @@
 // Numbers the states that a search meets, so that it can store and compare
 // them as integers. Equal numbers mean equal states, whatever their hashes.
 
-#ifndef PLUMBLINE_CHECKERS_STATE_TABLE_H_
-#define PLUMBLINE_CHECKERS_STATE_TABLE_H_
+#ifndef PLUMBLINE_CHECKERS_SEARCH_STATE_TABLE_H_
+#define PLUMBLINE_CHECKERS_SEARCH_STATE_TABLE_H_
 
 #include <cstdint>
 #include <memory>
@@ -50,4 +50,4 @@ class StateTable {
 
 }  // namespace plumbline::internal
 
-#endif  // PLUMBLINE_CHECKERS_STATE_TABLE_H_
+#endif  // PLUMBLINE_CHECKERS_SEARCH_STATE_TABLE_H_

@@ -1,4 +1,4 @@
-#include "plumbline/checkers/dead_ends.h"
+#include "plumbline/checkers/search/dead_ends.h"
 
 #include <gtest/gtest.h>
 

@@ -1,4 +1,4 @@
-#include "plumbline/checkers/state_table.h"
+#include "plumbline/checkers/search/state_table.h"
 
 #include <limits>
 

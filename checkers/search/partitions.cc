@@ -1,4 +1,4 @@
-#include "plumbline/checkers/partitions.h"
+#include "plumbline/checkers/search/partitions.h"
 
 #include <algorithm>
 #include <atomic>
@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
-#include "plumbline/checkers/wing_gong.h"
+#include "plumbline/checkers/search/wing_gong.h"
 #include "plumbline/core/cores.h"
 #include "plumbline/core/parallel.h"
 

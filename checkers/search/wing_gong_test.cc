@@ -5,8 +5,10 @@
 #include "plumbline/checkers/brute_force.h"
 #include "plumbline/checkers/check.h"
 #include "plumbline/checkers/models/models.h"
-#include "plumbline/checkers/partitions.h"
 #include "plumbline/checkers/sample_histories.h"
+#include "plumbline/checkers/search/depth_first.h"
+#include "plumbline/checkers/search/frontier.h"
+#include "plumbline/checkers/search/partitions.h"
 #include "plumbline/checkers/verifier.h"
 #include "plumbline/core/formats/formats.h"
 #include "plumbline/core/test_support.h"
@@ -39,7 +41,7 @@ struct AwkwardRegister {
 // It gives no hints either, so it gets the plain search.
 Model AwkwardModel(bool keyed) {
   Model model = RegisterModel();
-  model.read_only = nullptr;
+  model.read_only = model.overwrites = nullptr;
   model.start = [keyed](const Value* initial) {
     return MakeState(
         AwkwardRegister{keyed, Must(RegisterModel().start(initial))});
@@ -94,6 +96,75 @@ TEST(WingGongTest, AgreesWithBruteForceOverSeveralKeys) {
   ExpectAgreementWithBruteForce(AwkwardModel(true), 3);
 }
 
+// Each search by itself, since the first to finish hides the others.
+void ExpectEachSearchToAgree(const History& history, const Model& model,
+                             Verdict truth) {
+  const BoundHistory bound = Must(BoundHistory::Bind(history, model, nullptr));
+  Budget budget(std::nullopt, std::nullopt);
+  Problem problem(bound, bound.by_call(), budget);
+  const auto expect = [&](const std::unique_ptr<internal::Search>& search,
+                          Verdict may_miss) {
+    std::optional<CheckResult> result;
+    while (!result.has_value()) result = search->Run(problem.steps() + 7);
+    if (result->verdict == Verdict::kLinearizable) {
+      EXPECT_EQ(ErrorOf(VerifyOrder(bound, result->order)), "no error");
+    }
+    if (truth != may_miss || result->verdict != Verdict::kUndecided) {
+      EXPECT_EQ(result->verdict, truth) << Must(SerializeHistory(history));
+    }
+    return result->culprits;
+  };
+  EXPECT_EQ(expect(MakeDepthFirstSearch(problem), Verdict::kUndecided),
+            expect(MakeFrontierSearch(problem, Pendings::kExact),
+                   Verdict::kUndecided));
+  // Pushes that can be used again and again make too many states.
+  if (!model.with_capacity)
+    expect(MakeFrontierSearch(problem, Pendings::kReusable), truth);
+  expect(MakeFrontierSearch(problem, Pendings::kThrifty), truth);
+}
+
+TEST(WingGongTest, EachSearchAgreesWithBruteForce) {
+  Random random(5);
+  const Model awkward = AwkwardModel(false);
+  for (int i = 0; i < (kOptimised ? 40'000 : 1'000) && !HasFailure(); ++i) {
+    const Shape shape = {.operations = 1 + random.Below(10U),
+                         .processes = 1 + random.Below(6),
+                         .reach = random.Below(6),
+                         .pending = random.Chance(0.5) ? 0 : 0.25,
+                         .wrong = 0.3};
+    const History cell = SampleRegisterHistory(shape, random);
+    const Verdict truth = BruteForce(cell);
+    ExpectEachSearchToAgree(cell, *Must(FindModel("register")), truth);
+    ExpectEachSearchToAgree(cell, awkward, truth);
+    const char* model = std::array{"queue", "stack", "mutex", "tas"}[i % 4];
+    const History other = i % 4 == 3 ? SampleTasHistory(shape, random)
+                                     : SampleHistory(model, shape, random);
+    ExpectEachSearchToAgree(other, *Must(FindModel(model)), BruteForce(other));
+  }
+}
+
+// Long enough for the frontier's trails to be tidied.
+TEST(WingGongTest, EachSearchAgreesWithThePlainOneOnLongerHistories) {
+  Random random(6);
+  std::map<Verdict, int> seen;
+  for (int i = 0; i < (kOptimised ? 4'000 : 100) && !HasFailure(); ++i) {
+    const std::size_t operations = i % 50 == 0 ? 3000 : 60;
+    const double once = 1.0 / static_cast<double>(operations);
+    const History history =
+        SampleRegisterHistory({.operations = operations,
+                               .processes = 2 + random.Below(4),
+                               .reach = random.Below(8),
+                               .pending = 3 * once,
+                               .wrong = 8 * once},
+                              random);
+    const Verdict truth = Search(history, AwkwardModel(false));
+    ExpectEachSearchToAgree(history, *Must(FindModel("register")), truth);
+    ++seen[truth];
+  }
+  EXPECT_GT(std::min(seen[Verdict::kLinearizable], seen[Verdict::kViolation]),
+            10);
+}
+
 Stamp EndOf(const History& history) {
   Stamp end = 0;
   for (const Operation& op : history) {
@@ -139,7 +210,7 @@ TEST(WingGongTest, ALongHistoryIsRefutedInMemoryThatFollowsItsConcurrency) {
   Random random(3);
   History history = SampleRegisterHistory(
       {.operations = kOperations, .processes = 6, .reach = 8}, random);
-  const std::size_t bytes = 53 * kOperations + 1'000'000;
+  const std::size_t bytes = 54 * kOperations + 8 * kOperations + 1'000'000;
   EXPECT_EQ(Search(history, RegisterModel(), bytes), Verdict::kLinearizable);
   AddHardViolation(history, 1);
   EXPECT_EQ(Search(history, RegisterModel(), bytes), Verdict::kViolation);
@@ -167,13 +238,16 @@ TEST(WingGongTest, TakesMoreOverlappingCallsThanAWordHasBits) {
 }
 
 TEST(WingGongTest, ALimitGivesUndecidedAndSaysWhich) {
-  History history("register");
-  AddHardViolation(history, 40);
+  History history("queue");
+  for (int i = 0; i < 40; ++i) history.Add(i, "push", {i}, 0).Complete(1);
+  history.Add(0, "pop", {}, 2).Complete(3, "never pushed");
   const CheckResult slow =
-      Must(Check(history, {.timeout = std::chrono::milliseconds(20)}));
+      Must(Check(history, {.engine = "wing-gong",
+                           .timeout = std::chrono::milliseconds(20)}));
   EXPECT_EQ(slow.verdict, Verdict::kUndecided);
   EXPECT_THAT(slow.reason, HasSubstr("time limit of 0.02 s"));
-  const CheckResult large = Must(Check(history, {.max_memory_bytes = 100'000}));
+  const CheckResult large = Must(
+      Check(history, {.engine = "wing-gong", .max_memory_bytes = 100'000}));
   EXPECT_EQ(large.verdict, Verdict::kUndecided);
   EXPECT_THAT(large.reason, HasSubstr("memory limit of 100,000 bytes"));
 }
@@ -184,7 +258,7 @@ TEST(WingGongTest, NamesTheFirstReturnThatNoOrderExplains) {
   history.Add(0, "write", {2}, 2).Complete(3);
   history.Add(1, "read", {}, 4).Complete(5, 1);
   history.Add(1, "read", {}, 6).Complete(7, 9);
-  const CheckResult result = Must(Check(history));
+  const CheckResult result = Must(Check(history, {.engine = "wing-gong"}));
   EXPECT_THAT(result.culprits, ElementsAre(2));
   EXPECT_THAT(result.reason, HasSubstr("the register holds 2"));
 }
