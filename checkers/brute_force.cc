@@ -9,13 +9,13 @@ namespace plumbline::internal {
 namespace {
 
 // What an operation returns, and what the object then holds.
-struct Effect {
+struct Reply {
   Value result;
   Value next;
 };
 
-Effect ApplyToContainer(const History& history, std::string_view name,
-                        std::span<const Value> args, Value::Array items) {
+Reply ApplyToContainer(const History& history, std::string_view name,
+                       std::span<const Value> args, Value::Array items) {
   const Value::Object& header = history.header();
   if (name == "push") {
     if (!header.contains("capacity")) {
@@ -36,7 +36,7 @@ Effect ApplyToContainer(const History& history, std::string_view name,
   return {result, items};
 }
 
-Effect ApplyTransaction(const Value& steps, Value::Object registers) {
+Reply ApplyTransaction(const Value& steps, Value::Object registers) {
   Value::Array done;
   for (const Value& step : *steps.AsArray()) {
     Value::Array parts = *step.AsArray();
@@ -48,50 +48,49 @@ Effect ApplyTransaction(const Value& steps, Value::Object registers) {
   return {done, registers};
 }
 
-std::optional<Effect> ApplyToLock(std::string_view name, std::int64_t process,
-                                  const Value& owner) {
+std::optional<Reply> ApplyToLock(std::string_view name, std::int64_t process,
+                                 const Value& owner) {
   const bool free = owner.is_null();
   const Value taken = free ? process : owner;
-  if (name == "test_and_set") return Effect{free ? "won" : "lost", taken};
-  if (name == "try_lock") return Effect{free, taken};
-  if (name == "lock" && free) return Effect{nullptr, taken};
-  if (name == "reset" && owner == process) return Effect{};
-  if (name == "unlock" && !free) return Effect{};
+  if (name == "test_and_set") return Reply{free ? "won" : "lost", taken};
+  if (name == "try_lock") return Reply{free, taken};
+  if (name == "lock" && free) return Reply{nullptr, taken};
+  if (name == "reset" && owner == process) return Reply{};
+  if (name == "unlock" && !free) return Reply{};
   return std::nullopt;
 }
 
 // Nothing if `op` cannot happen while the object, or its key, holds `cell`.
-std::optional<Effect> Apply(const History& history, const Operation& op,
-                            std::span<const Value> args, const Value& cell,
-                            const Value& initial) {
+std::optional<Reply> Apply(const History& history, const Operation& op,
+                           std::span<const Value> args, const Value& cell,
+                           const Value& initial) {
   const std::string_view name = history.name(op);
   const auto either = [&cell](const Value& other) {
-    return cell.is_null() ? Effect{other, other} : Effect{cell, cell};
+    return cell.is_null() ? Reply{other, other} : Reply{cell, cell};
   };
   if (name == "propose") return either(args[0]);
   if (name == "flip") return either(op.result);
-  if (name == "inc") return Effect{nullptr, *cell.AsInt() + 1};
-  if (name == "dec") return Effect{nullptr, *cell.AsInt() - 1};
-  if (name == "fetch_add")
-    return Effect{cell, *cell.AsInt() + *args[0].AsInt()};
+  if (name == "inc") return Reply{nullptr, *cell.AsInt() + 1};
+  if (name == "dec") return Reply{nullptr, *cell.AsInt() - 1};
+  if (name == "fetch_add") return Reply{cell, *cell.AsInt() + *args[0].AsInt()};
   if (name == "push" || name == "pop" || name == "peek") {
     return ApplyToContainer(history, name, args,
                             cell.is_null() ? Value::Array() : *cell.AsArray());
   }
-  if (name == "read" || name == "get") return Effect{cell, cell};
-  if (name == "write" || name == "put") return Effect{nullptr, args[0]};
+  if (name == "read" || name == "get") return Reply{cell, cell};
+  if (name == "write" || name == "put") return Reply{nullptr, args[0]};
   if (name == "cas") {
-    return Effect{cell == args[0], cell == args[0] ? args[1] : cell};
+    return Reply{cell == args[0], cell == args[0] ? args[1] : cell};
   }
   if (name == "append") {
-    return Effect{nullptr, std::string(cell.AsString().value_or("")) +
-                               std::string(*args[0].AsString())};
+    return Reply{nullptr, std::string(cell.AsString().value_or("")) +
+                              std::string(*args[0].AsString())};
   }
-  if (name == "insert") return Effect{cell.is_null(), true};
-  if (name == "contains") return Effect{!cell.is_null(), cell};
+  if (name == "insert") return Reply{cell.is_null(), true};
+  if (name == "contains") return Reply{!cell.is_null(), cell};
   if (name == "erase") {
     const bool set = history.header().at("model") == "set";
-    return Effect{set ? Value(!cell.is_null()) : Value(), initial};
+    return Reply{set ? Value(!cell.is_null()) : Value(), initial};
   }
   if (name == "txn") return ApplyTransaction(args[0], *cell.AsObject());
   return ApplyToLock(name, op.process, cell);
@@ -130,10 +129,10 @@ class Permutations {
     const Operation& op = history_[i];
     const std::span<const Value> args = history_.args(op);
     Value& cell = cells_.at(keyed_ ? args[0].AsInt().value_or(-1) : 0);
-    const std::optional<Effect> effect =
+    const std::optional<Reply> reply =
         Apply(history_, op, args.subspan(keyed_ ? 1 : 0), cell, initial_);
-    if (!effect || (!op.pending && op.result != effect->result)) return false;
-    const Value before = std::exchange(cell, effect->next);
+    if (!reply || (!op.pending && op.result != reply->result)) return false;
+    const Value before = std::exchange(cell, reply->next);
     placed_[i] = true;
     const bool finishes = CanFinish();
     placed_[i] = false;

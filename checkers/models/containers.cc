@@ -13,14 +13,14 @@
 namespace plumbline::internal {
 namespace {
 
-enum class Discipline : std::uint8_t { kOldest, kNewest, kLargest };
+enum class Leaves : std::uint8_t { kOldest, kNewest, kLargest };
 
 // A step takes O(log n) time, so that the verifier can replay a long history.
 // Only comparing brings the items into their one form.
 class ContainerState {
  public:
-  ContainerState(Discipline discipline, std::size_t capacity)
-      : discipline_(discipline), capacity_(capacity) {}
+  ContainerState(Leaves leaves, std::size_t capacity)
+      : leaves_(leaves), capacity_(capacity) {}
 
   bool Step(const Call& call) {
     if (call.kind == kPush) {
@@ -29,7 +29,7 @@ class ContainerState {
     }
     if (items_.size() == gone_) return call.MayReturn(nullptr);
     const bool legal = call.MayReturn(
-        discipline_ == Discipline::kNewest ? items_.back() : items_[gone_]);
+        leaves_ == Leaves::kNewest ? items_.back() : items_[gone_]);
     if (call.kind == kPop) Pop();
     return legal;
   }
@@ -38,7 +38,7 @@ class ContainerState {
     if (items_.size() - gone_ == capacity_) return false;
     items_.push_back(item);
     tidy_ = false;
-    if (discipline_ == Discipline::kLargest)
+    if (leaves_ == Leaves::kLargest)
       std::push_heap(items_.begin(), items_.end(), Ascending());
     return true;
   }
@@ -55,7 +55,7 @@ class ContainerState {
   std::string Describe() const {
     Value::Array next_first = Tidy();
     if (next_first.empty()) return "it is empty";
-    if (discipline_ == Discipline::kNewest) std::ranges::reverse(next_first);
+    if (leaves_ == Leaves::kNewest) std::ranges::reverse(next_first);
     return Concat("it holds, next first, ",
                   Abridged(Value(next_first).ToJson()));
   }
@@ -65,7 +65,7 @@ class ContainerState {
     if (tidy_) return items_;
     items_.erase(items_.begin(), items_.begin() + static_cast<std::ptrdiff_t>(
                                                       std::exchange(gone_, 0)));
-    if (discipline_ == Discipline::kLargest)
+    if (leaves_ == Leaves::kLargest)
       std::sort(items_.rbegin(), items_.rend(), Ascending());
     tidy_ = true;
     return items_;
@@ -80,16 +80,16 @@ class ContainerState {
 
   void Pop() {
     tidy_ = false;
-    if (discipline_ == Discipline::kOldest) {
+    if (leaves_ == Leaves::kOldest) {
       if (2 * ++gone_ > items_.size()) Tidy();
       return;
     }
-    if (discipline_ == Discipline::kLargest)
+    if (leaves_ == Leaves::kLargest)
       std::pop_heap(items_.begin(), items_.end(), Ascending());
     items_.pop_back();
   }
 
-  Discipline discipline_;
+  Leaves leaves_;
   std::size_t capacity_;
   mutable Value::Array items_;
   mutable std::size_t gone_ = 0;  // From the front of a queue.
@@ -138,9 +138,9 @@ absl::Status CheckNoRefusals(const BoundHistory& history) {
   return absl::OkStatus();
 }
 
-Model ContainerModel(const char* name, Discipline discipline,
+Model ContainerModel(const char* name, Leaves leaves,
                      std::optional<std::size_t> capacity = std::nullopt) {
-  const ContainerState empty = {discipline, capacity.value_or(SIZE_MAX)};
+  const ContainerState empty = {leaves, capacity.value_or(SIZE_MAX)};
   return {
       .name = name,
       .signatures = {{"push", 1, {nullptr, true, false}},
@@ -156,25 +156,23 @@ Model ContainerModel(const char* name, Discipline discipline,
           [=](const BoundHistory& history) {
             absl::Status status;
             if (!capacity.has_value()) status = CheckNoRefusals(history);
-            if (discipline == Discipline::kLargest) {
+            if (leaves == Leaves::kLargest) {
               status.Update(CheckPriorities(history));
             }
             return status;
           },
       .with_capacity =
-          [=](std::size_t most) {
-            return ContainerModel(name, discipline, most);
-          },
+          [=](std::size_t most) { return ContainerModel(name, leaves, most); },
       .capacity = capacity,
   };
 }
 
 }  // namespace
 
-Model QueueModel() { return ContainerModel("queue", Discipline::kOldest); }
-Model StackModel() { return ContainerModel("stack", Discipline::kNewest); }
+Model QueueModel() { return ContainerModel("queue", Leaves::kOldest); }
+Model StackModel() { return ContainerModel("stack", Leaves::kNewest); }
 Model PriorityQueueModel() {
-  return ContainerModel("priority-queue", Discipline::kLargest);
+  return ContainerModel("priority-queue", Leaves::kLargest);
 }
 
 }  // namespace plumbline::internal

@@ -14,17 +14,17 @@
 namespace plumbline::internal {
 namespace {
 
-const Value& Part(const Value& step, int index) {
+const Value& PartOf(const Value& step, int index) {
   return (*step.AsArray())[index];
 }
 
 bool Reads(const Value& step) {
-  return Part(step, 0) == "read" || Part(step, 0) == "r";
+  return PartOf(step, 0) == "read" || PartOf(step, 0) == "r";
 }
 
 bool IsStep(const Value& step) {
   return step.AsArray() != nullptr && step.AsArray()->size() == 3 &&
-         (Reads(step) || Part(step, 0) == "write" || Part(step, 0) == "w");
+         (Reads(step) || PartOf(step, 0) == "write" || PartOf(step, 0) == "w");
 }
 
 // The initial value is a JSON object, in which the key 1 can only be "1".
@@ -37,12 +37,13 @@ struct RegistersState {
     const bool answered = call.result != nullptr && !call.result->is_null();
     for (const Value& step :
          *(answered ? *call.result : call.args[0]).AsArray()) {
-      const std::string name = NameOf(Part(step, 1));
+      const std::string name = NameOf(PartOf(step, 1));
       if (!Reads(step)) {
-        Set(name, Part(step, 2));
+        Set(name, PartOf(step, 2));
       } else if (answered) {
         const auto held = values.find(name);
-        if (Part(step, 2) != (held == values.end() ? Value() : held->second)) {
+        if (PartOf(step, 2) !=
+            (held == values.end() ? Value() : held->second)) {
           return false;
         }
       }
@@ -80,9 +81,9 @@ absl::StatusOr<std::unique_ptr<State>> StartRegisters(const Value* initial) {
 
 bool Answers(const Value& asked, const Value& done) {
   return IsStep(done) && Reads(asked) == Reads(done) &&
-         Part(asked, 1) == Part(done, 1) &&
-         (Part(asked, 2) == Part(done, 2) ||
-          (Reads(asked) && Part(asked, 2).is_null()));
+         PartOf(asked, 1) == PartOf(done, 1) &&
+         (PartOf(asked, 2) == PartOf(done, 2) ||
+          (Reads(asked) && PartOf(asked, 2).is_null()));
 }
 
 bool IsAnswered(const Value::Array& steps, const Value& result) {
@@ -105,7 +106,7 @@ absl::Status CheckTransactions(const BoundHistory& history) {
                       history.Describe(index));
     }
     for (const Value& step : *steps) {
-      const Value& key = Part(step, 1);
+      const Value& key = PartOf(step, 1);
       const Value& twin = key_of_name.emplace(NameOf(key), key).first->second;
       if (twin == key) continue;
       return BadInput("the keys ", Abridged(twin.ToJson()), " and ",
