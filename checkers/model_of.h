@@ -163,7 +163,7 @@ Spec OwnSpec(const std::type_info& type, std::unique_ptr<State> initial,
 }  // namespace internal
 
 template <typename M>
-Spec ModelOf(M initial) {
+Spec ModelOf(const M& initial) {
   static_assert(internal::ModelStruct<M>,
                 "Plumbline: a model must be copyable, with a Step(const "
                 "plumbline::Invocation&) that returns a result or Outcomes");
@@ -183,9 +183,9 @@ Spec ModelOf(M initial) {
     std::unique_ptr<internal::State> state;
     if constexpr (internal::HasOutcomes<M>) {
       state = MakeState(
-          internal::PossibleStates<M>{std::vector<M>(1, std::move(initial))});
+          internal::PossibleStates<M>{std::vector<M>(1, initial)});
     } else {
-      state = MakeState(internal::OneState<M>{{std::move(initial)}});
+      state = MakeState(internal::OneState<M>{{initial}});
     }
     return internal::OwnSpec(typeid(M), std::move(state), std::move(model));
   } else {

@@ -124,10 +124,8 @@ struct CanEncode {
 template <typename T>
 struct CanDecode {
   static constexpr bool value = [] {
-    if constexpr (HasEncode<T> || !std::default_initializable<T>) {
-      return false;
-    } else if constexpr (Scalar<T>) {
-      return true;
+    if constexpr (HasEncode<T> || !std::default_initializable<T> || Scalar<T>) {
+      return Scalar<T> && !HasEncode<T>;
     } else if constexpr (HasFields<T> || IsNullable<T> || TupleLike<T> ||
                          requires(T items, typename T::value_type item) {
                            items.insert(items.end(), std::move(item));

@@ -102,6 +102,8 @@ class History {
   Operation& operator[](std::size_t i) { return operations_[i]; }
   auto begin() const { return operations_.begin(); }
   auto end() const { return operations_.end(); }
+  auto begin() { return operations_.begin(); }
+  auto end() { return operations_.end(); }
 
   // `op` must belong to this history.
   std::string_view name(const Operation& op) const {

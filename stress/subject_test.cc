@@ -107,10 +107,10 @@ class SubjectTest : public ::testing::Test {
 TEST_F(SubjectTest, AFailureGivesTheReasonASmallSavedHistoryAndTheSeed) {
   EXPECT_LINEARIZABLE(LineAs("queue"), Quick());
   const TestReport report = LineAs("stack").Run({.seed = 7});
-  EXPECT_THAT(report.text, AllOf(HasSubstr("Line: violation"),
-                                 HasSubstr(" lay under "),
-                                 HasSubstr("  <=="), HasSubstr(report.saved),
-                                 HasSubstr("PLUMBLINE_SEED=7")));
+  EXPECT_THAT(report.text,
+              AllOf(HasSubstr("Line: violation"), HasSubstr(" lay under "),
+                    HasSubstr("  <=="), HasSubstr(report.saved),
+                    HasSubstr("PLUMBLINE_SEED=7")));
   EXPECT_LE(report.history.size(), 4);
   EXPECT_EQ(Must(Check(Must(ReadHistory(report.saved)))).verdict,
             Verdict::kViolation);

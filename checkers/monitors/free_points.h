@@ -54,7 +54,8 @@ class FreePoints {
     for (Rank point = Next(from + 1); point < to; point = Next(point)) {
       Rank bit = point;
       for (std::vector<std::uint64_t>& words : levels_) {
-        if ((words[bit / 64] &= ~(std::uint64_t{1} << (bit % 64))) != 0) break;
+        words[bit / 64] &= ~(std::uint64_t{1} << (bit % 64));
+if (words[bit / 64] != 0) break;
         bit /= 64;
       }
     }

@@ -1,6 +1,7 @@
 #include "plumbline/checkers/monitors/placement.h"
 
 #include <algorithm>
+#include <ranges>
 #include <numeric>
 
 namespace plumbline::internal {
@@ -50,8 +51,8 @@ std::vector<Rank> Placement::Order(std::span<const Cut> cuts) {
   std::vector<Rank> order(next.back());
   for (const Placed& placed : beginnings_)
     order[--next[placed.point]] = placed.op;
-  for (auto placed = endings_.rbegin(); placed != endings_.rend(); ++placed) {
-    order[--next[placed->point]] = placed->op;
+  for (const Placed& placed : std::views::reverse(endings_)) {
+    order[--next[placed.point]] = placed.op;
   }
   return order;
 }

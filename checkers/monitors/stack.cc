@@ -7,6 +7,7 @@
 // An item with no span can be pushed and popped at one point, on top of all.
 
 #include <algorithm>
+#include <ranges>
 #include <numeric>
 #include <queue>
 
@@ -71,8 +72,8 @@ class Peeler {
   std::vector<Rank> Order(std::span<const Cut> cuts) const {
     Placement placement(items_, /*push_must_be_free=*/true);
     for (const ItemId id : spanless_) placement.Place(all_[id]);
-    for (auto id = peeled_.rbegin(); id != peeled_.rend(); ++id)
-      placement.Place(all_[*id]);
+    for (const ItemId id : std::views::reverse(peeled_))
+      placement.Place(all_[id]);
     return placement.Order(cuts);
   }
 

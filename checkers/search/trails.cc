@@ -1,6 +1,7 @@
 #include "plumbline/checkers/search/trails.h"
 
 #include <algorithm>
+#include <ranges>
 
 namespace plumbline::internal {
 
@@ -63,9 +64,9 @@ std::vector<OpIndex> Trails::OrderOf(std::uint32_t trail) const {
       return legal;
     });
   };
-  for (auto step = path.rbegin(); step != path.rend(); ++step) {
-    open_until(step->opened);
-    const Entry& entry = entries[step->entry];
+  for (const Step& step : std::views::reverse(path)) {
+    open_until(step.opened);
+    const Entry& entry = entries[step.entry];
     if (entry.overwrites)
       std::ranges::copy(std::exchange(unseen, {}), std::back_inserter(order));
     order.push_back(entry.index);

@@ -132,8 +132,7 @@ absl::StatusOr<History> ReadFastlin(Source& source) {
   if (absl::Status read = ReadBlocks(source, header, parse, history);
       !read.ok())
     return read;
-  for (std::size_t i = 0; i < history.size(); ++i)
-    history[i].process = history[i].line;
+  for (Operation& op : history) op.process = op.line;
   return history;
 }
 

@@ -1,6 +1,7 @@
 #include "plumbline/stress/subject/cast.h"
 
 #include <algorithm>
+#include <ranges>
 #include <cmath>
 #include <mutex>
 #include <set>
@@ -153,12 +154,12 @@ Cast::Cast(std::shared_ptr<const Plan> whole, int threads)
   roles.resize(threads);
   for (int thread = 0; thread < threads; ++thread) {
     double rest = 0;
-    for (auto op = plan->ops.rbegin(); op != plan->ops.rend(); ++op) {
-      if (op->weight == 0 || (!op->role.empty() && op->role != roles[thread])) {
+    for (const OpPlan& op : std::views::reverse(plan->ops)) {
+      if (op.weight == 0 || (!op.role.empty() && op.role != roles[thread])) {
         continue;
       }
-      rest += op->weight;
-      menus[thread].insert(menus[thread].begin(), {&*op, op->weight / rest});
+      rest += op.weight;
+      menus[thread].insert(menus[thread].begin(), {&op, op.weight / rest});
     }
   }
 }
