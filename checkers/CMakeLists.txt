@@ -1,3 +1,9 @@
+set(page_source "${CMAKE_CURRENT_BINARY_DIR}/page_template.cc")
+file(GLOB page_files CONFIGURE_DEPENDS explain/page/*)
+add_custom_command(OUTPUT "${page_source}" DEPENDS ${page_files}
+  COMMAND "${CMAKE_COMMAND}" "-Doutput=${page_source}"
+          -P "${CMAKE_CURRENT_SOURCE_DIR}/explain/page/embed.cmake" VERBATIM)
+
 plumbline_library(checkers
   SOURCES
     bound_history.cc
@@ -5,8 +11,15 @@ plumbline_library(checkers
     check.cc
     clan.cc
     model_of.cc
+    setting.cc
     verifier.cc
-    explain/table.cc
+    explain/core.cc
+    explain/explain.cc
+    explain/orders.cc
+    explain/page.cc
+    explain/steps.cc
+    explain/terminal.cc
+    "${page_source}"
     models/coin.cc
     models/consensus.cc
     models/containers.cc
@@ -46,6 +59,8 @@ plumbline_tests(checkers
   brute_force.cc
   check_test.cc
   clan_test.cc
+  explain/core_test.cc
+  explain/terminal_test.cc
   model_of_test.cc
   models/models_test.cc
   monitors/monitors_test.cc

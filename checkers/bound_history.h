@@ -25,6 +25,7 @@ class BoundHistory {
                                            const Model& model,
                                            const Value* initial);
 
+  const History& history() const { return *history_; }
   const Model& model() const { return *model_; }
   const State& initial_state() const { return *initial_state_; }
   const Value& initial_value() const { return initial_value_; }  // Or null.

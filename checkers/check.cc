@@ -9,9 +9,9 @@
 #include "plumbline/checkers/bound_history.h"
 #include "plumbline/checkers/budget.h"
 #include "plumbline/checkers/clan.h"
-#include "plumbline/checkers/models/models.h"
 #include "plumbline/checkers/monitors/monitors.h"
 #include "plumbline/checkers/search/partitions.h"
+#include "plumbline/checkers/setting.h"
 #include "plumbline/checkers/verifier.h"
 #include "plumbline/core/text.h"
 #include "plumbline/core/type_name.h"
@@ -55,33 +55,6 @@ absl::Status CheckEngineName(std::string_view name, const Model& model) {
                   absl::StrJoin(EngineNames(), ", "));
 }
 
-const Value* FromHeader(const History& history, std::string_view key) {
-  const auto found = history.header().find(key);
-  return found == history.header().end() ? nullptr : &found->second;
-}
-
-absl::StatusOr<const Model*> ChooseModel(const History& history,
-                                         const CheckOptions& options) {
-  if (options.model.own() != nullptr) return options.model.own();
-  if (!options.model.name().empty()) return FindModel(options.model.name());
-  const Value* named = FromHeader(history, "model");
-  if (named == nullptr) return InferModel(history);
-  if (const auto name = named->AsString()) return FindModel(*name);
-  return BadInput("the header's model must be a string, not ",
-                  Abridged(named->ToJson()));
-}
-
-absl::StatusOr<Model> Bounded(const Model& model, const Value& capacity) {
-  if (!model.with_capacity) {
-    return BadInput("the ", model.name, " model takes no capacity");
-  }
-  if (capacity.AsInt().value_or(-1) < 0) {
-    return BadInput("the capacity must be a whole number, not ",
-                    Abridged(capacity.ToJson()));
-  }
-  return model.with_capacity(*capacity.AsInt());
-}
-
 CheckResult Verified(const BoundHistory& history, CheckResult result) {
   if (result.verdict != Verdict::kLinearizable) return result;
   const absl::Status proof = VerifyOrder(history, result.order);
@@ -104,15 +77,13 @@ CheckResult RunEngines(const BoundHistory& history,
           .engine = options.engine};
 }
 
-absl::StatusOr<CheckResult> CheckAgainst(const Model& model,
+absl::StatusOr<CheckResult> CheckAgainst(const Setting& setting,
                                          const History& history,
                                          const CheckOptions& options) {
+  const Model& model = setting.model();
   if (absl::Status known = CheckEngineName(options.engine, model); !known.ok())
     return known;
-  const Value* initial = options.initial.has_value()
-                             ? &*options.initial
-                             : FromHeader(history, "initial");
-  const auto bound = BoundHistory::Bind(history, model, initial);
+  const auto bound = setting.Bind(history);
   if (!bound.ok()) return bound.status();
 
   CheckResult result = RunEngines(*bound, options);
@@ -121,29 +92,17 @@ absl::StatusOr<CheckResult> CheckAgainst(const Model& model,
   return result;
 }
 
-// A failure that may be spurious is always legal and has no effect, so the rest
-// of the history decides.
-absl::StatusOr<CheckResult> CheckWeakly(const Model& model,
+absl::StatusOr<CheckResult> CheckWeakly(const Setting& setting,
                                         const History& history,
                                         const CheckOptions& options) {
-  const Value* spurious = FromHeader(history, "spurious");
-  if (spurious == nullptr) return CheckAgainst(model, history, options);
-  const Value::Object* failures = spurious->AsObject();
-  if (failures == nullptr) {
-    return BadInput(R"(the header's spurious must be like {"pop":null})");
-  }
   History rest = history.EmptyCopy();
   std::vector<OpIndex> original;
   for (OpIndex index = 0; index < history.size(); ++index) {
-    const Operation& op = history[index];
-    const auto failure = failures->find(history.name(op));
-    if (op.pending || failure == failures->end() ||
-        failure->second != op.result) {
-      rest.AddCopy(history, op);
-      original.push_back(index);
-    }
+    if (setting.IsSpurious(history, history[index])) continue;
+    rest.AddCopy(history, history[index]);
+    original.push_back(index);
   }
-  absl::StatusOr<CheckResult> result = CheckAgainst(model, rest, options);
+  absl::StatusOr<CheckResult> result = CheckAgainst(setting, rest, options);
   if (!result.ok()) return result;
   for (OpIndex& index : result->culprits) index = original[index];
   for (OpIndex& index : result->order) index = original[index];
@@ -162,15 +121,11 @@ std::vector<std::string> EngineNames() {
 
 absl::StatusOr<CheckResult> Check(const History& history,
                                   const CheckOptions& options) try {
-  const auto model = internal::ChooseModel(history, options);
-  if (!model.ok()) return model.status();
-  const Value* capacity = internal::FromHeader(history, "capacity");
-  if (capacity == nullptr) {
-    return internal::CheckWeakly(**model, history, options);
-  }
-  const auto bounded = internal::Bounded(**model, *capacity);
-  if (!bounded.ok()) return bounded.status();
-  return internal::CheckWeakly(*bounded, history, options);
+  const auto setting = internal::Setting::Of(history, options);
+  if (!setting.ok()) return setting.status();
+  return setting->allows_spurious_failures()
+             ? internal::CheckWeakly(*setting, history, options)
+             : internal::CheckAgainst(*setting, history, options);
 } catch (const std::bad_alloc&) {
   return CheckResult{.reason = "the system has no more memory"};
 } catch (...) {

@@ -33,6 +33,9 @@ struct CheckResult {
   // failures that are left out never took effect.
   std::vector<std::uint32_t> order;
 
+  // False for a violation that the calls do not show, such as a hang.
+  bool calls_at_fault = true;
+
   std::string model;
   std::string engine;
   // Oddities of the history that did not stop the check.

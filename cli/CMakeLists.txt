@@ -5,6 +5,7 @@ plumbline_library(cli
     check.cc
     convert.cc
     explore.cc
+    findings.cc
     list.cc
     measure.cc
     output.cc

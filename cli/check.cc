@@ -9,21 +9,8 @@
 namespace plumbline::internal {
 namespace {
 
-void PrintText(const std::string& file, const History& history,
-               const CheckResult& result, bool with_order,
-               std::chrono::duration<double> elapsed) {
-  PrintLine(Concat(file, ": ", VerdictName(result.verdict), " (",
-                   Counted(history.size(), "operation"), ", ", result.model,
-                   ", ", result.engine, ", ", FormatDuration(elapsed), ")"));
-  PrintReason(history, result);
-  if (!with_order) return;
-  for (const OpIndex index : result.order) {
-    PrintLine(Concat("    ", Describe(history, history[index])));
-  }
-}
-
-absl::StatusOr<Verdict> CheckFile(const CheckCommand& command,
-                                  const std::string& file) try {
+absl::StatusOr<ExitStatus> CheckFile(const CheckCommand& command,
+                                     const std::string& file) try {
   const auto start = std::chrono::steady_clock::now();
   const auto warn = [&file](const std::string& text) {
     PrintWarning(file, text);
@@ -37,24 +24,29 @@ absl::StatusOr<Verdict> CheckFile(const CheckCommand& command,
   const auto elapsed = std::chrono::steady_clock::now() - start;
 
   for (const std::string& warning : result->warnings) warn(warning);
-  if (!command.json) {
-    PrintText(file, *history, *result, command.order, elapsed);
-    return result->verdict;
+  const Findings findings(*history, command.options, *result, command.explain);
+  const std::span<const OpIndex> order =
+      command.order ? result->order : std::span<const OpIndex>();
+  if (command.json) {
+    JsonLine line;
+    findings.AddTo(line.Add("file", file));
+    line.Add("operations", history->size())
+        .Add("pending", std::ranges::count(*history, true, &Operation::pending))
+        .AddSeconds(elapsed)
+        .AddSeconds(start + elapsed - read, "check_seconds");
+    if (command.order && result->verdict == Verdict::kLinearizable)
+      line.AddOperations("order", *history, order);
+    line.Print();
+  } else {
+    PrintLine(Concat(file, ": ", VerdictName(result->verdict), " (",
+                     Counted(history->size(), "operation"), ", ", result->model,
+                     ", ", result->engine, ", ", FormatDuration(elapsed), ")"));
+    findings.Print();
+    for (const OpIndex index : order)
+      PrintLine(Concat("    ", Describe(*history, (*history)[index])));
   }
-  JsonLine line;
-  line.Add("file", file)
-      .AddResult(*history, *result)
-      .Add("operations", history->size())
-      .Add("pending",
-           std::count_if(history->begin(), history->end(),
-                         [](const Operation& op) { return op.pending; }))
-      .AddSeconds(elapsed)
-      .AddSeconds(start + elapsed - read, "check_seconds");
-  if (command.order && result->verdict == Verdict::kLinearizable) {
-    line.AddOperations("order", *history, result->order);
-  }
-  line.Print();
-  return result->verdict;
+  const absl::Status written = findings.WriteFiles(file);
+  return written.ok() ? StatusOf(result->verdict) : PrintError(written);
 } catch (const std::bad_alloc&) {
   return absl::ResourceExhaustedError("the history does not fit in memory");
 }
@@ -62,11 +54,15 @@ absl::StatusOr<Verdict> CheckFile(const CheckCommand& command,
 }  // namespace
 
 ExitStatus CheckCommand::Run() const {
+  if (files.size() > 1 && (explain.core || explain.html))
+    return PrintError(BadInput("--core and --html take one history"));
+  if (absl::Status free = CheckDestinations(explain, files.at(0)); !free.ok())
+    return PrintError(free);
   ExitStatus status = ExitStatus::kOk;
   for (const std::string& file : files) {
-    const absl::StatusOr<Verdict> verdict = CheckFile(*this, file);
+    const absl::StatusOr<ExitStatus> verdict = CheckFile(*this, file);
     if (verdict.ok()) {
-      status = Worse(status, StatusOf(*verdict));
+      status = Worse(status, *verdict);
       continue;
     }
     status = PrintError(At(file, verdict.status()));

@@ -11,9 +11,11 @@ TEST_F(CliTest, CheckNamesTheConditionAndTheOperations) {
   EXPECT_EQ(Run("check good bad"), 1);
   EXPECT_THAT(out_, HasSubstr("good: linearizable (2 operations, tas, clan"));
   EXPECT_THAT(out_, HasSubstr(R"(
-  T1: processes 1 and 0 held the token at the same time
-    process 1: test_and_set() -> "won" [5, 12] (line 3)
-    process 0: test_and_set() -> "won" [10, 25] (line 2)
+  * a  process 1: test_and_set() -> "won" [5, 12] (line 3)
+  * b  process 0: test_and_set() -> "won" [10, 25] (line 2)
+
+  The core (*) is 2 of 2 calls.
+  T1: processes 1 and 0 held the token at the same time.
 )"));
 }
 
@@ -38,6 +40,56 @@ TEST_F(CliTest, CheckReadsStandardInputAndTakesAnInitialValue) {
   EXPECT_EQ(Run("check - < jepsen"), 1);
   EXPECT_EQ(Run("check - --model register --initial 3 < jepsen"), 0);
   EXPECT_EQ(Run("check - --format native < jepsen"), 2);
+}
+
+TEST_F(CliTest, ACoreFailsByItselfAndKeepsItsLines) {
+  folder_.Write(
+      "long",
+      "# queue\nenq 1 1 2\ndeq 1 3 4\nenq 7 5 6\nenq 9 7 8\ndeq 9 9 10\n");
+  EXPECT_EQ(Run("check long --core core --json"), 1);
+  const Value::Object line = JsonLines().at(0);
+  EXPECT_EQ(line.at("core").AsArray()->size(), 3);
+  EXPECT_THAT(line.at("explanation").ToJson(),
+              HasSubstr("7 was pushed before 9"));
+  EXPECT_THAT(ContentOf(folder_.Path("core")),
+              ContainsRegex("\"line\":4.*\"line\":5.*\"line\":6"));
+  EXPECT_EQ(Run("check core"), 1);
+}
+
+TEST_F(CliTest, ACoreOrPageReplacesOnlyAnEarlierOneOfItsKind) {
+  for (int i = 0; i < 2; ++i)
+    EXPECT_EQ(Run("check bad --core core --html page"), 1);
+  const std::string good = ContentOf(folder_.Path("good"));
+  for (const char* flags :
+       {"bad --core good", "bad --html good", "bad --core page",
+        "core --core ./core", "bad good --html other", "bad --html no/page",
+        "bad --core x --html x"}) {
+    EXPECT_EQ(Run(Concat("check ", flags)), 2) << flags;
+  }
+  EXPECT_EQ(ContentOf(folder_.Path("good")), good);
+}
+
+TEST_F(CliTest, ColourNeedsATerminalAndNoObjection) {
+  const auto coloured = [this](const std::string& variables) {
+    // util-linux's script gives the command a terminal.
+    Run("check bad\" /dev/null", variables + " script -qec \"");
+    EXPECT_THAT(out_, HasSubstr("T1: "));
+    return out_.find('\x1b') != std::string::npos;
+  };
+  EXPECT_TRUE(coloured("TERM=xterm NO_COLOR="));
+  EXPECT_FALSE(coloured("TERM=xterm NO_COLOR=1"));
+  Run("check bad", "TERM=xterm NO_COLOR=");
+  EXPECT_THAT(out_, Not(HasSubstr("\x1b")));
+}
+
+TEST_F(CliTest, ATraceHasASliceForEachCall) {
+  EXPECT_EQ(Run("convert good --to trace"), 0);
+  const Value::Array events =
+      *Must(ParseJson(out_)).AsObject()->at("traceEvents").AsArray();
+  ASSERT_EQ(events.size(), 4);
+  EXPECT_EQ(events[3],
+            Must(ParseJson(R"({"ph":"X","ts":0.005,"dur":0.015,"pid":1,"tid":1,
+      "name":"test_and_set() -> \"won\"","args":{"line":2,"process":0}})")));
 }
 
 TEST_F(CliTest, AConvertedFileKeepsItsVerdict) {

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "plumbline/checkers/check.h"
+#include "plumbline/cli/findings.h"
 #include "plumbline/cli/output.h"
 #include "plumbline/stress/catalog/catalog.h"
 #include "plumbline/stress/catalog/measure/measure.h"
@@ -36,16 +37,18 @@ struct CheckCommand {
   std::vector<std::string> files;
   std::string format = "auto";
   CheckOptions options;
+  ExplainOptions explain;
   bool order = false;
   bool json = false;
 };
 
-// To the native format, on standard output.
+// On standard output.
 struct ConvertCommand {
   ExitStatus Run() const;
 
   std::string file;
   std::string format = "auto";
+  std::string to;
   std::string model;
   std::optional<Value> initial;
 };
@@ -58,6 +61,7 @@ struct StressCommand {
   int k = kDefaultK;
   std::string clock = "auto";
   std::optional<std::string> out;
+  ExplainOptions explain;
   bool keep = false;
   bool json = false;
 };
@@ -69,6 +73,7 @@ struct ExploreCommand {
   ExploreOptions options;
   int k = kDefaultK;
   std::optional<std::string> out;
+  ExplainOptions explain;
   bool json = false;
 };
 
@@ -78,6 +83,7 @@ struct ReplayCommand {
   std::string file;
   std::uint64_t break_at = 0;
   std::chrono::duration<double> timeout{30};
+  ExplainOptions explain;
   bool json = false;
 };
 

@@ -2,6 +2,7 @@
 
 #include "plumbline/cli/commands.h"
 #include "plumbline/core/formats/formats.h"
+#include "plumbline/core/formats/trace.h"
 #include "plumbline/core/text.h"
 
 namespace plumbline::internal {
@@ -14,7 +15,8 @@ ExitStatus ConvertCommand::Run() const {
   if (!history.ok()) return PrintError(At(file, history.status()));
   if (!model.empty()) history->header()["model"] = model;
   if (initial.has_value()) history->header()["initial"] = *initial;
-  const absl::StatusOr<std::string> text = SerializeHistory(*history);
+  const absl::StatusOr<std::string> text =
+      to == "trace" ? WriteTrace(*history) : SerializeHistory(*history);
   if (!text.ok()) return PrintError(At(file, text.status()));
   std::cout << *text;
   return ExitStatus::kOk;

@@ -1,6 +1,7 @@
 #include "plumbline/cli/commands.h"
 #include "plumbline/core/formats/history_folder.h"
 #include "plumbline/core/text.h"
+#include "plumbline/stress/explore/replay.h"
 
 namespace plumbline::internal {
 namespace {
@@ -31,7 +32,7 @@ std::string Coverage(const ExploreOptions& options,
 }
 
 void PrintExploreText(const Target& target, const ExploreOptions& options,
-                      const ExploreReport& report) {
+                      const ExploreReport& report, const Findings& findings) {
   const CheckResult& result = report.result;
   PrintLine(Concat(target.name, ": ", VerdictName(result.verdict), " (",
                    options.strategy, ", ", Counted(report.threads, "thread"),
@@ -39,7 +40,7 @@ void PrintExploreText(const Target& target, const ExploreOptions& options,
                    Counted(report.schedules, "schedule"), ", ",
                    FormatDuration(report.elapsed), ")"));
   if (result.verdict != Verdict::kLinearizable) {
-    PrintReason(report.history, result);
+    findings.Print();
     if (!report.hang.empty()) {
       PrintLine(Concat(
           "  Progress failed. The object's promise: ", target.progress, "."));
@@ -58,8 +59,7 @@ void PrintExploreText(const Target& target, const ExploreOptions& options,
 
 void AddExploreJson(const ExploreOptions& options, const ExploreReport& report,
                     JsonLine& line) {
-  line.AddResult(report.history, report.result)
-      .Add("operations", report.operations)
+  line.Add("operations", report.operations)
       .Add("strategy", options.strategy)
       .Add("threads", report.threads)
       .Add("crashes", options.crashes)
@@ -73,6 +73,17 @@ void AddExploreJson(const ExploreOptions& options, const ExploreReport& report,
       .Add("waited", report.waited)
       .Add("longest_call", report.longest_call_steps)
       .AddSeconds(report.elapsed);
+}
+
+// Only a replay notes the accesses.
+absl::Status WritePage(const Target& target, const History& history,
+                       const Findings& findings) {
+  const absl::StatusOr<Schedule> schedule =
+      Schedule::FromValue(history.header().at("schedule"));
+  if (!schedule.ok()) return schedule.status();
+  const absl::StatusOr<Replayed> replayed = Replay(target, *schedule, nullptr);
+  return replayed.ok() ? findings.WriteFiles(target.name, replayed->accesses)
+                       : replayed.status();
 }
 
 ExploreOptions FitTo(const CatalogEntry& entry, ExploreOptions options) {
@@ -102,6 +113,8 @@ ExitStatus ExploreCommand::Run() const {
       !created.ok()) {
     return PrintError(created);
   }
+  if (absl::Status free = CheckDestinations(explain); !free.ok())
+    return PrintError(free);
   const ExploreOptions fitted = FitTo(*entry, options);
   const absl::StatusOr<ExploreReport> report = Explore(entry->target, fitted);
   JsonLine line;
@@ -117,19 +130,25 @@ ExitStatus ExploreCommand::Run() const {
     saved = SaveInFolder(report->history, out.value_or(kDefaultOut),
                          Concat("schedule", report->schedules));
   }
+  const Findings findings(report->history, fitted.check, report->result,
+                          explain);
   const std::string path = saved.value_or("");
   if (json) {
+    findings.AddTo(line);
     AddExploreJson(fitted, *report, line);
     if (!path.empty()) line.Add("history", path);
     line.Print();
   } else {
-    PrintExploreText(entry->target, fitted, *report);
+    PrintExploreText(entry->target, fitted, *report, findings);
     if (!path.empty()) {
       PrintLine(Concat("  saved as ", path));
       PrintLine("  `plumbline replay` on that file shows the interleaving.");
     }
   }
-  return saved.ok() ? StatusOf(verdict) : PrintError(saved.status());
+  absl::Status written = saved.status();
+  if (explain.html)
+    written.Update(WritePage(entry->target, report->history, findings));
+  return written.ok() ? StatusOf(verdict) : PrintError(written);
 }
 
 }  // namespace plumbline::internal

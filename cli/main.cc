@@ -56,6 +56,14 @@ void AddCheckOptions(CLI::App& app, CheckOptions& options) {
             "(default: half of the machine's memory)");
 }
 
+void AddExplainOptions(CLI::App& app, ExplainOptions& options) {
+  app.add_option("--html", options.html, "Write the history as a timeline page")
+      ->type_name("FILE");
+  AddParsed(app, "--core-timeout", "S", options.time_limit, ParseSeconds,
+            Concat("Time for reducing a violation (default: ",
+                   options.time_limit.count(), ")"));
+}
+
 template <typename Command>
 void AddRunOptions(CLI::App& app, Command& command) {
   command.options.seed = std::random_device()();
@@ -68,6 +76,7 @@ void AddRunOptions(CLI::App& app, Command& command) {
          "--out", command.out,
          Concat("Folder for failing histories (default: ", kDefaultOut, ")"))
       ->type_name("DIR");
+  AddExplainOptions(app, command.explain);
 }
 
 void AddFormat(CLI::App& app, std::string& format) {
@@ -101,6 +110,10 @@ CLI::App* AddCheck(CLI::App& parent, CheckCommand& command) {
             "The object's first value (default: the header's)");
   AddFormat(*app, command.format);
   AddCheckOptions(*app, command.options);
+  app->add_option("--core", command.explain.core,
+                  "Save a violation's core, as a history that fails by itself")
+      ->type_name("FILE");
+  AddExplainOptions(*app, command.explain);
   app->add_flag("--order", command.order,
                 "Print the order that proves a history linearizable");
   app->add_flag("--json", command.json, "Print one JSON line for each file");
@@ -119,9 +132,9 @@ CLI::App* AddConvert(CLI::App& parent, ConvertCommand& command) {
   app->add_option("FILE", command.file, "- is standard input")
       ->type_name("")
       ->required();
-  app->add_option("--to")
+  app->add_option("--to", command.to, "trace is for Perfetto")
       ->type_name("")
-      ->check(CLI::IsMember({"native"}))
+      ->check(CLI::IsMember({"native", "trace"}))
       ->required();
   AddFormat(*app, command.format);
   app->add_option("--model", command.model, "For the header")->type_name("M");
@@ -240,6 +253,7 @@ CLI::App* AddReplay(CLI::App& parent, ReplayCommand& command) {
             Concat("For a history from stress: how long to search for\n"
                    "a schedule with the same results (default: ",
                    command.timeout.count(), ")"));
+  AddExplainOptions(*app, command.explain);
   app->add_flag("--json", command.json, "Print the report as a JSON line");
   app->footer(Concat(
       "Example:\n"

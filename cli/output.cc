@@ -37,13 +37,6 @@ ExitStatus PrintError(const absl::Status& error) {
   return ExitStatus::kError;
 }
 
-void PrintReason(const History& history, const CheckResult& result) {
-  if (!result.reason.empty()) PrintLine(Concat("  ", result.reason));
-  for (const OpIndex index : result.culprits) {
-    PrintLine(Concat("    ", Describe(history, history[index])));
-  }
-}
-
 std::string FormatDuration(std::chrono::duration<double> duration) {
   const double seconds = duration.count();
   if (seconds >= 1) return absl::StrFormat("%.2f s", seconds);

@@ -33,9 +33,6 @@ void PrintLine(std::string_view text);
 void PrintWarning(std::string_view place, std::string_view text);
 ExitStatus PrintError(const absl::Status& error);
 
-// The reason, if any, and under it the culprits.
-void PrintReason(const History& history, const CheckResult& result);
-
 // "12 ms", "1.50 s".
 std::string FormatDuration(std::chrono::duration<double> duration);
 

@@ -90,8 +90,7 @@ class ReplaySession {
             : Concat("the search ended at its limits after ",
                      Counted(search->schedules, "schedule")),
         "; the history's own verdict is ", VerdictName(checked->verdict));
-    Print({saved_, result}, "");
-    return result.verdict;
+    return Print({saved_, result}, "");
   }
 
   absl::StatusOr<Verdict> Show(const Schedule& schedule,
@@ -102,28 +101,35 @@ class ReplaySession {
                {.break_at = command_.break_at,
                 .on_break = [] { std::raise(SIGTRAP); }});
     if (!replayed.ok()) return replayed.status();
-    Print(*replayed, note);
-    return replayed->result.verdict;
+    return Print(*replayed, note);
   }
 
-  void Print(const Replayed& replayed, const std::string& note) const {
+  absl::StatusOr<Verdict> Print(const Replayed& replayed,
+                                const std::string& note) const {
     const std::vector<std::string>& lines = replayed.interleaving;
+    const CheckOptions check;
+    const Findings findings(replayed.history, check, replayed.result,
+                            command_.explain);
     if (command_.json) {
-      JsonLine()
-          .Add("file", command_.file)
-          .Add("object", entry_.target.name)
-          .AddResult(replayed.history, replayed.result)
-          .Add("operations", replayed.history.size())
+      JsonLine line;
+      findings.AddTo(
+          line.Add("file", command_.file).Add("object", entry_.target.name));
+      line.Add("operations", replayed.history.size())
           .Add("interleaving", Value::Array(lines.begin(), lines.end()))
           .Print();
-      return;
+    } else {
+      for (const std::string& line : lines) PrintLine(line);
+      if (!lines.empty()) PrintLine("");
+      PrintLine(Concat(entry_.target.name, ": ",
+                       VerdictName(replayed.result.verdict)));
+      findings.Print();
+      if (!note.empty()) PrintLine(Concat("  ", note));
     }
-    for (const std::string& line : lines) PrintLine(line);
-    if (!lines.empty()) PrintLine("");
-    PrintLine(
-        Concat(entry_.target.name, ": ", VerdictName(replayed.result.verdict)));
-    PrintReason(replayed.history, replayed.result);
-    if (!note.empty()) PrintLine(Concat("  ", note));
+    if (absl::Status written =
+            findings.WriteFiles(entry_.target.name, replayed.accesses);
+        !written.ok())
+      return written;
+    return replayed.result.verdict;
   }
 
   const ReplayCommand& command_;
@@ -137,6 +143,9 @@ absl::StatusOr<Verdict> ReplayFile(const ReplayCommand& command) {
         "--break-at needs a debugger: gdb -ex run --args plumbline replay ",
         command.file, " --break-at ", command.break_at);
   }
+  if (absl::Status free = CheckDestinations(command.explain, command.file);
+      !free.ok())
+    return free;
   absl::StatusOr<History> history =
       ReadHistory(command.file, {.warn = [&](const std::string& text) {
                     PrintWarning(command.file, text);

@@ -10,7 +10,7 @@ namespace plumbline::internal {
 namespace {
 
 // What came of stressing one object.
-struct Outcome {
+struct Trial {
   int threads = 0;
   absl::StatusOr<StressReport> report;
   std::string saved;  // The failing history's path.
@@ -30,12 +30,27 @@ class StressSession {
                "verdict", "time");
     }
     ExitStatus status = ExitStatus::kOk;
+    bool page_written = false;
     for (const CatalogEntry& entry : entries) {
-      const Outcome outcome = StressOne(entry);
+      const Trial outcome = StressOne(entry);
+      std::optional<Findings> findings;
+      if (outcome.report.ok()) {
+        findings.emplace(outcome.report->history, command_.options.check,
+                         outcome.report->result, command_.explain);
+      }
       if (command_.json) {
-        PrintJson(entry, outcome);
+        PrintJson(entry, outcome, findings);
       } else {
-        PrintText(entry, outcome);
+        PrintText(entry, outcome, findings);
+      }
+      // The page shows the first failure, or else the very last round.
+      if (findings && !page_written &&
+          (outcome.report->result.verdict != Verdict::kLinearizable ||
+           &entry == &entries.back())) {
+        page_written = true;
+        if (absl::Status written = findings->WriteFiles(entry.target.name);
+            !written.ok())
+          status = PrintError(written);
       }
       status = Worse(status, Judge(entry, outcome));
     }
@@ -54,8 +69,8 @@ class StressSession {
     return std::clamp(asked, entry.threads_to_fail, entry.max_threads);
   }
 
-  Outcome StressOne(const CatalogEntry& entry) const {
-    Outcome outcome;
+  Trial StressOne(const CatalogEntry& entry) const {
+    Trial outcome;
     outcome.threads = ThreadsFor(entry);
     StressOptions options = command_.options;
     options.threads = outcome.threads;
@@ -84,7 +99,7 @@ class StressSession {
     return outcome;
   }
 
-  ExitStatus Judge(const CatalogEntry& entry, const Outcome& outcome) const {
+  ExitStatus Judge(const CatalogEntry& entry, const Trial& outcome) const {
     const std::string& name = entry.target.name;
     if (!outcome.report.ok())
       return PrintError(At(name, outcome.report.status()));
@@ -114,7 +129,8 @@ class StressSession {
                               engine, verdict, time));
   }
 
-  void PrintText(const CatalogEntry& entry, const Outcome& outcome) const {
+  void PrintText(const CatalogEntry& entry, const Trial& outcome,
+                 const std::optional<Findings>& findings) const {
     const std::string threads = Concat(outcome.threads);
     if (outcome.report.ok()) {
       const StressReport& report = *outcome.report;
@@ -123,22 +139,25 @@ class StressSession {
                WithCommas(report.overlapping), result.engine,
                Concat(VerdictName(result.verdict)),
                FormatDuration(report.elapsed));
-      PrintReason(report.history, ShouldFail(entry)
-                                      ? CheckResult{.reason = result.reason}
-                                      : result);
+      if (ShouldFail(entry) && !result.reason.empty()) {
+        PrintLine(Concat("  ", result.reason));
+      } else {
+        findings->Print();
+      }
     } else {
       PrintRow(entry.target.name, threads, "-", "-", "-", "error", "-");
     }
     if (!outcome.saved.empty()) PrintLine(Concat("  saved as ", outcome.saved));
   }
 
-  void PrintJson(const CatalogEntry& entry, const Outcome& outcome) const {
+  void PrintJson(const CatalogEntry& entry, const Trial& outcome,
+                 const std::optional<Findings>& findings) const {
     JsonLine line;
     line.Add("object", entry.target.name);
     if (outcome.report.ok()) {
       const StressReport& report = *outcome.report;
-      line.AddResult(report.history, report.result)
-          .Add("operations", report.operations)
+      findings->AddTo(line);
+      line.Add("operations", report.operations)
           .Add("overlapped", report.overlapping)
           .Add("rounds", report.rounds)
           .AddSeconds(report.elapsed);
@@ -192,6 +211,8 @@ ExitStatus StressCommand::Run() const {
       !created.ok()) {
     return PrintError(created);
   }
+  if (absl::Status free = CheckDestinations(explain); !free.ok())
+    return PrintError(free);
   return StressSession(*this, *chosen).Run(entries);
 }
 

@@ -1,11 +1,13 @@
 plumbline_library(core
   SOURCES
     access.cc
+    annotations.cc
     clock.cc
     codec.cc
     cores.cc
     history.cc
     huge_pages.cc
+    lanes.cc
     parallel.cc
     radix_sort.cc
     recorder.cc
@@ -27,6 +29,7 @@ plumbline_library(core
     formats/native_block.cc
     formats/native_reader.cc
     formats/native_writer.cc
+    formats/trace.cc
     formats/violin.cc
   PUBLIC absl::status absl::statusor absl::strings Threads::Threads
   PRIVATE absl::cleanup absl::flat_hash_map absl::hash simdjson::simdjson)

@@ -85,6 +85,13 @@ Value History::Original(Stamp stamp) const {
   return static_cast<std::uint64_t>(stamp) + (std::uint64_t{1} << 63);
 }
 
+std::optional<Stamp> History::FromOriginal(const Value& stamp) const {
+  if (!stamps_shifted_) return stamp.AsInt();
+  const long double number = stamp.AsNumber().value_or(-1);
+  if (number < 0 || number >= 0x1p64L) return std::nullopt;
+  return static_cast<Stamp>(number - 0x1p63L);
+}
+
 std::ostream& operator<<(std::ostream& out, const History& history) {
   return out << "a history of "
              << internal::Counted(history.size(), "operation");
@@ -124,6 +131,11 @@ bool SortIfNearlySorted(std::vector<OpIndex>& order, Less less) {
 }
 
 }  // namespace
+
+const Value* FromHeader(const History& history, std::string_view key) {
+  const auto found = history.header().find(key);
+  return found == history.header().end() ? nullptr : &found->second;
+}
 
 std::vector<OpIndex> OrderByCall(const History& history) {
   const auto less = [&history](OpIndex a, OpIndex b) {

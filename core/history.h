@@ -13,6 +13,7 @@
 #include <initializer_list>
 #include <iosfwd>
 #include <limits>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -37,6 +38,12 @@ class Operation {
     ret = return_stamp;
     result = std::move(returned);
     pending = false;
+  }
+
+  // Makes it pending again.
+  void Forget() {
+    Complete(std::numeric_limits<Stamp>::max());
+    pending = true;
   }
 
   bool Precedes(const Operation& other) const { return ret < other.call; }
@@ -124,6 +131,7 @@ class History {
   // held 2^63 lower, and Original gives them back as they were written.
   void MarkStampsShifted() { stamps_shifted_ = true; }
   Value Original(Stamp stamp) const;
+  std::optional<Stamp> FromOriginal(const Value& stamp) const;
 
   // "a history of 3 operations".
   friend std::ostream& operator<<(std::ostream& out, const History& history);
@@ -142,6 +150,9 @@ namespace internal {
 
 // The place of an operation in its history.
 using OpIndex = std::uint32_t;
+
+// Null if the header has none.
+const Value* FromHeader(const History& history, std::string_view key);
 
 // All operations by call, then return, with pending ones last among equals.
 std::vector<OpIndex> OrderByCall(const History& history);

@@ -32,10 +32,16 @@ History Recorder::TakeHistory() {
     if (!entries.empty()) heads.emplace(entries.Front().call, thread);
   };
   std::size_t total = 0;
+  Value::Array notes;
   for (int thread = 0; std::cmp_less(thread, logs_.size()); ++thread) {
     total += logs_[thread]->entries_.size();
     offer(thread);
+    for (const auto& [stamp, text] : std::exchange(logs_[thread]->notes_, {})) {
+      notes.emplace_back(
+          Value::Object{{"process", thread}, {"start", stamp}, {"text", text}});
+    }
   }
+  if (!notes.empty()) history.header()["annotations"] = std::move(notes);
   history.Reserve(total);
   while (!heads.empty()) {
     const int thread = heads.top().second;

@@ -74,6 +74,12 @@ class alignas(internal::kFalseSharingRange) ThreadLog {
     return Record(name, {}, std::forward<Body>(body));
   }
 
+  // Notes `text` at this moment, for the timeline page. It may be inside a
+  // call.
+  void Annotate(std::string text) {
+    notes_.emplace_back(clock_.Read(), std::move(text));
+  }
+
  private:
   friend class Recorder;
 
@@ -119,6 +125,7 @@ class alignas(internal::kFalseSharingRange) ThreadLog {
   internal::Tape<Entry> entries_;
   internal::Tape<Value> args_;
   std::vector<std::string> names_;
+  std::vector<std::pair<Stamp, std::string>> notes_;
 };
 
 class Recorder {

@@ -6,6 +6,7 @@
 #include <stdexcept>
 #include <thread>
 
+#include "plumbline/core/annotations.h"
 #include "plumbline/core/test_support.h"
 
 namespace plumbline::internal {
@@ -37,6 +38,18 @@ TEST(RecorderTest, ACallThatThrowsStaysPending) {
       recorder.log(0).Record("read", [] { throw std::runtime_error("no"); }),
       std::runtime_error);
   EXPECT_TRUE(recorder.TakeHistory()[0].pending);
+}
+
+TEST(RecorderTest, AnAnnotationLiesWhereItWasMade) {
+  Recorder recorder("register", 2);
+  recorder.log(1).Record("read",
+                         [&] { recorder.log(1).Annotate("slow path"); });
+  const History history = recorder.TakeHistory();
+  const Annotation note = Must(AnnotationsOf(history)).at(0);
+  EXPECT_EQ(note.text, "slow path");
+  EXPECT_EQ(note.process, 1);
+  EXPECT_TRUE(history[0].call <= note.start && note.end <= history[0].ret);
+  EXPECT_FALSE(recorder.TakeHistory().header().contains("annotations"));
 }
 
 TEST(RecorderTest, MergesThreadsByCallAndNeverTiesWithinOne) {

@@ -64,7 +64,7 @@ class LinearizableMatcher {
     }
     const bool passed = result->verdict == Verdict::kLinearizable;
     if (!passed && why != nullptr)
-      *why << "but\n" << ExplainAndSave(history, *result);
+      *why << "but\n" << ExplainAndSave(history, options_, *result);
     return passed;
   }
 

@@ -109,7 +109,7 @@ TEST_F(SubjectTest, AFailureGivesTheReasonASmallSavedHistoryAndTheSeed) {
   const TestReport report = LineAs("stack").Run({.seed = 7});
   EXPECT_THAT(report.text,
               AllOf(HasSubstr("Line: violation"), HasSubstr(" lay under "),
-                    HasSubstr("  <=="), HasSubstr(report.saved),
+                    HasSubstr("The core (*) is 3 of"), HasSubstr(report.saved),
                     HasSubstr("PLUMBLINE_SEED=7")));
   EXPECT_LE(report.history.size(), 4);
   EXPECT_EQ(Must(Check(Must(ReadHistory(report.saved)))).verdict,
@@ -139,7 +139,7 @@ TEST_F(SubjectTest, ANameCannotLeaveTheFolderAndAFailureToSaveLosesNoReport) {
   std::filesystem::remove_all(out().path());
   std::ofstream(out().path()) << "a file";
   EXPECT_THAT(line.Run(Quick()).text,
-              AllOf(HasSubstr("<=="), HasSubstr("could not be saved")));
+              AllOf(HasSubstr("[="), HasSubstr("could not be saved")));
 }
 
 struct Parcel {
@@ -408,7 +408,7 @@ TEST_F(SubjectTest, TheMatcherExplainsAndNeverPassesWithoutAVerdict) {
   EXPECT_THAT(history, IsLinearizable({.initial = 1}));
   EXPECT_EQ(out().CountFiles(), 0);
   EXPECT_NONFATAL_FAILURE(EXPECT_THAT(history, IsLinearizable()),
-                          "read() -> 1  <==");
+                          "[= read() -> 1 =]");
   EXPECT_EQ(out().CountFiles(), 1);
   EXPECT_NONFATAL_FAILURE(
       EXPECT_THAT(history, ::testing::Not(IsLinearizable({.model = "set"}))),

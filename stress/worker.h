@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <initializer_list>
 #include <span>
+#include <string>
 #include <string_view>
 #include <type_traits>
 #include <utility>
@@ -54,6 +55,11 @@ class Worker {
   // True with `probability`. A workload takes all its choices from here, so
   // that a seed repeats them and an exhaustive search tries them all.
   bool Chance(double probability) { return driver_.Choose(probability); }
+
+  // See ThreadLog::Annotate. Only real threads keep it.
+  void Annotate(std::string text) {
+    if (log_ != nullptr) log_->Annotate(std::move(text));
+  }
 
   // Makes and records one call. See ThreadLog::Record.
   template <Recordable Body>

@@ -53,11 +53,20 @@ class ContainerState {
     return bytes;
   }
   std::string Describe() const {
-    Value::Array next_first = Tidy();
-    if (next_first.empty()) return "it is empty";
-    if (leaves_ == Leaves::kNewest) std::ranges::reverse(next_first);
-    return Concat("it holds, next first, ",
-                  Abridged(Value(next_first).ToJson()));
+    constexpr std::size_t kMostShown = 32;
+    const std::span<const Value> held = std::span(items_).subspan(gone_);
+    if (held.empty()) return "it is empty";
+    Value::Array first(std::min(held.size(), kMostShown));
+    if (leaves_ == Leaves::kLargest) {
+      std::ranges::partial_sort_copy(
+          held, first,
+          [](const Value& a, const Value& b) { return IsLess(b, a); });
+    } else if (leaves_ == Leaves::kNewest) {
+      std::copy_n(held.rbegin(), first.size(), first.begin());
+    } else {
+      std::copy_n(held.begin(), first.size(), first.begin());
+    }
+    return Concat("it holds, next first, ", Abridged(Value(first).ToJson()));
   }
 
   // Largest first is still a heap.

@@ -64,6 +64,10 @@ Model CounterModel() {
                      {"read", 0}},
       .start = StartCounter,
       .read_only = [](const Call& call) { return call.kind == kReadCount; },
+      .state_before = [](const Call& call) -> std::optional<Value> {
+        if (call.kind == kInc || call.kind == kDec) return std::nullopt;
+        return *call.result;
+      },
       .check_usage = CheckIntegers,
   };
 }

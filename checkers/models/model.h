@@ -44,9 +44,14 @@ struct Call {
   std::span<const Value> args;
   const Value* result;  // Null if pending.
   std::string_view name;
+  // For explaining: if set, it gets the results that the model would have
+  // given.
+  std::vector<Value>* rejected_results = nullptr;
 
   bool MayReturn(const Value& value) const {
-    return result == nullptr || *result == value;
+    const bool may = result == nullptr || *result == value;
+    if (!may && rejected_results != nullptr) rejected_results->push_back(value);
+    return may;
   }
 };
 
@@ -83,6 +88,10 @@ struct Model {
 
   // Whether `call` is legal in every state, and leaves the same one after each.
   std::function<bool(const Call& call)> overwrites;
+
+  // If the completed `call` is legal in only one state, the initial value for
+  // it.
+  std::function<std::optional<Value>(const Call& call)> state_before;
 
   // Whether a step depends on who calls. If not, calls that look alike are.
   bool tells_processes_apart = false;

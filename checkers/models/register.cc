@@ -51,6 +51,11 @@ Model RegisterModel() {
           },
       .read_only = ReadOnly,
       .overwrites = [](const Call& call) { return call.kind == kWrite; },
+      .state_before = [](const Call& call) -> std::optional<Value> {
+        if (call.kind == kRead) return *call.result;
+        if (call.kind == kCas && *call.result == true) return call.args[0];
+        return std::nullopt;
+      },
   };
 }
 

@@ -22,6 +22,11 @@ std::optional<CheckResult> MonitorMutex(const BoundHistory& history);
 std::optional<CheckResult> MonitorRegister(const BoundHistory& history);
 std::optional<CheckResult> MonitorSet(const BoundHistory& history);
 
+// For a mutex, or a set with one key: runs of calls that each start and end
+// with it free or absent. If there is a linearization, one begins with all of
+// these.
+std::vector<std::vector<OpIndex>> TurnsOfBit(const BoundHistory& history);
+
 }  // namespace plumbline::internal
 
 #endif  // PLUMBLINE_CHECKERS_MONITORS_MONITORS_H_

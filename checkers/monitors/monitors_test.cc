@@ -187,7 +187,7 @@ TEST(MonitorsTest, AViolationNamesTheValuesAndTheirCalls) {
     return result.reason;
   };
   EXPECT_EQ(reason("queue", 9),
-            "7 was pushed before 9, but 9 reached the front first");
+            "7 was pushed before 9, but 9 was popped first");
   EXPECT_EQ(reason("stack", 7), "7 lay under 9 during pop() -> 7 in process 4");
   EXPECT_EQ(reason("priority-queue", 7),
             "pop() -> 7 in process 4 came while the larger 9 was there");

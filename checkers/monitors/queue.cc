@@ -113,7 +113,8 @@ class QueueMonitor {
       return items_.ranks.Violation(
           Concat(items_.Name(*oldest), " was pushed before ",
                  items_.Name(*left[0]), ", but ", items_.Name(*left[0]),
-                 " reached the front first"),
+                 left[0]->peek_count == 0 ? " was popped first"
+                                          : " reached the front first"),
           culprits);
     }
     items_.Blame(*left[1], culprits);

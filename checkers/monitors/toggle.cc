@@ -36,7 +36,7 @@ class ToggleMonitor {
     order_.reserve(ops_.size());
   }
 
-  CheckResult Run() && {
+  CheckResult Run() {
     for (Rank point = 0; point < ranks_.never(); ++point) {
       Start(point);
       for (Rank op = ops_[point].first_due; op != kNoOp;
@@ -44,7 +44,18 @@ class ToggleMonitor {
         if (!Finish(op)) return Violation(op);
       }
     }
-    return ranks_.Linearizable(std::move(order_));
+    return ranks_.Linearizable(order_);
+  }
+
+  // After Run: the order as far as it got, cut wherever the one bit is clear.
+  std::vector<std::vector<OpIndex>> Turns() const {
+    std::vector<std::vector<OpIndex>> turns(1);
+    for (const Rank op : order_) {
+      turns.back().push_back(ranks_.history().by_call()[op]);
+      if (!ops_[op].use.value) turns.emplace_back();
+    }
+    turns.pop_back();
+    return turns;
   }
 
  private:
@@ -136,18 +147,26 @@ BitUse UseOfMutex(const Call& call) {
           call.name != "unlock"};
 }
 
+constexpr BitModel kMember = {UseOfMember,
+                              {"the key was absent", "the key was present"}};
+constexpr BitModel kMutex = {UseOfMutex,
+                             {"the mutex was free", "the mutex was held"}};
+
 }  // namespace
 
 std::optional<CheckResult> MonitorSet(const BoundHistory& history) {
-  return ToggleMonitor(history, {UseOfMember,
-                                 {"the key was absent", "the key was present"}})
-      .Run();
+  return ToggleMonitor(history, kMember).Run();
 }
 
 std::optional<CheckResult> MonitorMutex(const BoundHistory& history) {
-  return ToggleMonitor(history, {UseOfMutex,
-                                 {"the mutex was free", "the mutex was held"}})
-      .Run();
+  return ToggleMonitor(history, kMutex).Run();
+}
+
+std::vector<std::vector<OpIndex>> TurnsOfBit(const BoundHistory& history) {
+  ToggleMonitor monitor(history,
+                        history.model().name == "set" ? kMember : kMutex);
+  monitor.Run();
+  return monitor.Turns();
 }
 
 }  // namespace plumbline::internal

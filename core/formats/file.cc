@@ -96,7 +96,8 @@ absl::StatusOr<PaddedText> PaddedText::Map(int descriptor, std::size_t size) {
   return PaddedText(std::move(owner), {static_cast<const char*>(start), size});
 }
 
-absl::Status WriteNewFile(const std::string& path, std::string_view content) {
+absl::Status WriteFile(const std::string& path, std::string_view content,
+                       Existing existing) {
   const std::string action = Concat("cannot write ", path);
   const std::string draft = Concat(path, ".", std::random_device()(), ".part");
   const int descriptor =
@@ -105,7 +106,9 @@ absl::Status WriteNewFile(const std::string& path, std::string_view content) {
   absl::Status status;
   if (!WriteAll(descriptor, content)) status = SystemError(action);
   if (close(descriptor) != 0) status.Update(SystemError(action));
-  if (status.ok() && !NameWithoutReplacing(draft, path)) {
+  if (status.ok() && !(existing == Existing::kReplace
+                           ? rename(draft.c_str(), path.c_str()) == 0
+                           : NameWithoutReplacing(draft, path))) {
     status = SystemError(action);
   }
   unlink(draft.c_str());

@@ -4,6 +4,7 @@
 #define PLUMBLINE_CORE_FORMATS_FILE_H_
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -33,9 +34,12 @@ class PaddedText {
   std::string_view view_;
 };
 
-// Creates `path` holding `content`, whole or not at all. Fails with
-// kAlreadyExists if there is such a file.
-absl::Status WriteNewFile(const std::string& path, std::string_view content);
+enum class Existing : std::uint8_t { kRefuse, kReplace };
+
+// Makes `path` hold `content`, whole or not at all. To refuse is to fail with
+// kAlreadyExists.
+absl::Status WriteFile(const std::string& path, std::string_view content,
+                       Existing existing = Existing::kRefuse);
 
 }  // namespace plumbline::internal
 

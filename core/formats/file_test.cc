@@ -29,8 +29,8 @@ TEST(FileTest, SaysWhyAFileCannotBeRead) {
 
 TEST(FileTest, WritingNeverReplacesAFileOrLeavesADraft) {
   const ScratchFolder folder;
-  ASSERT_TRUE(WriteNewFile(folder.Path("a"), "first").ok());
-  EXPECT_TRUE(absl::IsAlreadyExists(WriteNewFile(folder.Path("a"), "second")));
+  ASSERT_TRUE(WriteFile(folder.Path("a"), "first").ok());
+  EXPECT_TRUE(absl::IsAlreadyExists(WriteFile(folder.Path("a"), "second")));
   EXPECT_EQ(ContentOf(folder.Path("a")), "first");
   EXPECT_EQ(folder.CountFiles(), 1);
 }

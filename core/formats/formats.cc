@@ -109,7 +109,7 @@ absl::StatusOr<std::string> SerializeHistory(const History& history) {
 absl::Status WriteHistory(const History& history, const std::string& path) {
   const absl::StatusOr<std::string> text = SerializeHistory(history);
   if (!text.ok()) return text.status();
-  return internal::WriteNewFile(path, *text);
+  return internal::WriteFile(path, *text);
 }
 
 }  // namespace plumbline

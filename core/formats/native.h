@@ -16,7 +16,8 @@ inline constexpr int kNativeVersion = 1;
 
 bool LooksLikeNative(std::string_view text);
 absl::StatusOr<History> ReadNative(Source& source);
-absl::StatusOr<std::string> WriteNative(const History& history);
+absl::StatusOr<std::string> WriteNative(const History& history,
+                                        bool with_lines = false);
 
 // Appends the fields of `op`'s line, without the braces. Returns false if a
 // string in it is not UTF-8.

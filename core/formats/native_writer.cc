@@ -24,7 +24,8 @@ bool AppendNativeFields(const History& history, const Operation& op,
   return AppendJson(op.result, out) && exact;
 }
 
-absl::StatusOr<std::string> WriteNative(const History& history) {
+absl::StatusOr<std::string> WriteNative(const History& history,
+                                        bool with_lines) {
   std::string out = Concat("{\"plumbline\":", kNativeVersion);
   for (const auto& [key, value] : history.header()) {
     if (key == "plumbline") continue;
@@ -42,6 +43,8 @@ absl::StatusOr<std::string> WriteNative(const History& history) {
       return BadInput("a string is not UTF-8, which JSON cannot hold: ",
                       Describe(history, op));
     }
+    if (with_lines && op.line != 0)
+      absl::StrAppend(&out, ",\"line\":", op.line);
     out += "}\n";
   }
   return out;

@@ -11,7 +11,7 @@ from pathlib import Path
 from benchmarks import checking, recording
 from benchmarks.running import ROOT, Inputs, Program
 
-PARTS = ["recording", "micro", "tas", "generated", "public", "subtle", "growth"]
+PARTS = ["recording", "micro", "tas", "generated", "public", "subtle", "cores", "growth"]
 NEED_NO_FILES = PARTS[:2]
 
 
@@ -55,6 +55,7 @@ def main() -> None:
             "generated": lambda: checking.bench_generated(inputs, peers, repeats),
             "public": lambda: checking.bench_public(inputs, peers, repeats),
             "subtle": lambda: checking.bench_subtle(inputs),
+            "cores": lambda: checking.bench_cores(inputs),
             "growth": lambda: checking.bench_growth(inputs, repeats),
         }
         for part in options.parts or PARTS[:-1]:

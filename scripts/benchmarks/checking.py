@@ -124,6 +124,14 @@ def bench_subtle(inputs: Inputs) -> None:
               f"slowest {max(run.seconds for run in runs):.3f} s", flush=True)
 
 
+def bench_cores(inputs: Inputs) -> None:
+    for model in ("tas", "register", "set", "queue", "stack", "priority-queue"):
+        path = inputs.generate(model, 100_000, "--stale")
+        run = Program(OURS.command, lambda output: (
+            f"a core of {len(json.loads(output)['core'])}", 0.0)).run(path)
+        print(f"{model}, 100,000 --stale: {run.verdict} in {run.seconds:.2f} s", flush=True)
+
+
 def bench_growth(inputs: Inputs, repeats: int) -> None:
     for model, options in GROWING:
         for operations in (100_000, 1_000_000, 10_000_000):

@@ -54,7 +54,11 @@ class Exploration {
     if (!strategy.ok()) return strategy.status();
     absl::StatusOr<std::optional<Failure>> failure = Search(**strategy);
     if (!failure.ok()) return failure.status();
-    if (failure->has_value()) Report(**std::move(failure));
+    if (failure->has_value()) {
+      Report(**std::move(failure));
+    } else if (sample_.has_value()) {
+      Report(*std::move(sample_));
+    }
     return std::move(report_);
   }
 
@@ -74,10 +78,18 @@ class Exploration {
       report_.operations += execution.history().size();
       if (options_.on_history) options_.on_history(execution.history());
       failure = judge.Assess(execution, ending);
+      if (!sample_.has_value() ||
+          (report_.schedules & (report_.schedules - 1)) == 0) {
+        sample_ = {{}, ending.kind, execution.history(), execution.schedule()};
+      }
     }
     report_.elapsed = std::chrono::steady_clock::now() - start_;
-    report_.result = judge.last_result();
-    report_.result.order.clear();
+    if (failure.ok() && !failure->has_value() && sample_.has_value()) {
+      absl::StatusOr<CheckResult> passed =
+          Check(sample_->history, WithModelOf(target_, options_.check));
+      if (!passed.ok()) return passed.status();
+      sample_->result = *std::move(passed);
+    }
     report_.steps = execution.total_steps();
     report_.longest_call_steps = execution.longest_call();
     report_.waited = execution.anyone_waited();
@@ -129,6 +141,7 @@ class Exploration {
   const std::chrono::steady_clock::time_point start_ =
       std::chrono::steady_clock::now();
   ExploreReport report_;
+  std::optional<Failure> sample_;  // A late schedule, to show if none fails.
 };
 
 }  // namespace

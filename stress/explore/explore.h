@@ -67,7 +67,8 @@ struct ExploreOptions {
 struct ExploreReport {
   // A hang is a violation.
   CheckResult result;
-  // Unless linearizable: the history, with its schedule in the header.
+  // The one that failed, or else one of the last; its schedule is in its
+  // header.
   History history;
   // "spinning", "deadlock" or "livelock", if that is the violation.
   std::string hang;

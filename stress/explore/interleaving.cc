@@ -56,6 +56,19 @@ std::string Interleaving::Cell(const Row& row) const {
                 row.value);
 }
 
+std::vector<Annotation> Interleaving::Accesses() const {
+  std::vector<Annotation> accesses;
+  for (const Row& row : rows_) {
+    if (row.source.empty()) continue;
+    const auto stamp = static_cast<Stamp>(2 * row.step);
+    const std::string text = Cell(row);
+    accesses.push_back({row.thread, stamp, stamp,
+                        Concat(text.substr(text.find_first_not_of(' ')), " (",
+                               row.source, ")")});
+  }
+  return accesses;
+}
+
 std::vector<std::string> Interleaving::Lines() const {
   std::map<int, std::size_t> column_of_thread;
   for (const Row& row : rows_) column_of_thread[row.thread] = 0;

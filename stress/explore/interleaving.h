@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
+#include "plumbline/core/annotations.h"
 #include "plumbline/stress/explore/execution.h"
 
 namespace plumbline::internal {
@@ -24,6 +25,9 @@ class Interleaving {
 
   // Only threads that moved get a column.
   std::vector<std::string> Lines() const;
+
+  // The accesses, at the stamps of their steps.
+  std::vector<Annotation> Accesses() const;
 
  private:
   struct Row {

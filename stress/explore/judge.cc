@@ -56,6 +56,7 @@ absl::StatusOr<std::optional<Failure>> Judge::Assess(const Execution& execution,
   failure.ending = ending.kind;
   CheckResult& verdict = failure.result;
   verdict.order.clear();
+  verdict.calls_at_fault = false;
   verdict.verdict = ending.hangs() ? Verdict::kViolation : Verdict::kUndecided;
   verdict.reason =
       ending.hangs()

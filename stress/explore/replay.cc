@@ -109,10 +109,12 @@ absl::StatusOr<Replayed> Replay(const Target& target, const Schedule& schedule,
   Judge judge(target, check);
   auto failure = judge.Assess(execution, ending);
   if (!failure.ok()) return failure.status();
+  History history = execution.history();
+  if (check.initial) history.header()["initial"] = *check.initial;
   return Replayed{
-      execution.history(),
+      std::move(history),
       failure->has_value() ? (*failure)->result : judge.last_result(),
-      interleaving.Lines()};
+      interleaving.Lines(), interleaving.Accesses()};
 }
 
 }  // namespace plumbline::internal

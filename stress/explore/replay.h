@@ -12,6 +12,7 @@
 
 #include "absl/status/statusor.h"
 #include "plumbline/checkers/verdict.h"
+#include "plumbline/core/annotations.h"
 #include "plumbline/stress/explore/schedule.h"
 #include "plumbline/stress/target.h"
 
@@ -27,6 +28,7 @@ struct Replayed {
   History history;
   CheckResult result;
   std::vector<std::string> interleaving;
+  std::vector<Annotation> accesses;
 };
 
 // Follows `schedule` exactly. If `saved` is given, the outcome must be that

@@ -7,7 +7,9 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <string>
 #include <string_view>
+#include <utility>
 
 #include "plumbline/core/codec.h"
 #include "plumbline/stress/worker.h"
@@ -41,6 +43,9 @@ class Caller {
 
   // A number from 1 that no other call in this round gets.
   std::int64_t Unique();
+
+  // A note at this moment, for the timeline page.
+  void Annotate(std::string text) { worker_.Annotate(std::move(text)); }
 
   // Makes and records a call, and returns its result. With no `args`, they are
   // generated. Only for scripts: an operation must not make another.

@@ -5,7 +5,7 @@
 #include <random>
 
 #include "absl/strings/numbers.h"
-#include "plumbline/checkers/explain/table.h"
+#include "plumbline/checkers/explain/terminal.h"
 #include "plumbline/core/formats/history_folder.h"
 #include "plumbline/core/text.h"
 #include "plumbline/stress/stress.h"
@@ -37,6 +37,13 @@ std::string SavedLine(const char* what,
                              : Concat(what, " could not be saved: ",
                                       path.status().message())) +
          '\n';
+}
+
+std::string TextOf(const History& history, const CheckOptions& options,
+                   const CheckResult& result) {
+  if (result.verdict != Verdict::kViolation)
+    return Printable(result.reason) + '\n';
+  return ExplanationText(history, Explain(history, options, result)) + '\n';
 }
 
 class TestRun {
@@ -119,7 +126,9 @@ class TestRun {
         saved = SavedLine("This history", path) + saved;
       }
     }
-    report_.text += Explain(run.history, run.result) + saved;
+    report_.text +=
+        TextOf(run.history, WithModelOf(target_, options.check), run.result) +
+        saved;
     if (report_.verdict == Verdict::kUndecided) {
       report_.text +=
           "Try a smaller round_operations, or a model with == and a hash.\n";
@@ -173,8 +182,9 @@ TestReport RunPlan(const Plan& plan, const TestOptions& options) {
   return TestRun(plan, options).Run();
 }
 
-std::string ExplainAndSave(const History& history, const CheckResult& result) {
-  return Explain(history, result) +
+std::string ExplainAndSave(const History& history, const CheckOptions& options,
+                           const CheckResult& result) {
+  return TextOf(history, options, result) +
          SavedLine("The history", Save(history, TestOptions().out, "recorded"));
 }
 

@@ -70,7 +70,8 @@ TestReport RunPlan(const Plan& plan, const TestOptions& options);
 
 // The lines that explain a history that did not pass, and say where it is
 // saved.
-std::string ExplainAndSave(const History& history, const CheckResult& result);
+std::string ExplainAndSave(const History& history, const CheckOptions& options,
+                           const CheckResult& result);
 
 }  // namespace internal
 }  // namespace plumbline

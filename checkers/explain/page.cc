@@ -1,0 +1,196 @@
+#include "plumbline/checkers/explain/page.h"
+
+#include <algorithm>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/strings/str_replace.h"
+#include "plumbline/checkers/explain/terminal.h"
+#include "plumbline/checkers/models/tas.h"
+#include "plumbline/checkers/setting.h"
+#include "plumbline/core/lanes.h"
+#include "plumbline/core/text.h"
+
+namespace plumbline::internal {
+namespace {
+
+// The members are those of `Data` in page/data.js. Only the order of stamps
+// matters, so a place on the timeline is the number of stamps before it.
+class PageData {
+ public:
+  PageData(const PageContent& content, std::vector<Annotation> annotations)
+      : content_(content),
+        whole_(content.history),
+        annotations_(std::move(annotations)),
+        setting_(Setting::Of(whole_, content.options).value()),
+        shown_(whole_.EmptyCopy()),
+        wanted_(whole_.size()) {
+    ChooseWindow();
+    for (const Operation& op : shown_) {
+      stamps_.push_back(op.call);
+      if (!op.pending) stamps_.push_back(op.ret);
+    }
+    for (const Annotation& access : content.accesses)
+      stamps_.push_back(access.start);
+    if (shown_.size() < whole_.size()) {
+      const auto [first, last] = std::ranges::minmax(stamps_);
+      std::erase_if(annotations_, [=](const Annotation& note) {
+        return note.end < first || note.start > last;
+      });
+    }
+    for (const Annotation& note : annotations_)
+      stamps_.insert(stamps_.end(), {note.start, note.end});
+    std::ranges::sort(stamps_);
+    stamps_.erase(std::unique(stamps_.begin(), stamps_.end()), stamps_.end());
+  }
+
+  Value Build() const {
+    const CheckResult& result = content_.result;
+    Value::Object data = {
+        {"title", Printable(content_.title)},
+        {"verdict", VerdictName(result.verdict)},
+        {"summary", Concat(Counted(whole_.size(), "call"), ", ", result.model,
+                           ", ", result.engine,
+                           shown_.size() < whole_.size()
+                               ? Concat("; a window of ",
+                                        WithCommas(shown_.size()), " is shown")
+                               : "")},
+        {"width", stamps_.size()},
+        {"annotations", Marks(annotations_)},
+        {"accesses", Marks(content_.accesses)},
+        {"clans", Clans()}};
+    AddCalls(data);
+    const Explanation none;
+    const Explanation& why =
+        content_.explanation != nullptr ? *content_.explanation : none;
+    std::vector<std::string> notes;
+    if (content_.explanation != nullptr) notes = ExplanationNotes(whole_, why);
+    if (result.verdict == Verdict::kUndecided)
+      notes = {Printable(result.reason)};
+    data["notes"] = Value::Array(notes.begin(), notes.end());
+    Value::Array core;
+    for (const OpIndex index : why.core.origin) {
+      if (wanted_[index]) core.emplace_back(place_of_op_.at(index));
+    }
+    data["core"] = core;
+    data["order"] =
+        Steps(result.verdict == Verdict::kLinearizable
+                  ? ReplayOrder(whole_, content_.options, result.order, wanted_)
+                  : why.longest);
+    data["illegal"] = Steps(why.illegal);
+    return data;
+  }
+
+ private:
+  void ChooseWindow() {
+    constexpr std::size_t kMostShown = 100'000;
+    constexpr std::size_t kMostOfCore = 1000;
+    const std::vector<OpIndex> order = OrderByCall(whole_);
+    std::size_t end = kMostShown;
+    if (content_.explanation != nullptr) {
+      const std::span<const OpIndex> core = content_.explanation->core.origin;
+      for (const OpIndex index : core.last(std::min(core.size(), kMostOfCore)))
+        wanted_[index] = true;
+      for (std::size_t i = 0; i < order.size(); ++i) {
+        if (wanted_[order[i]]) end = std::max(end, i + kMostShown / 10);
+      }
+    }
+    end = std::min(end, order.size());
+    for (std::size_t i = end - std::min(end, kMostShown); i < end; ++i)
+      wanted_[order[i]] = true;
+    for (const OpIndex index : order) {
+      if (!wanted_[index]) continue;
+      place_of_op_[index] = shown_.size();
+      shown_.AddCopy(whole_, whole_[index]);
+    }
+  }
+
+  std::size_t PlaceOf(Stamp stamp) const {
+    return std::ranges::lower_bound(stamps_, stamp) - stamps_.begin();
+  }
+  std::size_t EndOf(const Operation& op) const {
+    return op.pending ? stamps_.size() : PlaceOf(op.ret);
+  }
+
+  // Numbers go as text, since JavaScript would round the large ones.
+  void AddCalls(Value::Object& data) const {
+    const Lanes lanes = AssignLanes(shown_);
+    Value::Array names;
+    for (const Lane& lane : lanes.lanes)
+      names.emplace_back(lane.process ? Concat(*lane.process) : "");
+    const auto& key_of = setting_.model().key;
+    Value::Array calls;
+    for (OpIndex index = 0; index < shown_.size(); ++index) {
+      const Operation& op = shown_[index];
+      const Call call = {0, op.process, shown_.args(op), nullptr,
+                         shown_.name(op)};
+      calls.emplace_back(Value::Array{
+          lanes.lane_of_op[index], PlaceOf(op.call), EndOf(op),
+          Concat(op.process), CallText(shown_, op) + ResultText(op),
+          shown_.Original(op.call).ToJson(),
+          op.pending ? "" : shown_.Original(op.ret).ToJson(), op.line,
+          key_of ? Abridged(key_of(call).ToJson()) : ""});
+    }
+    data["lanes"] = names;
+    data["calls"] = std::move(calls);
+  }
+
+  Value Marks(const std::vector<Annotation>& notes) const {
+    Value::Array marks;
+    for (const Annotation& note : notes) {
+      marks.emplace_back(Value::Array{PlaceOf(note.start), PlaceOf(note.end),
+                                      note.process ? Concat(*note.process) : "",
+                                      Printable(note.text)});
+    }
+    return marks;
+  }
+
+  Value Steps(const std::vector<OrderStep>& steps) const {
+    Value::Array shown;
+    for (const OrderStep& step : steps) {
+      if (wanted_[step.op])
+        shown.emplace_back(
+            Value::Array{place_of_op_.at(step.op), Printable(step.state)});
+    }
+    return shown;
+  }
+
+  // From each win's call to its reset's return.
+  Value Clans() const {
+    Value::Array clans;
+    if (setting_.model().name != "tas") return clans;
+    const TasRoles roles = AssignRoles(setting_.Bind(whole_).value()).value();
+    for (const auto& [win, reset] : roles.tenures) {
+      if (!wanted_[win]) continue;
+      clans.emplace_back(Value::Array{
+          PlaceOf(whole_[win].call),
+          reset == kNoOperation ? stamps_.size() : EndOf(whole_[reset]),
+          Concat(whole_[win].process),
+          Concat("clan of process ", whole_[win].process)});
+    }
+    return clans;
+  }
+
+  const PageContent& content_;
+  const History& whole_;
+  std::vector<Annotation> annotations_;
+  const Setting setting_;
+  History shown_;
+  std::vector<bool> wanted_;
+  absl::flat_hash_map<OpIndex, std::size_t> place_of_op_;
+  std::vector<Stamp> stamps_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::string> RenderPage(const PageContent& content) {
+  absl::StatusOr<std::vector<Annotation>> annotations =
+      AnnotationsOf(content.history);
+  if (!annotations.ok()) return annotations.status();
+  // With no '<', nothing in the data can end its script element.
+  const std::string data = absl::StrReplaceAll(
+      PageData(content, *std::move(annotations)).Build().ToJson(),
+      {{"<", "\\u003c"}});
+  return absl::StrReplaceAll(ForAbseil(PageTemplate()), {{"{{data}}", data}});
+}
+
+}  // namespace plumbline::internal

@@ -1,0 +1,96 @@
+// The history, as page.cc wrote it, and ways to look things up in it.
+
+/**
+ * @typedef {object} Data
+ * @property {string} title
+ * @property {string} verdict
+ * @property {string} summary
+ * @property {string[]} notes
+ * @property {number} width The number of places on the timeline.
+ * @property {string[]} lanes The process of each, or "" if several share it.
+ * @property {[number, number, number, string, string, string, string, number, string][]} calls
+ * @property {number[]} core
+ * @property {[number, string][]} order A call, and the state after it.
+ * @property {[number, string][]} illegal A call, and why it cannot follow the order.
+ * @property {RawMark[]} annotations
+ * @property {RawMark[]} accesses
+ * @property {RawMark[]} clans
+ */
+/** @typedef {[number, number, string, string]} RawMark */
+/** @typedef {{start: number, end: number, process: string, text: string}} Mark */
+/** @typedef {(typeof calls)[number]} Call */
+
+/** @param {string} id */
+export function element(id) {
+  return /** @type {HTMLElement} */ (document.getElementById(id));
+}
+
+/** @type {Data} */
+export const data = JSON.parse(element("data").textContent || "");
+
+// A call covers its last place too, so calls with equal stamps are seen to overlap.
+export const calls = data.calls.map(([lane, start, last, process, text, called, returned, line, key]) => ({
+  lane, start, end: last + 0.8, process, text, called, returned, line, key,
+  pending: returned === "",
+  core: false,
+  step: -1, // Its place in the order.
+  illegal: "",
+  accesses: /** @type {Mark[]} */ ([]),
+}));
+for (const index of data.core) calls[index].core = true;
+for (const [index, why] of data.illegal) calls[index].illegal = why;
+data.order.forEach(([index], step) => { calls[index].step = step; });
+
+/**
+ * @param {RawMark} raw
+ * @returns {Mark}
+ */
+function markOf([start, last, process, text]) {
+  return {start, end: last + 0.8, process, text};
+}
+
+export const annotations = data.annotations.map(markOf);
+export const clans = data.clans.map(markOf);
+
+/**
+ * The index of the first of `items` that ends after `place`. They must not overlap.
+ * @param {{end: number}[]} items
+ * @param {number} place
+ */
+export function firstAfter(items, place) {
+  let low = 0;
+  let high = items.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (items[middle].end > place) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+/** @typedef {{process: string, calls: Call[]}} Lane */
+
+/**
+ * The lanes that have a call that passes `test`, with only those calls.
+ * @param {(call: Call) => boolean} test
+ * @returns {Lane[]}
+ */
+export function lanesOf(test) {
+  const lanes = data.lanes.map((process) => ({process, calls: /** @type {Call[]} */ ([])}));
+  for (const call of calls) {
+    if (test(call)) lanes[call.lane].calls.push(call);
+  }
+  return lanes.filter((lane) => lane.calls.length > 0);
+}
+
+function attachAccesses() {
+  /** @type {Map<string, Call[]>} */
+  const callsOfProcess = new Map(calls.map((call) => [call.process, []]));
+  for (const call of calls) (callsOfProcess.get(call.process) || []).push(call);
+  for (const access of data.accesses.map(markOf)) {
+    const own = callsOfProcess.get(access.process) || [];
+    const call = own[firstAfter(own, access.start)];
+    if (call && call.start <= access.start) call.accesses.push(access);
+  }
+}
+attachAccesses();

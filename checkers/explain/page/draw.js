@@ -1,0 +1,180 @@
+// Draws the timeline and the overview. The work follows the pixels, not the calls.
+
+import {annotations, calls, clans, data, element, firstAfter} from "./data.js";
+import {ANNOTATION_TOP, GUTTER, LANES_TOP, LANE_HEIGHT, STRIP_HEIGHT, placeAt, view, xOf} from "./view.js";
+
+const BAR_HEIGHT = 24;
+const coreCalls = calls.filter((call) => call.core);
+
+/** @type {Record<string, string>} */
+const colours = {};
+
+export function readColours() {
+  const style = getComputedStyle(document.documentElement);
+  for (const name of "paper ink faint rule stripe call edge core alarm placed good band note".split(" ")) {
+    colours[name] = style.getPropertyValue(`--${name}`);
+  }
+}
+
+/** @param {string} id */
+function blankCanvas(id) {
+  const canvas = /** @type {HTMLCanvasElement} */ (element(id));
+  canvas.width = canvas.clientWidth * devicePixelRatio;
+  canvas.height = canvas.clientHeight * devicePixelRatio;
+  const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  pen.font = "12px monospace";
+  pen.textBaseline = "middle";
+  return pen;
+}
+
+/**
+ * As much of `text` as fits between `left` and `right`.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {string} text
+ * @param {number} left
+ * @param {number} right
+ * @param {number} y
+ */
+function drawText(pen, text, left, right, y) {
+  const room = right - left - 8;
+  const letters = Math.floor(room / 7.3);
+  if (letters < 3) return;
+  pen.fillText(text.length > letters ? `${text.slice(0, letters - 1)}…` : text, left + 4, y, room);
+}
+
+/**
+ * The part of it that is on screen, at least a pixel wide.
+ * @param {{start: number, end: number}} item
+ */
+function edgesOf(item) {
+  const left = Math.max(xOf(item.start), GUTTER - 2);
+  return [left, Math.max(Math.min(xOf(item.end), view.width + 2), left + 1)];
+}
+
+/**
+ * @param {CanvasRenderingContext2D} pen
+ * @param {import("./data.js").Call} call
+ * @param {number} top
+ */
+function drawCall(pen, call, top) {
+  const [left, right] = edgesOf(call);
+  const width = Math.max(right - left, call.core ? 5 : 1);
+  const placed = call.step >= 0 && call.step < view.steps;
+  pen.fillStyle = placed ? colours.placed : call.core ? colours.core : colours.call;
+  pen.strokeStyle = call.core ? colours.alarm : placed ? colours.good : colours.edge;
+  pen.lineWidth = call.core ? 2.5 : 1;
+  pen.setLineDash(call.pending ? [5, 4] : []);
+  pen.fillRect(left, top, width, BAR_HEIGHT);
+  pen.strokeRect(left, top, width, BAR_HEIGHT);
+  pen.setLineDash([]);
+  pen.fillStyle = pen.strokeStyle = colours.ink;
+  pen.lineWidth = 1;
+  if (call === view.selected) pen.strokeRect(left - 3.5, top - 3.5, width + 7, BAR_HEIGHT + 7);
+  const stuck = call.illegal !== "" && view.steps === data.order.length;
+  const signs = (call.core ? "★ " : "") + (placed ? `#${call.step + 1} ` : "") + (stuck ? "✗ " : "");
+  drawText(pen, signs + call.text + (call.pending ? " pending" : ""), left, right, top + BAR_HEIGHT / 2);
+  if (xOf(1) - xOf(0) < 3) return;
+  pen.fillStyle = colours.faint;
+  call.accesses.forEach((access, index) => {
+    const x = xOf(access.start);
+    const next = call.accesses[index + 1];
+    pen.fillRect(x, top + BAR_HEIGHT, 2, 20);
+    drawText(pen, access.text.replace(/ \(.*?\)$/, ""), x, next ? xOf(next.start) : xOf(call.end + 0.2), top + BAR_HEIGHT + 13);
+  });
+}
+
+/**
+ * Calls that are too narrow to tell apart become one block.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {import("./data.js").Call[]} lane
+ * @param {number} top
+ */
+function drawLane(pen, lane, top) {
+  for (let index = firstAfter(lane, view.start); index < lane.length && lane[index].start < view.end;) {
+    const [left, right] = edgesOf(lane[index]);
+    if (right - left >= 3) {
+      drawCall(pen, lane[index++], top);
+      continue;
+    }
+    pen.fillStyle = colours.edge;
+    pen.fillRect(left, top, right - left, BAR_HEIGHT);
+    index = Math.max(index + 1, firstAfter(lane, placeAt(left + 1)));
+  }
+}
+
+/**
+ * @param {CanvasRenderingContext2D} pen
+ * @param {import("./data.js").Mark[]} marks
+ * @param {boolean} areClans Whose bands reach down through the lanes.
+ */
+function drawMarks(pen, marks, areClans) {
+  const top = areClans ? 0 : ANNOTATION_TOP;
+  let drawn = -1;
+  marks.forEach((mark, index) => {
+    if (mark.end < view.start || mark.start > view.end) return;
+    const [left, right] = edgesOf(mark);
+    if (right - left < 3 && Math.floor(left) === drawn) return;
+    drawn = Math.floor(left);
+    pen.fillStyle = colours.band;
+    if (areClans) pen.fillRect(left, top, right - left, view.height);
+    pen.fillStyle = areClans ? colours.faint : colours.note;
+    pen.fillRect(left, top + 2, 1, STRIP_HEIGHT - 4);
+    pen.fillRect(left, top + STRIP_HEIGHT - 3, right - left, 1);
+    const next = marks[index + 1] ? xOf(marks[index + 1].start) : view.width;
+    drawText(pen, mark.text, left, areClans ? Math.min(right, next) : next, top + STRIP_HEIGHT / 2 - 1);
+  });
+}
+
+export function drawTimeline() {
+  const pen = blankCanvas("timeline");
+  const first = Math.floor(view.scroll / LANE_HEIGHT);
+  const lanes = view.lanes.slice(first, first + Math.ceil(view.height / LANE_HEIGHT) + 1);
+  /** @param {number} index */
+  const topOf = (index) => LANES_TOP + (first + index) * LANE_HEIGHT - view.scroll;
+  pen.fillStyle = colours.stripe;
+  lanes.forEach((_, index) => (first + index) % 2 === 0 && pen.fillRect(0, topOf(index), view.width, LANE_HEIGHT));
+  pen.clearRect(0, 0, view.width, LANES_TOP);
+  drawMarks(pen, clans, true);
+  drawMarks(pen, annotations, false);
+  pen.beginPath();
+  pen.rect(0, LANES_TOP, view.width, view.height);
+  pen.clip();
+  lanes.forEach((lane, index) => {
+    drawLane(pen, lane.calls, topOf(index) + 5);
+    // The core is drawn however narrow it is.
+    for (const call of coreCalls.slice(-1000)) {
+      const inSight = call.end > view.start && call.start < view.end;
+      if (inSight && lane.calls[firstAfter(lane.calls, call.start)] === call) drawCall(pen, call, topOf(index) + 5);
+    }
+    pen.fillStyle = colours.paper;
+    pen.fillRect(0, topOf(index), GUTTER, LANE_HEIGHT);
+    pen.fillStyle = colours.ink;
+    drawText(pen, lane.process === "" ? "shared" : `process ${lane.process}`, -4, GUTTER + 4, topOf(index) + 17);
+  });
+}
+
+// How many calls are in progress at each place.
+const busy = new Int32Array(data.width + 2);
+for (const call of calls) {
+  busy[call.start]++;
+  busy[Math.ceil(call.end)]--;
+}
+busy.forEach((_, place) => { busy[place] += busy[place - 1] || 0; });
+const busiest = busy.reduce((most, count) => Math.max(most, count), 1);
+
+export function drawOverview() {
+  const pen = blankCanvas("overview");
+  const {clientWidth: width, clientHeight: height} = element("overview");
+  const scale = width / (data.width + 1);
+  pen.fillStyle = colours.rule;
+  for (let x = 0; x < width; x++) {
+    const tall = ((height - 12) * busy[Math.floor(x / scale)]) / busiest;
+    pen.fillRect(x, height - tall, 1, tall);
+  }
+  pen.fillStyle = colours.alarm;
+  for (const call of coreCalls.slice(-1000)) pen.fillText("★", Math.min(call.start * scale, width - 10), 7);
+  pen.strokeStyle = colours.ink;
+  const left = Math.min(Math.max(view.start * scale, 0), width - 4);
+  pen.strokeRect(left + 0.5, 0.5, Math.max(Math.min(view.end * scale, width) - left - 1, 3), height - 1);
+}

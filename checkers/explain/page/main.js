@@ -1,0 +1,164 @@
+// The mouse, the keys and the controls.
+
+import {annotations, calls, data, element, lanesOf} from "./data.js";
+import {drawOverview, drawTimeline, readColours} from "./draw.js";
+import {detailsOf, writeHeadings, writeState} from "./panel.js";
+import {ANNOTATION_TOP, LANES_TOP, callAt, placeAt, reveal, scrollLanes, show, view, zoom} from "./view.js";
+
+const timeline = element("timeline");
+let frameAsked = false;
+
+function measure() {
+  view.width = timeline.clientWidth;
+  view.height = timeline.clientHeight;
+  scrollLanes(view.scroll);
+}
+
+function update() {
+  writeState();
+  timeline.dataset.range = `${view.start} ${view.end}`;
+  if (frameAsked) return;
+  frameAsked = true;
+  requestAnimationFrame(() => {
+    frameAsked = false;
+    measure();
+    drawTimeline();
+    drawOverview();
+  });
+}
+
+/** @param {import("./data.js").Call} call */
+function select(call) {
+  view.selected = call;
+  if (call.step >= 0) view.steps = call.step + 1;
+  reveal(call);
+  update();
+}
+
+/** @param {number} steps */
+function stepTo(steps) {
+  view.steps = Math.min(Math.max(steps, 0), data.order.length);
+  if (view.steps > 0) select(calls[data.order[view.steps - 1][0]]);
+}
+
+function showCore() {
+  const core = data.core.map((index) => calls[index]);
+  if (core.length === 0) return show(-1, 40);
+  const start = core.reduce((least, call) => Math.min(least, call.start), Infinity);
+  const end = core.reduce((most, call) => Math.max(most, call.pending ? call.start + 2 : call.end), 0);
+  const margin = Math.max(2, (end - start) / 8);
+  show(start - margin, end + margin);
+  reveal(core[core.length - 1]);
+}
+
+function filter() {
+  /** @param {string} id */
+  const typed = (id) => /** @type {HTMLInputElement} */ (element(id)).value.trim();
+  const processes = typed("process").split(/[\s,]+/).filter((word) => word !== "");
+  const keys = [typed("key"), JSON.stringify(typed("key"))];
+  view.lanes = lanesOf((call) => (processes.length === 0 || processes.includes(call.process)) &&
+                                 (keys[0] === "" || keys.includes(call.key)));
+  const count = view.lanes.reduce((sum, lane) => sum + lane.calls.length, 0);
+  element("matches").textContent = count === calls.length ? "" : `${count} of ${calls.length} calls`;
+  update();
+}
+
+/** @param {boolean} dark */
+function setTheme(dark) {
+  document.documentElement.classList.toggle("dark", dark);
+  readColours();
+}
+
+/** @param {PointerEvent} event */
+function hover(event) {
+  const call = callAt(event.offsetX, event.offsetY);
+  const [from, to] = [placeAt(event.offsetX - 80), placeAt(event.offsetX + 3)];
+  const overNotes = event.offsetY >= ANNOTATION_TOP && event.offsetY < LANES_TOP;
+  const notes = overNotes ? annotations.filter((note) => note.end >= from && note.start <= to).slice(0, 10) : [];
+  const tooltip = element("tooltip");
+  tooltip.textContent = call ? detailsOf(call) :
+    notes.map((note) => (note.process === "" ? "" : `process ${note.process}: `) + note.text).join("\n");
+  tooltip.hidden = tooltip.textContent === "";
+  tooltip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tooltip.offsetWidth - 4))}px`;
+  tooltip.style.top = `${Math.max(0, Math.min(event.clientY + 16, innerHeight - tooltip.offsetHeight - 4))}px`;
+}
+
+function listenToPointer() {
+  /** @type {{x: number, y: number, moved: boolean} | undefined} */
+  let drag;
+  timeline.onpointerdown = (event) => {
+    drag = {x: event.offsetX, y: event.offsetY, moved: false};
+    timeline.setPointerCapture(event.pointerId);
+  };
+  timeline.onpointermove = (event) => {
+    if (!drag) return hover(event);
+    if (!drag.moved && Math.hypot(event.offsetX - drag.x, event.offsetY - drag.y) < 4) return;
+    const shift = placeAt(drag.x) - placeAt(event.offsetX);
+    show(view.start + shift, view.end + shift);
+    scrollLanes(view.scroll + drag.y - event.offsetY);
+    drag = {x: event.offsetX, y: event.offsetY, moved: true};
+    element("tooltip").hidden = true;
+    update();
+  };
+  timeline.onpointerup = timeline.onpointercancel = (event) => {
+    const call = drag && !drag.moved ? callAt(event.offsetX, event.offsetY) : undefined;
+    drag = undefined;
+    if (call) select(call);
+  };
+  timeline.onpointerleave = () => { element("tooltip").hidden = true; };
+  timeline.addEventListener("wheel", (event) => {
+    event.preventDefault();
+    const shift = placeAt(event.deltaX) - placeAt(0);
+    show(view.start + shift, view.end + shift);
+    zoom(Math.exp(event.deltaY / 300), placeAt(event.offsetX));
+    update();
+  }, {passive: false});
+  const overview = element("overview");
+  overview.onpointerdown = overview.onpointermove = (event) => {
+    if (event.buttons === 0) return;
+    const middle = (event.offsetX / overview.clientWidth) * (data.width + 1);
+    const half = (view.end - view.start) / 2;
+    show(middle - half, middle + half);
+    update();
+  };
+}
+
+function listenToKeys() {
+  /** @type {[string, string, () => void][]} A key, its button if any, and what both do. */
+  const actions = [
+    ["ArrowRight", "next", () => stepTo(view.steps + 1)],
+    ["ArrowLeft", "back", () => stepTo(view.steps - 1)],
+    ["Home", "", () => stepTo(1)],
+    ["End", "", () => stepTo(data.order.length)],
+    ["ArrowDown", "", () => scrollLanes(view.scroll + 60)],
+    ["ArrowUp", "", () => scrollLanes(view.scroll - 60)],
+    ["+", "zoom-in", () => zoom(0.5)],
+    ["-", "zoom-out", () => zoom(2)],
+    ["a", "show-all", () => show(-1, data.width + 2)],
+    ["c", "show-core", showCore],
+    ["t", "theme", () => setTheme(!document.documentElement.classList.contains("dark"))],
+  ];
+  for (const [key, button, act] of actions) {
+    const run = () => {
+      act();
+      update();
+    };
+    if (button !== "") element(button).onclick = run;
+    addEventListener("keydown", (event) => {
+      if (event.key !== key || event.target instanceof HTMLInputElement || event.ctrlKey || event.metaKey || event.altKey) return;
+      event.preventDefault();
+      run();
+    });
+  }
+  element("process").oninput = element("key").oninput = filter;
+}
+
+setTheme(matchMedia("(prefers-color-scheme: dark)").matches);
+writeHeadings(select);
+listenToPointer();
+listenToKeys();
+addEventListener("resize", update);
+measure();
+if (data.verdict === "violation") view.steps = data.order.length;
+showCore();
+update();

@@ -1,0 +1,62 @@
+// The page's words. Whatever comes from the history goes in as text, never as markup.
+
+import {calls, data, element} from "./data.js";
+import {view} from "./view.js";
+
+/** @param {import("./data.js").Call} call */
+function nameOf(call) {
+  return `process ${call.process}: ${call.text}`;
+}
+
+/** @param {import("./data.js").Call} call */
+export function detailsOf(call) {
+  const mostAccesses = 12;
+  return [
+    nameOf(call) + (call.core ? " ★" : ""),
+    `called at ${call.called}, ${call.pending ? "never returned" : `returned at ${call.returned}`}`,
+    call.line > 0 ? `line ${call.line}` : "",
+    call.step >= 0 ? `step ${call.step + 1} of the order` : "",
+    ...call.accesses.slice(0, mostAccesses).map((access) => `· ${access.text}`),
+    call.accesses.length > mostAccesses ? `and ${call.accesses.length - mostAccesses} more accesses` : "",
+  ].filter((line) => line !== "").join("\n");
+}
+
+/** @param {(call: import("./data.js").Call) => void} select */
+export function writeHeadings(select) {
+  const mostListed = 200;
+  document.title = `${data.verdict}: ${data.title}`;
+  element("verdict").textContent = element("verdict").className = data.verdict;
+  element("title").textContent = data.title;
+  element("summary").textContent = data.summary;
+  for (const note of data.notes) element("notes").appendChild(document.createElement("p")).textContent = note;
+  element("order-title").textContent =
+    data.verdict === "linearizable" ? "Linearization" : "The core's longest order that works";
+  element("key-label").hidden = calls.every((call) => call.key === "");
+  element("core-section").hidden = element("show-core").hidden = data.core.length === 0;
+  for (const call of data.core.slice(-mostListed).map((index) => calls[index])) {
+    const button = element("core").appendChild(document.createElement("li")).appendChild(document.createElement("button"));
+    button.textContent = nameOf(call) + (call.line > 0 ? ` (line ${call.line})` : "");
+    button.onclick = () => select(call);
+  }
+}
+
+export function writeState() {
+  const lines = [];
+  if (view.steps > 0) {
+    const [index, state] = data.order[view.steps - 1];
+    const key = calls[index].key === "" ? "" : ` (key ${calls[index].key})`;
+    lines.push(`Step ${view.steps} of ${data.order.length}: ${nameOf(calls[index])}`);
+    if (state !== "") lines.push(`Then ${state}${key}.`);
+  } else if (data.order.length > 0) {
+    lines.push(`${data.order.length} steps. The arrow keys go through them.`);
+  } else if (data.illegal.length === 0) {
+    lines.push("There is none to show.");
+  }
+  for (const [index, why] of view.steps === data.order.length ? data.illegal : []) {
+    lines.push(`✗ ${nameOf(calls[index])} cannot come next: it ${why}.`);
+  }
+  element("step").textContent = lines.join("\n");
+  element("back").toggleAttribute("disabled", view.steps === 0);
+  element("next").toggleAttribute("disabled", view.steps === data.order.length);
+  if (view.selected) element("details").textContent = detailsOf(view.selected);
+}

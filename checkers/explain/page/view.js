@@ -1,0 +1,80 @@
+// What part of the history is on screen, and where things are on it.
+
+import {annotations, data, firstAfter, lanesOf} from "./data.js";
+
+export const GUTTER = 100;
+export const LANE_HEIGHT = data.accesses.length > 0 ? 58 : 34;
+export const STRIP_HEIGHT = 20;
+// Above the lanes is a strip for clans, if any, and one for annotations.
+export const ANNOTATION_TOP = data.clans.length > 0 ? STRIP_HEIGHT : 0;
+export const LANES_TOP = ANNOTATION_TOP + (annotations.length > 0 ? STRIP_HEIGHT : 0);
+
+export const view = {
+  start: 0,
+  end: 1,
+  scroll: 0,
+  width: 1,
+  height: 1,
+  lanes: lanesOf(() => true),
+  steps: 0, // How many of the order are taken.
+  selected: /** @type {import("./data.js").Call | undefined} */ (undefined),
+};
+
+/** @param {number} place */
+export function xOf(place) {
+  return GUTTER + ((place - view.start) / (view.end - view.start)) * (view.width - GUTTER);
+}
+
+/** @param {number} x */
+export function placeAt(x) {
+  return view.start + ((x - GUTTER) / (view.width - GUTTER)) * (view.end - view.start);
+}
+
+/**
+ * @param {number} start
+ * @param {number} end
+ */
+export function show(start, end) {
+  const whole = data.width + 3;
+  const span = Math.min(Math.max(end - start, 2), whole);
+  view.start = Math.min(Math.max((start + end - span) / 2, -1), whole - 1 - span);
+  view.end = view.start + span;
+}
+
+/**
+ * @param {number} factor
+ * @param {number} around The place that stays where it is.
+ */
+export function zoom(factor, around = (view.start + view.end) / 2) {
+  const allowed = Math.max(factor, 2 / (view.end - view.start));
+  show(around + (view.start - around) * allowed, around + (view.end - around) * allowed);
+}
+
+/** @param {number} scroll */
+export function scrollLanes(scroll) {
+  view.scroll = Math.max(0, Math.min(scroll, LANES_TOP + view.lanes.length * LANE_HEIGHT - view.height));
+}
+
+/**
+ * Moves no further than it must to have the call in sight.
+ * @param {import("./data.js").Call} call
+ */
+export function reveal(call) {
+  const span = view.end - view.start;
+  if (call.end < view.start + span / 10 || call.start > view.end - span / 10) {
+    show(call.start - span / 3, call.start + (2 * span) / 3);
+  }
+  const top = LANE_HEIGHT * view.lanes.findIndex((lane) => lane.calls[0].lane === call.lane);
+  if (top >= 0) scrollLanes(Math.min(top, Math.max(view.scroll, top + LANE_HEIGHT + LANES_TOP - view.height)));
+}
+
+/**
+ * @param {number} x
+ * @param {number} y
+ */
+export function callAt(x, y) {
+  const lane = view.lanes[Math.floor((y - LANES_TOP + view.scroll) / LANE_HEIGHT)];
+  if (!lane || x < GUTTER || y < LANES_TOP) return undefined;
+  const call = lane.calls[firstAfter(lane.calls, placeAt(x - 1))];
+  return call && call.start <= placeAt(x + 1) ? call : undefined;
+}

@@ -1,0 +1,62 @@
+// The steps that make a history smaller. Each keeps a linearizable history
+// linearizable, so a violation in what is left is one in the whole. Dropping
+// just any call would not do: without its push, a pop is illegal.
+//
+// Two more are so simple that they need no code here. A history can be cut at a
+// time (CutAt), and a call can be made pending.
+
+#ifndef PLUMBLINE_CHECKERS_EXPLAIN_STEPS_H_
+#define PLUMBLINE_CHECKERS_EXPLAIN_STEPS_H_
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "plumbline/checkers/bound_history.h"
+
+namespace plumbline::internal {
+
+// Groups of calls, of which any may be dropped together.
+struct Droppable {
+  static constexpr std::uint32_t kKept = ~std::uint32_t{0};
+
+  explicit Droppable(const BoundHistory& history)
+      : group_of_op(history.size(), kKept) {}
+
+  bool Allows(const std::vector<bool>& dropped) const;
+
+  std::vector<std::uint32_t> group_of_op;
+  std::uint32_t groups = 0;
+  // The first of each pair may go only if the second does.
+  std::vector<std::pair<std::uint32_t, std::uint32_t>> ties;
+};
+
+Droppable OtherKeys(const BoundHistory& history);
+Droppable WholeValues(const BoundHistory& history);
+Droppable IdleCalls(const BoundHistory& history);
+Droppable WholeClans(const BoundHistory& history);
+Droppable WholeTurns(const BoundHistory& history);
+Droppable Detours(const BoundHistory& history);
+
+// The cheapest and most telling first.
+inline constexpr std::array kDrops = {OtherKeys, WholeValues, WholeTurns,
+                                      IdleCalls, WholeClans,  Detours};
+
+History Without(const History& history, const Droppable& droppable,
+                const std::vector<bool>& dropped);
+
+// Whether `index` fixes the state, whatever came before, for RestartAt.
+bool IsAnchor(const BoundHistory& history, OpIndex index);
+
+// A history of one key, without what precedes `anchor`, and from a state in
+// which that is legal. What overlaps the anchor may have gone before it, and so
+// becomes pending.
+History RestartAt(const BoundHistory& history, OpIndex anchor);
+
+bool HasOneKey(const BoundHistory& history);
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_CHECKERS_EXPLAIN_STEPS_H_

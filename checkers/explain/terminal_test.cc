@@ -1,0 +1,86 @@
+#include "plumbline/checkers/explain/terminal.h"
+
+#include <gtest/gtest.h>
+
+#include "absl/strings/str_split.h"
+#include "plumbline/checkers/sample_histories.h"
+#include "plumbline/core/test_support.h"
+#include "plumbline/core/text.h"
+
+namespace plumbline::internal {
+namespace {
+
+std::string TextFor(
+    const History& history,
+    std::chrono::duration<double> limit = std::chrono::hours(1)) {
+  return ExplanationText(history,
+                         Explain(history, {}, Must(Check(history)), limit));
+}
+
+TEST(TerminalTest, AShortHistoryIsDrawnWholeWithItsCoreMarked) {
+  History history("queue");
+  history.Add(0, "push", {7}, 1).Complete(2);
+  history.Add(1, "push", {9}, 3).Complete(4);
+  history.Add(2, "push", {5}, 4);
+  history.Add(0, "pop", {}, 5).Complete(6, 9);
+  EXPECT_EQ(TextFor(history), R"(
+  process 0  [= push(7) =]               [= pop() -> 9 =]
+  process 1                [= push(9) =]
+  process 2                  [--------- push(5) ---------->
+
+  * a  process 0: push(7) [1, 2]
+  * b  process 1: push(9) [3, 4]
+    c  process 2: push(5) [4, pending]
+  * d  process 0: pop() -> 9 [5, 6]
+
+  The core (*) is 3 of 4 calls.
+  7 was pushed before 9, but 9 was popped first.
+)");
+}
+
+TEST(TerminalTest, TheSearchGivesTheLongestOrderAndWhatIsWrongWithTheRest) {
+  History history("counter");
+  history.Add(0, "fetch_add", {1}, 1).Complete(3, 0);
+  history.Add(1, "fetch_add", {1}, 2).Complete(4, 0);
+  EXPECT_THAT(TextFor(history), ::testing::EndsWith(R"(
+  The longest order that works is a: fetch_add(1) -> 0. There, the counter is 1.
+    b: fetch_add(1) -> 0 cannot come next: it would return 1.
+)"));
+}
+
+TEST(TerminalTest, AnyHistoryFitsEightyColumnsAndHasNoControlCharacter) {
+  Random random(1);
+  for (int i = 0; i < 300; ++i) {
+    const History plain =
+        SampleRegisterHistory({.operations = 2 + random.Below(40U),
+                               .processes = 1 + random.Below(20),
+                               .pending = 0.1,
+                               .wrong = 0.5},
+                              random);
+    const auto hostile = [i](const Value& value) -> Value {
+      return value.AsInt() && i % 2 == 0
+                 ? "\x1b[2J\n\u009b\u6f22" + std::string(i, 'x') +
+                       value.ToJson()
+                 : value;
+    };
+    History history("register");
+    for (const Operation& op : plain) {
+      Value::Array args;
+      for (const Value& arg : plain.args(op)) args.push_back(hostile(arg));
+      Operation& copy = history.Add(op.process + (i % 3 == 0 ? INT64_MIN : 0),
+                                    plain.name(op), args, op.call);
+      if (!op.pending) copy.Complete(op.ret, hostile(op.result));
+    }
+    if (Must(Check(history)).verdict != Verdict::kViolation) continue;
+    const std::string text =
+        TextFor(history, std::chrono::hours(i % 5 == 0 ? 0 : 1));
+    for (const std::string& line :
+         std::vector<std::string>(absl::StrSplit(text, '\n'))) {
+      ASSERT_LE(line.size(), 80) << text;
+      ASSERT_EQ(Printable(line), line);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace plumbline::internal

@@ -1,0 +1,118 @@
+#include "plumbline/cli/findings.h"
+
+#include <unistd.h>
+
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+#include <iostream>
+#include <numeric>
+
+#include "plumbline/checkers/explain/page.h"
+#include "plumbline/checkers/explain/terminal.h"
+#include "plumbline/core/formats/file.h"
+#include "plumbline/core/formats/native.h"
+#include "plumbline/core/text.h"
+
+namespace plumbline::internal {
+namespace {
+
+// This name sorts before the header's others.
+constexpr std::string_view kCoreStart = R"({"plumbline":1,"_core_of":)";
+
+bool WantsColour() {
+  const auto variable = [](const char* name) -> std::string_view {
+    const char* value = std::getenv(name);  // NOLINT(concurrency-mt-unsafe)
+    return value != nullptr ? value : "";
+  };
+  return isatty(STDOUT_FILENO) != 0 && variable("NO_COLOR").empty() &&
+         variable("TERM") != "dumb";
+}
+
+absl::Status CheckDestination(const std::optional<std::string>& path,
+                              std::string_view start,
+                              const std::string& input) {
+  namespace fs = std::filesystem;
+  std::error_code error;
+  if (!path.has_value()) return absl::OkStatus();
+  if (const fs::path folder = fs::absolute(*path, error).parent_path();
+      !fs::is_directory(folder, error)) {
+    return BadInput("cannot write ", *path, ": there is no folder ",
+                    folder.string());
+  }
+  if (!fs::exists(fs::symlink_status(*path, error))) return absl::OkStatus();
+  if (fs::is_regular_file(fs::symlink_status(*path, error)) &&
+      !fs::equivalent(*path, input, error)) {
+    std::string first(start.size(), '\0');
+    std::ifstream(*path).read(first.data(), std::ssize(first));
+    if (first == start || fs::is_empty(*path, error)) return absl::OkStatus();
+  }
+  return BadInput("will not replace ", *path,
+                  ", which is the input or not an earlier file of this kind");
+}
+
+}  // namespace
+
+absl::Status CheckDestinations(const ExplainOptions& options,
+                               const std::string& input) {
+  if (options.core.has_value() && options.core == options.html)
+    return BadInput("--core and --html name the same file");
+  absl::Status status = CheckDestination(options.core, kCoreStart, input);
+  status.Update(CheckDestination(options.html, kPageStart, input));
+  return status;
+}
+
+Findings::Findings(const History& history, const CheckOptions& check,
+                   const CheckResult& result, const ExplainOptions& options)
+    : history_(history), check_(check), result_(result), options_(options) {
+  if (result.verdict == Verdict::kViolation)
+    explanation_ = Explain(history, check, result, options.time_limit);
+}
+
+void Findings::Print() const {
+  if (explanation_.has_value()) {
+    std::cout << ExplanationText(history_, *explanation_, WantsColour())
+              << std::flush;
+  } else if (!result_.reason.empty()) {
+    PrintLine(Concat("  ", result_.reason));
+  }
+}
+
+void Findings::AddTo(JsonLine& line) const {
+  line.AddResult(history_, result_);
+  if (!explanation_.has_value()) return;
+  line.Add("explanation", ExplanationText(history_, *explanation_));
+  if (!explanation_->has_core) return;
+  const History& core = explanation_->core.history;
+  std::vector<OpIndex> all(core.size());
+  std::iota(all.begin(), all.end(), 0);
+  line.AddOperations("core", core, all)
+      .Add("core_header", core.header())
+      .Add("core_minimal", !explanation_->core.out_of_time);
+}
+
+absl::Status Findings::WriteFiles(const std::string& title,
+                                  std::vector<Annotation> accesses) const {
+  const auto write = [](const std::string& path,
+                        const absl::StatusOr<std::string>& text) {
+    return text.ok() ? WriteFile(path, *text, Existing::kReplace)
+                     : At(Concat("cannot write ", path), text.status());
+  };
+  absl::Status status;
+  if (options_.core.has_value() && explanation_.has_value()) {
+    History core = explanation_->core.history;
+    core.header()["_core_of"] = Printable(title);
+    status = write(*options_.core, WriteNative(core, /*with_lines=*/true));
+  } else if (options_.core.has_value()) {
+    PrintWarning(*options_.core, "not written, since there is no violation");
+  }
+  if (options_.html.has_value()) {
+    status.Update(write(*options_.html,
+                        RenderPage({title, history_, check_, result_,
+                                    explanation_ ? &*explanation_ : nullptr,
+                                    std::move(accesses)})));
+  }
+  return status;
+}
+
+}  // namespace plumbline::internal

@@ -1,0 +1,52 @@
+// What the subcommands say and write about a checked history.
+
+#ifndef PLUMBLINE_CLI_FINDINGS_H_
+#define PLUMBLINE_CLI_FINDINGS_H_
+
+#include <chrono>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "plumbline/checkers/explain/explain.h"
+#include "plumbline/cli/output.h"
+#include "plumbline/core/annotations.h"
+
+namespace plumbline::internal {
+
+struct ExplainOptions {
+  std::chrono::duration<double> time_limit = kExplainingTime;
+  std::optional<std::string> core;
+  std::optional<std::string> html;
+};
+
+class Findings {
+ public:
+  // Explains a violation. Its arguments must outlive it.
+  Findings(const History& history, const CheckOptions& check,
+           const CheckResult& result, const ExplainOptions& options);
+
+  // The explanation, or why it is undecided.
+  void Print() const;
+  void AddTo(JsonLine& line) const;
+
+  // The core and the page, as far as they are asked for.
+  absl::Status WriteFiles(const std::string& title,
+                          std::vector<Annotation> accesses = {}) const;
+
+ private:
+  const History& history_;
+  const CheckOptions& check_;
+  const CheckResult& result_;
+  const ExplainOptions& options_;
+  std::optional<Explanation> explanation_;
+};
+
+// Fails if a file that is asked for would replace `input`, or anything but an
+// earlier one of its kind. Better to learn that before the work than after.
+absl::Status CheckDestinations(const ExplainOptions& options,
+                               const std::string& input = "");
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_CLI_FINDINGS_H_
