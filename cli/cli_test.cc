@@ -72,9 +72,11 @@ TEST_F(CliTest, ACoreOrPageReplacesOnlyAnEarlierOneOfItsKind) {
 TEST_F(CliTest, ColourNeedsATerminalAndNoObjection) {
   const auto coloured = [this](const std::string& variables) {
     // util-linux's script gives the command a terminal.
-    Run("check bad\" /dev/null", variables + " script -qec \"");
-    EXPECT_THAT(out_, HasSubstr("T1: "));
-    return out_.find('\x1b') != std::string::npos;
+    Run("check bad >/dev/tty\" /dev/null >seen </dev/null",
+        variables + " script -qec \"");
+    const std::string seen = ContentOf(folder_.Path("seen"));
+    EXPECT_THAT(seen, HasSubstr("T1: "));
+    return seen.find('\x1b') != std::string::npos;
   };
   EXPECT_TRUE(coloured("TERM=xterm NO_COLOR="));
   EXPECT_FALSE(coloured("TERM=xterm NO_COLOR=1"));

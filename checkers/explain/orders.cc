@@ -28,7 +28,7 @@ class OrderFollower {
             !Cross(all.subspan(first, end - first)))
           break;
       }
-    } catch (const OutOfBudget&) {
+    } catch (...) {  // Out of memory, or a user's model threw.
       orders_.longest.reset();
     }
     return std::move(orders_);

@@ -123,12 +123,12 @@ class PageData {
       const Operation& op = shown_[index];
       const Call call = {0, op.process, shown_.args(op), nullptr,
                          shown_.name(op)};
-      calls.emplace_back(Value::Array{
-          lanes.lane_of_op[index], PlaceOf(op.call), EndOf(op),
-          Concat(op.process), CallText(shown_, op) + ResultText(op),
-          shown_.Original(op.call).ToJson(),
-          op.pending ? "" : shown_.Original(op.ret).ToJson(), op.line,
-          key_of ? Abridged(key_of(call).ToJson()) : ""});
+      calls.emplace_back(
+          Value::Array{lanes.lane_of_op[index], PlaceOf(op.call), EndOf(op),
+                       Concat(op.process), Label(shown_, op),
+                       shown_.Original(op.call).ToJson(),
+                       op.pending ? "" : shown_.Original(op.ret).ToJson(),
+                       op.line, key_of ? Abridged(key_of(call).ToJson()) : ""});
     }
     data["lanes"] = names;
     data["calls"] = std::move(calls);

@@ -1,10 +1,9 @@
 #include "plumbline/checkers/explain/terminal.h"
 
 #include <algorithm>
-#include <map>
-#include <numeric>
 #include <tuple>
 
+#include "plumbline/checkers/models/models.h"
 #include "plumbline/core/lanes.h"
 #include "plumbline/core/text.h"
 
@@ -34,12 +33,6 @@ std::string Wrapped(const std::string& first_indent, std::string_view rest,
   return text;
 }
 
-std::string Label(const History& history, const Operation& op) {
-  return CallText(history, op) +
-         (op.result.is_null() && !history.args(op).empty() ? ""
-                                                           : ResultText(op));
-}
-
 class Timeline {
  public:
   Timeline(const History& whole, const Explanation& explanation)
@@ -66,7 +59,9 @@ class Timeline {
     lanes_ = AssignLanes(calls_);
     for (const Lane& lane : lanes_.lanes)
       margin_ = std::max(margin_, LaneName(lane).size() + 4);
-    if (!Lay(/*with_labels=*/true)) Lay(/*with_labels=*/false);
+    if (Lay(/*with_labels=*/true, 2)) return;
+    for (std::size_t gap = 3; gap > 0 && !Lay(/*with_labels=*/false, gap);)
+      --gap;
   }
 
   std::size_t size() const { return calls_.size(); }
@@ -130,7 +125,7 @@ class Timeline {
 
   // Each call and return gets a column of its own, calls first among equal
   // stamps, so that bars overlap exactly where the calls do.
-  bool Lay(bool with_labels) {
+  bool Lay(bool with_labels, std::size_t gap) {
     bars_.assign(size(), {});
     std::vector<std::tuple<Stamp, int, std::size_t>> events;
     for (std::size_t i = 0; i < size(); ++i) {
@@ -149,7 +144,10 @@ class Timeline {
         bar.right = column = std::max(
             column, bar.left + bar.label.size() + (with_labels ? 3 : 1));
       }
-      column += with_labels ? 2 : 1;
+      column += gap;
+    }
+    for (std::size_t i = 0; i < size(); ++i) {
+      if (calls_[i].pending) bars_[i].right = column - gap;
     }
     return margin_ + column <= kColumns &&
            std::ranges::all_of(bars_, [](const Bar& bar) {
@@ -198,10 +196,24 @@ std::string LongestOrderText(const Explanation& explanation,
 
 }  // namespace
 
+std::string Label(const History& history, const Operation& op) {
+  const auto returns_nothing = [&](const Model& model) {
+    const std::size_t kind = FindSignature(model, history.name(op));
+    return kind < model.signatures.size() &&
+           std::ranges::count(model.signatures[kind].results, Value()) > 0;
+  };
+  const bool silent = op.result.is_null() &&
+                      std::ranges::any_of(BuiltInModels(), returns_nothing);
+  return CallText(history, op) + (silent ? "" : ResultText(op));
+}
+
 std::vector<std::string> ExplanationNotes(const History& history,
                                           const Explanation& explanation) {
   const Core& core = explanation.core;
   std::vector<std::string> notes = {Printable(core.result.reason) + "."};
+  for (const char* word : {"the ", "no ", "later "}) {
+    if (notes[0].starts_with(word)) notes[0][0] += 'A' - 'a';
+  }
   if (core.anchor.has_value()) {
     notes.push_back(Concat("Earlier calls are left out, since ",
                            Label(history, history[core.origin[*core.anchor]]),

@@ -17,6 +17,9 @@ std::string ExplanationText(const History& history,
                             const Explanation& explanation,
                             bool colour = false);
 
+// `pop() -> null`, but `push(7)`.
+std::string Label(const History& history, const Operation& op);
+
 // The reason, and whatever must be known to read the core.
 std::vector<std::string> ExplanationNotes(const History& history,
                                           const Explanation& explanation);

@@ -80,7 +80,8 @@ function drawCall(pen, call, top) {
     const x = xOf(access.start);
     const next = call.accesses[index + 1];
     pen.fillRect(x, top + BAR_HEIGHT, 2, 20);
-    drawText(pen, access.text.replace(/ \(.*?\)$/, ""), x, next ? xOf(next.start) : xOf(call.end + 0.2), top + BAR_HEIGHT + 13);
+    const withoutSource = access.text.replace(/ \([^(]*\)$/, "");
+    drawText(pen, withoutSource, x, xOf(next ? next.start : call.end + 0.2), top + BAR_HEIGHT + 13);
   });
 }
 
@@ -152,6 +153,11 @@ export function drawTimeline() {
     pen.fillStyle = colours.ink;
     drawText(pen, lane.process === "" ? "shared" : `process ${lane.process}`, -4, GUTTER + 4, topOf(index) + 17);
   });
+  // A scroll bar, if some lanes are out of sight.
+  const share = (view.height - LANES_TOP) / (view.lanes.length * LANE_HEIGHT);
+  const thumb = Math.max(share * (view.height - LANES_TOP), 8);
+  pen.fillStyle = colours.faint;
+  if (share < 1) pen.fillRect(view.width - 4, LANES_TOP + view.scroll * share, 4, thumb);
 }
 
 // How many calls are in progress at each place.

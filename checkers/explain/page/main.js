@@ -145,7 +145,8 @@ function listenToKeys() {
     };
     if (button !== "") element(button).onclick = run;
     addEventListener("keydown", (event) => {
-      if (event.key !== key || event.target instanceof HTMLInputElement || event.ctrlKey || event.metaKey || event.altKey) return;
+      const modified = event.ctrlKey || event.metaKey || event.altKey;
+      if (event.key !== key || event.target instanceof HTMLInputElement || modified) return;
       event.preventDefault();
       run();
     });

@@ -34,7 +34,8 @@ export function writeHeadings(select) {
   element("key-label").hidden = calls.every((call) => call.key === "");
   element("core-section").hidden = element("show-core").hidden = data.core.length === 0;
   for (const call of data.core.slice(-mostListed).map((index) => calls[index])) {
-    const button = element("core").appendChild(document.createElement("li")).appendChild(document.createElement("button"));
+    const item = element("core").appendChild(document.createElement("li"));
+    const button = item.appendChild(document.createElement("button"));
     button.textContent = nameOf(call) + (call.line > 0 ? ` (line ${call.line})` : "");
     button.onclick = () => select(call);
   }
