@@ -202,8 +202,11 @@ std::string ResultText(const Operation& op) {
 }
 
 std::string Describe(const History& history, const Operation& op) {
-  std::string text = Concat("process ", op.process, ": ", CallText(history, op),
-                            op.result.is_null() ? "" : ResultText(op));
+  return Describe(history, op, CallText(history, op) + (op.result.is_null() ? "" : ResultText(op)));
+}
+
+std::string Describe(const History& history, const Operation& op, std::string_view label) {
+  std::string text = Concat("process ", op.process, ": ", label);
   text +=
       Concat(" [", history.Original(op.call).ToJson(), ", ",
              op.pending ? "pending" : history.Original(op.ret).ToJson(), "]");

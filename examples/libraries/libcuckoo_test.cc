@@ -3,7 +3,7 @@
 #include "support.h"
 
 // The table never has to grow: version 0.3.1 can crash when a small one grows
-// twice under other threads. See docs/libraries.md.
+// under other threads. See docs/libraries.md.
 TEST(LibcuckooTest, HashMap) {
   using Table = libcuckoo::cuckoohash_map<int, int>;
   plumbline::Subject<Table, Map> table(Map(), [] { return Table(/*n=*/32); });
