@@ -92,21 +92,23 @@ class DepthFirstSearch : public Search {
 
   // Takes the first legal update at or after `from` in `open_`.
   bool TakeUpdate(std::uint32_t from) {
-    std::optional<StateId> next;
+    StateId next = state_;
+    bool found = false;
     std::uint32_t place = 0;
-    for (; place < open_.size() && !next.has_value(); ++place) {
+    for (; place < open_.size() && !found; ++place) {
       const Entry& entry = entries_[open_[place]];
       if (entry.read_only || std::exchange(twin_met_[entry.twin], 1) != 0 ||
           place < from)
         continue;
-      next = problem_.Step(state_, entry);
-      if (entry.pending && next == state_) next.reset();
+      const std::optional<StateId> after = problem_.Step(state_, entry);
+      next = after.value_or(state_);
+      found = after.has_value() && (!entry.pending || next != state_);
     }
     for (std::uint32_t i = 0; i < place; ++i)
       twin_met_[entries_[open_[i]].twin] = 0;
     problem_.Spend(2 + place / 2);
-    if (next.has_value()) Take(place - 1, *next);
-    return next.has_value();
+    if (found) Take(place - 1, next);
+    return found;
   }
 
   void Take(std::uint32_t place, StateId next) {
