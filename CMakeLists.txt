@@ -35,6 +35,7 @@ if(PLUMBLINE_BUILD_TESTS)
   enable_testing()
 endif()
 
+include(scripts/instrument.cmake)
 include(scripts/layers.cmake)
 
 add_subdirectory(core)
@@ -49,6 +50,10 @@ endif()
 # of those who use it.
 plumbline_interface(plumbline plumbline::stress plumbline::objects)
 plumbline_interface(gtest plumbline::plumbline GTest::gmock GTest::gtest_main)
+
+if(PLUMBLINE_BUILD_TESTS AND NOT PLUMBLINE_SANITIZE)
+  add_subdirectory(examples/gallery)
+endif()
 
 if(PLUMBLINE_INSTALL)
   include(scripts/package.cmake)

@@ -1,22 +1,14 @@
 #include "plumbline/stress/explore/replay.h"
 
 #include <csignal>
-#include <fstream>
 
 #include "plumbline/cli/commands.h"
+#include "plumbline/core/debugger.h"
 #include "plumbline/core/formats/formats.h"
 #include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {
-
-bool DebuggerIsAttached() {
-  std::ifstream status("/proc/self/status");
-  for (std::string word; status >> word;) {
-    if (word == "TracerPid:") return status >> word && word != "0";
-  }
-  return false;
-}
 
 // The header's number `key`, or `absent`.
 absl::StatusOr<int> HeaderNumber(const History& history, const char* key,

@@ -5,6 +5,7 @@ plumbline_library(core
     clock.cc
     codec.cc
     cores.cc
+    debugger.cc
     history.cc
     huge_pages.cc
     lanes.cc

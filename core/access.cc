@@ -2,6 +2,8 @@
 
 #include <random>
 
+#include "plumbline/core/text.h"
+
 namespace plumbline {
 
 StepCounts TakeStepCounts() {
@@ -10,6 +12,10 @@ StepCounts TakeStepCounts() {
 
 void SeedCoins(std::uint64_t seed) {
   internal::current_process.coins.emplace(seed);
+}
+
+std::string internal::Access::Source() const {
+  return site != 0 ? type->locate(site) : FileAndLine(where);
 }
 
 bool internal::AccessHook::Flip(const Access& access, double probability) {

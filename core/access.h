@@ -9,6 +9,7 @@
 #include <source_location>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "plumbline/core/random.h"
 
@@ -47,6 +48,23 @@ struct CellType {
   std::uint64_t name_hash;
   std::uint64_t (*load)(const void* address);
   std::string (*format)(std::uint64_t bits);
+
+  // Only for instrumented code: the source line of an Access::site. Its values
+  // from this one up may be addresses, which a replay must not depend on.
+  std::string (*locate)(std::uint32_t site) = nullptr;
+  static constexpr std::uint64_t kLargestPlainValue = 1 << 16;
+};
+
+// What may keep a thread from its next access, such as a mutex that is held.
+class Obstruction {
+ public:
+  virtual ~Obstruction() = default;
+
+  virtual bool Blocks() const = 0;
+  // The threads that it waits for, if it is known.
+  virtual std::vector<int> Holders() const = 0;
+  // Whether it only waits for the other threads to start or end.
+  virtual bool IsOfTheHarness() const = 0;
 };
 
 struct Access {
@@ -55,7 +73,17 @@ struct Access {
   const void* address = nullptr;
   const CellType* type = nullptr;
   std::uint64_t operand = 0;  // What is about to be written or added.
-  std::source_location where;
+  std::source_location where{};
+
+  // For instrumented code, in which `where` is not known.
+  std::uint32_t site = 0;
+  const char* verb =
+      nullptr;  // Of a lock or the like, whose value means little.
+  const Obstruction* obstruction = nullptr;
+
+  // Tells apart the places in the code, and names one.
+  std::uint32_t place() const { return site != 0 ? site : where.line(); }
+  std::string Source() const;
 };
 
 // Each of these runs on the thread that it speaks of.

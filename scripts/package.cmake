@@ -7,18 +7,21 @@ set(layers core checkers objects stress)
 set(config_dir "${CMAKE_INSTALL_LIBDIR}/cmake/plumbline")
 
 list(TRANSFORM layers PREPEND plumbline_ OUTPUT_VARIABLE libraries)
+if(TARGET plumbline_unmodified)
+  list(APPEND libraries plumbline_unmodified)
+endif()
 install(TARGETS ${libraries} plumbline_plumbline plumbline_gtest
   EXPORT plumbline-targets
   INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
 install(EXPORT plumbline-targets NAMESPACE plumbline:: DESTINATION "${config_dir}")
 install(DIRECTORY ${layers} DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/plumbline"
   FILES_MATCHING PATTERN "*.h"
-  REGEX "/(catalog|test_support.h|brute_force.h|sample_histories.h)$" EXCLUDE)
+  REGEX "/(catalog|unmodified|test_support.h|brute_force.h|sample_histories.h)$" EXCLUDE)
 
 # Every release keeps what earlier ones offered.
 write_basic_package_version_file(plumbline-config-version.cmake
   COMPATIBILITY AnyNewerVersion)
-install(FILES scripts/plumbline-config.cmake
+install(FILES scripts/plumbline-config.cmake scripts/instrument.cmake
   "${PROJECT_BINARY_DIR}/plumbline-config-version.cmake"
   DESTINATION "${config_dir}")
 
@@ -39,7 +42,7 @@ if(PROJECT_IS_TOP_LEVEL)
   # dpkg-shlibdeps adds what the command loads; these are for users' builds.
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS
-    "libabsl-dev, libboost-context-dev, libsimdjson-dev")
+    "binutils, libabsl-dev, libboost-context-dev, libsimdjson-dev")
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "cmake, libgmock-dev, libgtest-dev")
   include(CPack)
 endif()

@@ -1,4 +1,5 @@
-# For find_package(plumbline): defines plumbline::plumbline and plumbline::gtest.
+# For find_package(plumbline): defines plumbline::plumbline, plumbline::gtest and
+# plumbline_instrument.
 
 include(CMakeFindDependencyMacro)
 find_dependency(Threads)
@@ -13,3 +14,4 @@ if(NOT TARGET GTest::gmock)
 endif()
 
 include("${CMAKE_CURRENT_LIST_DIR}/plumbline-targets.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/instrument.cmake")

@@ -6,6 +6,7 @@ plumbline_library(stress
     interrupter.cc
     round_gate.cc
     stress.cc
+    target.cc
     explore/execution.cc
     explore/exhaustive.cc
     explore/explore.cc
@@ -24,6 +25,7 @@ plumbline_library(stress
     subject/caller.cc
     subject/cast.cc
     subject/conventions.cc
+    subject/explored_run.cc
     subject/plan.cc
     subject/run.cc
   PUBLIC plumbline::checkers plumbline::core absl::flat_hash_map
@@ -35,6 +37,11 @@ plumbline_tests(stress stress_test.cc explore/explore_test.cc subject_test.cc)
 
 if(PLUMBLINE_BUILD_TESTS AND NOT PLUMBLINE_SANITIZE)
   include(subject/misuse_test.cmake)
+endif()
+
+# It takes the place of a sanitizer's runtime.
+if(NOT PLUMBLINE_SANITIZE)
+  add_subdirectory(unmodified)
 endif()
 
 if(PLUMBLINE_BUILD_COMMAND)

@@ -34,7 +34,8 @@ template <typename Object, typename Reference>
 TestReport RunInTest(const Subject<Object, Reference>& subject,
                      const TestOptions& options = {}) {
   TestReport report = subject.Run(options);
-  if (report.passed() && report.overlapping == 0) {
+  if (report.passed() && report.overlapping == 0 && report.schedules == 0 &&
+      report.saved.empty()) {
     std::cerr << "warning: nothing concurrent was tested: " << report.text;
   }
   return report;

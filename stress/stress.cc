@@ -192,8 +192,7 @@ class StressRun {
     report_.result.verdict = Verdict::kViolation;
     report_.result.order.clear();
     report_.result.calls_at_fault = false;
-    report_.result.reason = Concat("the invariant ", Quoted(*broken),
-                                   " does not hold after these calls");
+    report_.result.reason = BrokenInvariantReason(*broken);
   }
 
   bool Finished() const {

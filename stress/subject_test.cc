@@ -428,7 +428,7 @@ TEST_F(SubjectTest, OneOnInstrumentedRegistersCanBeExplored) {
   EXPECT_EQ(Must(Explore(Must(counter.AsTarget()))).history.size(), 2);
   counter.Drain("add");
   EXPECT_THAT(ErrorOf(Explore(Must(counter.AsTarget()))),
-              HasSubstr("only real threads"));
+              HasSubstr("needs real threads"));
 }
 
 }  // namespace

@@ -38,7 +38,8 @@ struct Workload {
   // All threads run this at once.
   std::function<void(Worker& worker)> run;
 
-  // The rest is optional, and only for Stress. Thread 0 runs these alone, and
+  // The rest is optional. Explore takes it only in instrumented code.
+  // Thread 0 runs these alone, and
   // for them Worker::operations is only a bound.
   std::function<void(Worker& worker)> before;
   std::function<void(Worker& worker)> after;
@@ -67,11 +68,20 @@ struct Target {
   // whatever else reproduces the run.
   Value::Object parameters{};
 
-  // Only for Stress. Each thread keeps the result for as long as it lives.
+  // Like `before`. Each thread keeps the result for as long as it lives.
   std::function<std::shared_ptr<void>()> set_up_thread{};
+
+  // The fewest that it can run with.
+  int min_threads = 1;
+
+  // For the harness: whether each schedule is a process of its own, whose state
+  // the scheduler cannot see.
+  bool isolated = false;
 };
 
 namespace internal {
+
+std::string BrokenInvariantReason(const std::string& name);
 
 // Unless `options` name another.
 inline CheckOptions WithModelOf(const Target& target, CheckOptions options) {

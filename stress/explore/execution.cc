@@ -16,7 +16,11 @@ char CheckCharacter(const StepRecord& step) {
       "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz+/";
   const std::uint64_t kind = static_cast<std::uint64_t>(step.access.kind);
   const std::uint64_t what = 4 * step.access.type->name_hash + kind;
-  return kDigits[Random(Random(what).Next() + step.after).Next() % 64];
+  const bool may_be_address =
+      step.access.site != 0 && step.after >= CellType::kLargestPlainValue;
+  return kDigits[Random(Random(what).Next() + (may_be_address ? 0 : step.after))
+                     .Next() %
+                 64];
 }
 
 }  // namespace
@@ -40,6 +44,8 @@ void Execution::Start(std::span<const std::uint64_t> operations, Luck& luck) {
   runnable_.clear();
   waiting_.clear();
   crashes_ = 0;
+  fault_.reset();
+  ++starts_;
   burst_left_ = 0;
   steps_since_return_ = 0;
   if (on_create) {
@@ -51,7 +57,8 @@ void Execution::Start(std::span<const std::uint64_t> operations, Luck& luck) {
   if (workload_.before || workload_.after || workload_.broken_invariant ||
       target_.set_up_thread) {
     throw std::invalid_argument(
-        "only real threads can run a set-up, a drain or an invariant");
+        "a set-up, a drain or an invariant needs real threads, or "
+        "plumbline_instrument");
   }
   for (int index = 0; index < threads(); ++index) {
     Schedule::Thread& plan = schedule_.threads[index];
@@ -60,12 +67,17 @@ void Execution::Start(std::span<const std::uint64_t> operations, Luck& luck) {
     plan.choices.clear();
     Thread& thread = threads_[index];
     thread.status = ThreadStatus::kFinished;
-    thread.call_just_started = false;
+    thread.call_just_started = thread.in_call = false;
     thread.calls_completed = thread.steps_in_call = 0;
     thread.spin.Reset();
-    if (plan.operations > 0) Resume(index);
+    if (plan.operations > 0 && !fault_.has_value()) Resume(index);
     if (thread.mid_workload) SetStatus(index, ThreadStatus::kRunnable);
   }
+  if (isolated()) UpdateBlocked();
+}
+
+void Execution::SetPatience(std::size_t turns) {
+  for (Thread& thread : threads_) thread.spin.patience = turns;
 }
 
 const StepRecord& Execution::Step(int thread) {
@@ -111,6 +123,7 @@ void Execution::EndStep() {
   }
   schedule_.checks += CheckCharacter(record_);
   UpdateWaiting();
+  if (isolated()) UpdateBlocked();
 }
 
 void Execution::Crash(int thread) {
@@ -118,6 +131,7 @@ void Execution::Crash(int thread) {
   schedule_.checks += '-';
   ++crashes_;
   SetStatus(thread, ThreadStatus::kCrashed);
+  if (isolated()) UpdateBlocked();
 }
 
 void Execution::UpdateWaiting() {
@@ -143,6 +157,25 @@ void Execution::UpdateWaiting() {
   }
   for (std::size_t i = changed ? waiting_.size() : 0; i-- > 0;) {
     update(waiting_[i]);
+  }
+}
+
+void Execution::UpdateBlocked() {
+  // Threads that wait only for a crashed one to start or end have nothing to
+  // do.
+  const bool over =
+      fault_.has_value() ||
+      std::ranges::all_of(threads_, [](const Thread& thread) {
+        return !thread.alive() || (thread.blocked() &&
+                                   thread.access.obstruction->IsOfTheHarness());
+      });
+  for (int index = 0; index < threads(); ++index) {
+    const Thread& thread = threads_[index];
+    if (!thread.alive()) continue;
+    const bool spins = thread.spin.spinning() && !thread.spin.AnyValueChanged();
+    SetStatus(index, over                        ? ThreadStatus::kFinished
+                     : spins || thread.blocked() ? ThreadStatus::kWaiting
+                                                 : ThreadStatus::kRunnable);
   }
 }
 
@@ -183,7 +216,7 @@ void Execution::Drop() {
   constexpr int kGraceSteps = 300;
   dropping_ = true;
   for (int index = 0; index < threads(); ++index) {
-    grace_steps_ = kGraceSteps;
+    grace_steps_ = isolated() ? 0 : kGraceSteps;
     if (threads_[index].mid_workload) Resume(index);
   }
   dropping_ = false;
@@ -199,6 +232,8 @@ void Execution::RunWorkload() {
     Worker worker(running_index_, schedule_.threads[running_index_].operations,
                   *this, nullptr);
     workload_.run(worker);
+  } catch (ObjectFault& fault) {
+    fault_ = std::move(fault.reason);
   } catch (...) {
     if (!dropping_) exception_ = std::current_exception();
   }
@@ -219,7 +254,11 @@ void Execution::BreakIfAsked() const {
 void Execution::BeforeAccess(const Access& access) {
   if (running_ == nullptr) return;  // The object's constructor.
   Thread& thread = *running_;
-  if (!std::exchange(thread.call_just_started, false) || dropping_) {
+  if (thread.in_call) ++accesses_in_calls_;
+  // One that can block gets a step of its own, which the scheduler may
+  // withhold.
+  if (!std::exchange(thread.call_just_started, false) || dropping_ ||
+      access.obstruction != nullptr) {
     thread.at_call = false;
     thread.access = access;
     if (!Park()) return;
@@ -235,7 +274,7 @@ void Execution::BeforeCall(std::string_view name, std::span<const Value> args) {
   thread.call_name = name;
   thread.call_args = args;
   if (!Park()) return;
-  thread.call_just_started = true;
+  thread.call_just_started = thread.in_call = true;
   thread.steps_in_call = 1;
   thread.open_call = static_cast<OpIndex>(history_.size());
   record_.called = thread.open_call;
@@ -249,6 +288,7 @@ void Execution::AfterCall(const Value& result) {
   history_[thread.open_call].Complete(2 * std::ssize(schedule_.moves) + 1,
                                       result);
   record_.returned = thread.open_call;
+  thread.in_call = false;
   ++thread.calls_completed;
   steps_since_return_ = 0;
   longest_call_ = std::max(longest_call_, thread.steps_in_call);

@@ -77,6 +77,13 @@ class Execution : private AccessHook, private Driver {
       return status == Status::kRunnable || status == Status::kWaiting;
     }
 
+    // Whether it cannot take its next step. It is then waiting.
+    bool blocked() const {
+      return alive() && !at_call && access.obstruction != nullptr &&
+             access.obstruction->Blocks();
+    }
+    bool can_step() const { return alive() && !blocked(); }
+
     Status status = Status::kFinished;
     // Its next step starts this call, or else makes this access.
     bool at_call = false;
@@ -99,8 +106,8 @@ class Execution : private AccessHook, private Driver {
   // its first step. `luck` must last as long as steps are taken.
   void Start(std::span<const std::uint64_t> operations, Luck& luck);
 
-  // For a thread that is alive, waiting or not. The record lasts until the next
-  // step. Throws what the workload throws.
+  // For a thread that can step, spinning or not. The record lasts until the
+  // next step. Throws what the workload throws.
   const StepRecord& Step(int thread);
   void Crash(int thread);
 
@@ -108,6 +115,7 @@ class Execution : private AccessHook, private Driver {
   // Far cheaper than as many Steps, since it stays on the thread's stack.
   void Burst(int thread, std::uint64_t most);
 
+  bool isolated() const { return target_.isolated; }
   int threads() const { return static_cast<int>(threads_.size()); }
   const ThreadView& thread(int index) const { return threads_[index]; }
 
@@ -123,13 +131,23 @@ class Execution : private AccessHook, private Driver {
   // Step s has the stamps 2s and 2s + 1, counting moves from 1.
   const History& history() const { return history_; }
   const Schedule& schedule() const { return schedule_; }
+  // Set if the object failed by itself, which ends every thread.
+  const std::optional<std::string>& fault() const { return fault_; }
   int crashes() const { return crashes_; }
   std::uint64_t steps_since_return() const { return steps_since_return_; }
 
   // Over all executions so far.
   std::uint64_t total_steps() const { return total_steps_; }
+  // The same in the time of a usual step, for budgets.
+  std::uint64_t effort() const {
+    return isolated() ? 20 * total_steps_ + 3000 * starts_ : total_steps_;
+  }
+  std::uint64_t accesses_in_calls() const { return accesses_in_calls_; }
   std::uint64_t longest_call() const { return longest_call_; }
   bool anyone_waited() const { return anyone_waited_; }
+
+  // See SpinWatch::patience.
+  void SetPatience(std::size_t turns);
 
   // Told of each register as it is made.
   std::function<void(const void* address, const CellType& type)> on_create;
@@ -142,6 +160,7 @@ class Execution : private AccessHook, private Driver {
     std::optional<Fiber> fiber;
     bool mid_workload = false;
     bool call_just_started = false;
+    bool in_call = false;
     OpIndex open_call = 0;
     std::size_t place = 0;  // In runnable_ or waiting_.
   };
@@ -165,6 +184,7 @@ class Execution : private AccessHook, private Driver {
   void BreakIfAsked() const;
   void SetStatus(int index, ThreadView::Status status);
   void UpdateWaiting();
+  void UpdateBlocked();
   void Drop();
 
   const Target& target_;
@@ -185,6 +205,9 @@ class Execution : private AccessHook, private Driver {
   Schedule schedule_;
   int crashes_ = 0;
   std::uint64_t steps_since_return_ = 0;
+  std::optional<std::string> fault_;
+  std::uint64_t starts_ = 0;
+  std::uint64_t accesses_in_calls_ = 0;
   std::uint64_t total_steps_ = 0;
   std::uint64_t longest_call_ = 0;
   bool anyone_waited_ = false;

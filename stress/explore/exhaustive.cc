@@ -8,6 +8,10 @@
 //   has been searched it sleeps, until a step that it does not commute with.
 //   A call does not commute with a return: their order is the history.
 //
+// The state of an isolated target cannot be seen, so it gets only the second.
+// Two steps that touch the same plain memory but commute here are a data race,
+// which is found in either order.
+//
 // A preemption bound may forbid the order that a sleep set counts on, so with
 // one only the first applies, and the preemptions spent are part of the state.
 
@@ -129,19 +133,23 @@ class ExhaustiveStrategy : public Strategy, private Luck {
     preemptions_ = 0;
     last_node_.reset();
     key_.Restart(execution.threads());
-    cell_numbers_.erase(cell_numbers_.begin(), cell_numbers_.end());
+    // An isolated target's cells keep their addresses.
+    if (!execution.isolated())
+      cell_numbers_.erase(cell_numbers_.begin(), cell_numbers_.end());
     execution.on_create = [this](const void* address, const CellType&) {
       cell_numbers_.emplace(address, cell_numbers_.size() + 1);
     };
     execution.Start(operations, *this);
-    execution.on_create = nullptr;
+    if (!execution.isolated()) execution.on_create = nullptr;
   }
 
   Ending Descend(Execution& execution) {
     constexpr Ending kPruned = {Ending::Kind::kPruned};
     while (guide_ != nullptr ? !guide_->Reached(execution)
                              : !execution.done()) {
-      if (!execution.waiting().empty()) bounds_.emplace("spins");
+      for (const int thread : execution.waiting()) {
+        if (!execution.thread(thread).blocked()) bounds_.emplace("spins");
+      }
       if (execution.runnable().empty() || PassedABound(execution)) {
         if (guide_ != nullptr) return kPruned;
         branching_ = false;
@@ -204,7 +212,8 @@ class ExhaustiveStrategy : public Strategy, private Luck {
         options_.preemptions.has_value()
             ? preemptions_ * (execution.threads() + 1ULL) + last_thread_ + 1
             : 0;
-    if (options_.reduce && !seen_.insert(key_.Of(execution, spent)).second) {
+    if (options_.reduce && !execution.isolated() &&
+        !seen_.insert(key_.Of(execution, spent)).second) {
       return false;
     }
     Node node{.moves = AllowedMoves(execution)};
@@ -235,7 +244,7 @@ class ExhaustiveStrategy : public Strategy, private Luck {
     // Whether a spinning thread may step at all depends on all that it watches.
     const bool spinning = execution.thread(move.thread).spin.spinning();
     const StepRecord& step = execution.Step(move.thread);
-    key_.NoteStep(execution, step);
+    if (!execution.isolated()) key_.NoteStep(execution, step);
     Footprint& footprint = last_move_.footprint;
     if (step.accessed()) {
       const auto number = cell_numbers_.find(step.access.address);

@@ -31,7 +31,8 @@ class Exploration {
       : target_(target),
         options_(options),
         exhaustive_(options.strategy == "exhaustive") {
-    report_.threads = options.threads.value_or(exhaustive_ ? 2 : 3);
+    report_.threads = options.threads.value_or(
+        std::max(target.min_threads, exhaustive_ ? 2 : 3));
     const std::uint64_t usual = exhaustive_ ? 2 : 6;
     report_.operations_each = std::min(
         options.operations.value_or(std::min(usual, target.useful_operations)),
@@ -90,6 +91,7 @@ class Exploration {
       if (!passed.ok()) return passed.status();
       sample_->result = *std::move(passed);
     }
+    report_.accesses = execution.accesses_in_calls();
     report_.steps = execution.total_steps();
     report_.longest_call_steps = execution.longest_call();
     report_.waited = execution.anyone_waited();
@@ -106,8 +108,9 @@ class Exploration {
     if (report_.schedules == 0) return nullptr;
     if (!options_.schedules && !options_.duration) {
       const std::uint64_t scale = exhaustive_ ? 5 : 1;
-      if (report_.schedules >= 200'000 * scale) return "schedules";
-      return execution.total_steps() >= 30'000'000 * scale ? "steps" : nullptr;
+      if (report_.schedules >= (target_.isolated ? 2'000 : 200'000) * scale)
+        return "schedules";
+      return execution.effort() >= 30'000'000 * scale ? "steps" : nullptr;
     }
     if (report_.schedules == options_.schedules) return "schedules";
     const bool late =
@@ -129,6 +132,8 @@ class Exploration {
     header["clock"] = "steps";
     header["schedule"] = failure.schedule.ToValue();
     if (options_.check.initial) header["initial"] = *options_.check.initial;
+    if (failure.ending == Ending::Kind::kFault)
+      header["fault"] = report_.result.reason;
     if (Ending{failure.ending}.hangs()) {
       report_.hang = HangName(failure.ending);
       header["hang"] = report_.hang;

@@ -78,6 +78,7 @@ struct ExploreReport {
   std::uint64_t schedules = 0;
   std::uint64_t operations = 0;
   std::uint64_t steps = 0;
+  std::uint64_t accesses = 0;  // Inside calls. If none, nothing was explored.
   std::uint64_t longest_call_steps = 0;
   // Whether a thread ever waited for another, which no wait-free object does.
   bool waited = false;

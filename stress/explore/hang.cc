@@ -10,6 +10,20 @@
 namespace plumbline::internal {
 namespace {
 
+bool AnyCanStep(const Execution& execution) {
+  return !execution.runnable().empty() ||
+         std::ranges::any_of(execution.waiting(), [&](int thread) {
+           return execution.thread(thread).can_step();
+         });
+}
+
+std::string HeldBy(const Obstruction& obstruction) {
+  std::string holders;
+  for (const int holder : obstruction.Holders())
+    AppendToList(holders, Concat("thread ", holder));
+  return holders.empty() ? "" : " held by " + holders;
+}
+
 Ending::Kind KindOfHang(const Execution& execution) {
   if (execution.runnable().size() + execution.waiting().size() == 1) {
     return Ending::Kind::kSpinning;
@@ -26,7 +40,7 @@ class Novelty {
       return true;
     }
     return seen_
-        .emplace(step.thread, step.access.where.line(), step.access.address,
+        .emplace(step.thread, step.access.place(), step.access.address,
                  step.after)
         .second;
   }
@@ -49,11 +63,18 @@ std::string DescribeHang(const Execution& execution, Ending::Kind kind) {
   int count = 0;
   for (int index = 0; index < execution.threads(); ++index) {
     const Execution::ThreadView& thread = execution.thread(index);
-    if (!thread.alive() || ++count > kMostNamed) continue;
-    const bool waits = thread.spin.spinning();
-    AppendToList(stuck, Concat("thread ", index, waits ? " waits" : " loops",
-                               " for ever on ", thread.access.type->name, " (",
-                               FileAndLine(thread.access.where), ")"));
+    const Obstruction* obstruction =
+        thread.blocked() ? thread.access.obstruction : nullptr;
+    if (!thread.alive() ||
+        (obstruction != nullptr && obstruction->IsOfTheHarness()) ||
+        ++count > kMostNamed)
+      continue;
+    const bool waits = obstruction != nullptr || thread.spin.spinning();
+    AppendToList(
+        stuck,
+        Concat("thread ", index, waits ? " waits" : " loops", " for ever on ",
+               thread.access.type->name, " (", thread.access.Source(), ")",
+               obstruction != nullptr ? HeldBy(*obstruction) : ""));
   }
   if (count > kMostNamed) stuck += Concat(" and ", count - kMostNamed, " more");
   const int crashes = execution.crashes();
@@ -78,12 +99,14 @@ Ending RunFairlyToReturn(Execution& execution, Random& random,
   bool coins_fall = false;
   for (int stale_turns = 0; stale_turns < kPatience;) {
     if (execution.done()) return {};
+    if (!AnyCanStep(execution))
+      return {Ending::Kind::kDeadlock, execution.schedule().moves.size()};
     if (execution.steps_since_return() >= max_steps) {
       return {Ending::Kind::kTooLong};
     }
     ++stale_turns;
     for (int thread = 0; thread < execution.threads(); ++thread) {
-      if (!execution.thread(thread).alive()) continue;
+      if (!execution.thread(thread).can_step()) continue;
       if (coins_fall && stale_turns < 2 && random.Chance(0.5)) continue;
       const StepRecord& step = execution.Step(thread);
       if (step.returned) return {};

@@ -24,8 +24,9 @@ struct Ending {
   enum class Kind : std::uint8_t {
     kFinished,
     kSpinning,  // One thread is left, and it hangs.
-    kDeadlock,  // Several are, and they only read.
+    kDeadlock,  // Several are and they only read, or all are blocked.
     kLivelock,  // Several are, and they write.
+    kFault,     // See Execution::fault.
     kTooLong,   // No return within the limit, though no hang is evident.
     kPruned,    // Cut short by a search that has seen the rest.
   };

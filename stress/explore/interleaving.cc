@@ -33,7 +33,11 @@ void Interleaving::NoteStep(const Execution& execution,
                              type.format(step.after))
                     : Concat(kind == AccessKind::kRead ? " = " : " := ",
                              type.format(step.after));
-    row.source = FileAndLine(step.access.where);
+    if (step.access.verb != nullptr) {
+      row.text = Concat("  ", step.access.verb, " ");
+      row.value.clear();
+    }
+    row.source = step.access.Source();
   }
   if (step.flips > 0) {
     const std::string& coins = execution.schedule().threads[step.thread].coins;

@@ -1,5 +1,7 @@
 #include "plumbline/stress/explore/judge.h"
 
+#include <algorithm>
+
 #include "plumbline/core/text.h"
 
 namespace plumbline::internal {
@@ -32,7 +34,8 @@ void Judge::MakeKey(const History& history) {
 }
 
 absl::StatusOr<std::optional<Failure>> Judge::Assess(const Execution& execution,
-                                                     const Ending& ending) {
+                                                     Ending ending) {
+  if (execution.fault().has_value()) ending = {Ending::Kind::kFault};
   const History& history = execution.history();
   const bool memorable = history.size() <= kLongestRemembered &&
                          ending.kind == Ending::Kind::kFinished;
@@ -57,6 +60,11 @@ absl::StatusOr<std::optional<Failure>> Judge::Assess(const Execution& execution,
   CheckResult& verdict = failure.result;
   verdict.order.clear();
   verdict.calls_at_fault = false;
+  if (execution.fault().has_value()) {
+    verdict.verdict = Verdict::kViolation;
+    verdict.reason = *execution.fault();
+    return failure;
+  }
   verdict.verdict = ending.hangs() ? Verdict::kViolation : Verdict::kUndecided;
   verdict.reason =
       ending.hangs()
@@ -64,6 +72,14 @@ absl::StatusOr<std::optional<Failure>> Judge::Assess(const Execution& execution,
           : Concat("no call returned in ",
                    Counted(execution.steps_since_return(), "step"),
                    ", though the threads were not repeating themselves");
+  failure.awaits_a_call =
+      execution.isolated() &&
+      std::ranges::any_of(execution.waiting(), [&](int thread) {
+        const Obstruction* obstruction =
+            execution.thread(thread).access.obstruction;
+        return obstruction == nullptr || (!obstruction->IsOfTheHarness() &&
+                                          obstruction->Holders().empty());
+      });
   for (OpIndex index = 0; index < history.size(); ++index) {
     const auto thread = static_cast<int>(history[index].process);
     if (history[index].pending && execution.thread(thread).alive()) {

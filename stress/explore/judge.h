@@ -22,6 +22,8 @@ struct Failure {
       Ending::Kind::kFinished;  // That, if the history is at fault.
   History history;
   Schedule schedule;
+  // Whether it hangs for want of a call, and so would with any fewer.
+  bool awaits_a_call = false;
 };
 
 class Judge {
@@ -31,7 +33,7 @@ class Judge {
 
   // Nothing if the execution passed. Fails if its history is ill-formed.
   absl::StatusOr<std::optional<Failure>> Assess(const Execution& execution,
-                                                const Ending& ending);
+                                                Ending ending);
 
   // The latest that a checker gave.
   const CheckResult& last_result() const { return last_result_; }

@@ -32,13 +32,15 @@ absl::Status Follow(const Schedule& schedule, Execution& execution,
       interleaving.NoteCrash(execution, move.thread);
       continue;
     }
+    if (execution.thread(move.thread).blocked())
+      return Misfit(place, " is blocked");
     const StepRecord& step = execution.Step(move.thread);
     interleaving.NoteStep(execution, step);
     if (execution.schedule().checks[i] != schedule.checks[i]) {
       return Misfit(place, " makes another access, or meets another value",
                     step.accessed()
                         ? Concat(", now on ", step.access.type->name, " (",
-                                 FileAndLine(step.access.where), ")")
+                                 step.access.Source(), ")")
                         : "");
     }
   }

@@ -19,6 +19,9 @@ class Sampler : public Strategy {
 
   Ending RunNext(Execution& execution,
                  std::span<const std::uint64_t> operations) final {
+    // Real code often spins for a while, and only then goes to sleep.
+    if (execution.isolated())
+      execution.SetPatience(random_.Chance(0.25) ? 64 : 4);
     execution.Start(operations, luck_);
     if (usual_length_ == 0) usual_length_ = 4 * operations.size();
     Prepare(execution);

@@ -40,12 +40,13 @@ class Shrinker {
       : target_(target), options_(options), best_(std::move(failure)) {}
 
   Failure Run() && {
-    SearchSmallerScenarios();
+    const bool keeps_calls = best_.awaits_a_call;
+    if (!keeps_calls) SearchSmallerScenarios();
     Execution execution(target_,
                         static_cast<int>(best_.schedule.threads.size()));
     Judge judge(target_, options_.check);
     for (bool smaller = true; smaller;) {
-      smaller = DropOperations(execution, judge);
+      smaller = !keeps_calls && DropOperations(execution, judge);
       smaller |= CutTail(execution, judge);
       smaller |= JoinRuns(execution, judge);
     }
@@ -62,7 +63,9 @@ class Shrinker {
     if (!assessed.ok() || !assessed->has_value()) return false;
     Failure& failure = **assessed;
     if (failure.result.verdict != Verdict::kViolation ||
-        failure.ending != best_.ending || SizeOf(failure) >= SizeOf(best_)) {
+        failure.ending != best_.ending ||
+        failure.awaits_a_call != best_.awaits_a_call ||
+        SizeOf(failure) >= SizeOf(best_)) {
       return false;
     }
     best_ = std::move(failure);
@@ -73,7 +76,7 @@ class Shrinker {
     const auto threads = static_cast<int>(best_.schedule.threads.size());
     const std::uint64_t operations = best_.schedule.threads[0].operations;
     const auto next = [](auto size) { return size < 4 ? size + 1 : 2 * size; };
-    for (int t = 1; t <= threads; t = next(t)) {
+    for (int t = target_.min_threads; t <= threads; t = next(t)) {
       for (std::uint64_t each = 1; each <= operations; each = next(each)) {
         if (t == threads && each == operations) return;
         if (SearchScenario(std::vector(t, each))) return;
@@ -87,8 +90,7 @@ class Shrinker {
     const auto strategy = MakeRandomStrategy(options_);
     const std::uint64_t budget =
         kStepsForAScenario / (operations.size() > 1 ? 1 : 20);
-    for (std::uint64_t runs = 0; runs + execution.total_steps() < budget;
-         ++runs) {
+    for (std::uint64_t runs = 0; runs + execution.effort() < budget; ++runs) {
       const Ending ending = strategy->RunNext(execution, operations);
       if (Consider(execution, ending, judge)) return true;
     }
@@ -97,14 +99,14 @@ class Shrinker {
 
   // Follows `plan` where it can, and then lets each thread in turn finish.
   bool Try(const Schedule& plan, Execution& execution, Judge& judge) {
-    if (execution.total_steps() > kStepsForEdits) return false;
+    if (execution.effort() > kStepsForEdits) return false;
     ScriptedLuck luck(plan);
     execution.Start(plan.Operations(), luck);
     for (const Move move : plan.moves) {
       if (!execution.thread(move.thread).alive()) continue;
       if (move.crash) {
         execution.Crash(move.thread);
-      } else {
+      } else if (execution.thread(move.thread).can_step()) {
         execution.Step(move.thread);
       }
     }
@@ -124,7 +126,7 @@ class Shrinker {
     bool smaller = false;
     for (std::size_t t = best_.schedule.threads.size(); t-- > 0;) {
       std::uint64_t cut = best_.schedule.threads[t].operations;
-      while (cut > 0 && execution.total_steps() <= kStepsForEdits) {
+      while (cut > 0 && execution.effort() <= kStepsForEdits) {
         Schedule plan = best_.schedule;
         std::uint64_t& operations = plan.threads[t].operations;
         operations -= cut;
@@ -151,7 +153,7 @@ class Shrinker {
   // and with that previous run moved down to it.
   bool JoinRuns(Execution& execution, Judge& judge) {
     bool smaller = false;
-    for (std::size_t run = 0; execution.total_steps() <= kStepsForEdits;) {
+    for (std::size_t run = 0; execution.effort() <= kStepsForEdits;) {
       const std::vector<Move> moves = best_.schedule.moves;
       const std::vector<std::size_t> starts = RunStarts(moves);
       if (run + 1 >= starts.size()) break;

@@ -26,7 +26,7 @@ class SpinWatch {
 
   // Brent's cycle detection, over what was read and where in the code.
   void NoteRead(const Access& access, std::uint64_t value) {
-    const Read read = {access.address, access.type, value, access.where.line()};
+    const Read read = {access.address, access.type, value, access.place()};
     if (!turn_.empty() && read == turn_[repeats_ % turn_.size()]) {
       ++repeats_;
       return;
@@ -39,8 +39,13 @@ class SpinWatch {
     turn_.push_back(read);
   }
 
-  // Four turns alike: a double scan that starts again once makes three.
-  bool spinning() const { return repeats_ > 0 && repeats_ >= 3 * turn_.size(); }
+  bool spinning() const {
+    return repeats_ > 0 && repeats_ >= (patience - 1) * turn_.size();
+  }
+
+  // The turns alike that it takes. A double scan that starts again once
+  // makes 3.
+  std::size_t patience = 4;
 
   bool AnyValueChanged() const {
     return std::any_of(turn_.begin(), turn_.end(), [](const Read& read) {

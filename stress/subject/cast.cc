@@ -1,9 +1,9 @@
 #include "plumbline/stress/subject/cast.h"
 
 #include <algorithm>
-#include <ranges>
 #include <cmath>
 #include <mutex>
+#include <ranges>
 #include <set>
 
 #include "plumbline/core/text.h"
@@ -168,6 +168,7 @@ Target TargetOf(Plan plan) {
   CheckPlan(plan);
   Target target = {.name = plan.name, .parameters = plan.header};
   ApplyConventions(plan, target);
+  target.min_threads = FixedThreads(plan).value_or(FewestThreads(plan));
   Value::Object spurious;
   for (const OpPlan& op : plan.ops) {
     if (op.spurious.has_value()) spurious[op.name] = *op.spurious;

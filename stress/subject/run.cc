@@ -10,6 +10,7 @@
 #include "plumbline/core/text.h"
 #include "plumbline/stress/stress.h"
 #include "plumbline/stress/subject/cast.h"
+#include "plumbline/stress/subject/explored_run.h"
 
 namespace plumbline::internal {
 namespace {
@@ -29,14 +30,6 @@ absl::StatusOr<std::uint64_t> ChooseSeed(const TestOptions& options) {
 absl::StatusOr<std::string> Save(const History& history, const std::string& out,
                                  const std::string& which) {
   return SaveInFolder(history, FromEnvironment("PLUMBLINE_OUT", out), which);
-}
-
-std::string SavedLine(const char* what,
-                      const absl::StatusOr<std::string>& path) {
-  return Printable(path.ok() ? Concat(what, " is saved as ", *path)
-                             : Concat(what, " could not be saved: ",
-                                      path.status().message())) +
-         '\n';
 }
 
 std::string TextOf(const History& history, const CheckOptions& options,
@@ -74,7 +67,16 @@ class TestRun {
     absl::StatusOr<Target> target = TryTargetOf(plan_);
     if (!target.ok()) return target.status();
     target_ = *std::move(target);
-    started_ = true;
+    TestOptions explored = options_;
+    explored.strategy =
+        FromEnvironment("PLUMBLINE_STRATEGY", options_.strategy);
+    explored.replay = FromEnvironment("PLUMBLINE_REPLAY", options_.replay);
+    started_ = explored.replay.empty();
+    if (explored.strategy != "threads" || !explored.replay.empty()) {
+      explored.out = FromEnvironment("PLUMBLINE_OUT", options_.out);
+      if (!explored.threads.has_value()) explored.threads = FixedThreads(plan_);
+      return ExploreSubject(target_, explored, report_);
+    }
     const StressOptions options = StressOptionsFor(options_);
     absl::StatusOr<StressReport> run = Stress(target_, options);
     if (!run.ok()) return run.status();
@@ -171,6 +173,14 @@ class TestRun {
 };
 
 }  // namespace
+
+std::string SavedLine(const char* what,
+                      const absl::StatusOr<std::string>& path) {
+  return Printable(path.ok() ? Concat(what, " is saved as ", *path)
+                             : Concat(what, " could not be saved: ",
+                                      path.status().message())) +
+         '\n';
+}
 
 absl::StatusOr<Target> TryTargetOf(const Plan& plan) try {
   return TargetOf(plan);

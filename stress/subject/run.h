@@ -39,6 +39,19 @@ struct TestOptions {
 
   // For the check of one round, which is undecided after that.
   std::chrono::duration<double> check_timeout = std::chrono::seconds(30);
+
+  // "threads" for real ones. "random", "pct" and "exhaustive" explore
+  // controlled schedules, each of which is one round; by default of 3 threads,
+  // or 2 for the last. PLUMBLINE_STRATEGY overrides it. For the next three, see
+  // ExploreOptions.
+  std::string strategy = "threads";
+  std::optional<std::uint64_t> schedules{};
+  int crashes = 0;
+  std::optional<int> preemptions{};
+  // Whether, in instrumented code, a data race is a violation.
+  bool races = true;
+  // A saved schedule, to run instead. PLUMBLINE_REPLAY overrides it.
+  std::string replay{};
 };
 
 struct TestReport {
@@ -55,6 +68,7 @@ struct TestReport {
   std::uint64_t seed = 0;
   std::uint64_t operations = 0;
   std::uint64_t overlapping = 0;  // If none, nothing concurrent was tested.
+  std::uint64_t schedules = 0;    // Instead of that, if it explored.
 
   // Of a failure.
   History history;
@@ -67,6 +81,10 @@ struct Plan;
 
 absl::StatusOr<Target> TryTargetOf(const Plan& plan);
 TestReport RunPlan(const Plan& plan, const TestOptions& options);
+
+// "`what` is saved as PATH", or why it is not.
+std::string SavedLine(const char* what,
+                      const absl::StatusOr<std::string>& path);
 
 // The lines that explain a history that did not pass, and say where it is
 // saved.

@@ -1,0 +1,20 @@
+// Subject::Run under controlled schedules.
+
+#ifndef PLUMBLINE_STRESS_SUBJECT_EXPLORED_RUN_H_
+#define PLUMBLINE_STRESS_SUBJECT_EXPLORED_RUN_H_
+
+#include <string>
+
+#include "absl/status/status.h"
+#include "plumbline/stress/subject/run.h"
+
+namespace plumbline::internal {
+
+// Fills in `report`, which has its seed. `options` have the environment's say
+// in them already.
+absl::Status ExploreSubject(const Target& target, const TestOptions& options,
+                            TestReport& report);
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_STRESS_SUBJECT_EXPLORED_RUN_H_

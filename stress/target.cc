@@ -1,0 +1,12 @@
+#include "plumbline/stress/target.h"
+
+#include "plumbline/core/text.h"
+
+namespace plumbline::internal {
+
+std::string BrokenInvariantReason(const std::string& name) {
+  return Concat("the invariant ", Quoted(name),
+                " does not hold after these calls");
+}
+
+}  // namespace plumbline::internal
