@@ -20,6 +20,10 @@ auto StackSubject() {
   Subject<AbaStack<kFixed>> stack("stack");
   stack.Op("push", [](auto& s, int item) { s.Push(item); });
   stack.Op("pop", [](auto& s) { return s.Pop(); });
+  // ABA needs a node with another below it.
+  stack.Before([](Caller& me) {
+    for (int i = 0; i < 3; ++i) me.Call("push");
+  });
   stack.Drain("pop");
   return stack;
 }
@@ -95,7 +99,8 @@ void ExpectFaultAndFix(const Faulty& faulty, const Fixed& fixed,
   const plumbline::TestReport again = faulty.Run({.replay = found.saved});
   EXPECT_EQ(again.verdict, plumbline::Verdict::kViolation);
   EXPECT_THAT(again.text, testing::HasSubstr(words));
-  EXPECT_LINEARIZABLE(fixed, {.seed = 1, .strategy = "random"});
+  EXPECT_LINEARIZABLE(fixed,
+                      {.seed = 1, .strategy = "random", .schedules = 1000});
 }
 
 TEST(GalleryTest, Aba) {

@@ -10,7 +10,8 @@ void ExpectUnbounded(const char* model) {
   subject.Op("push", [](T& t, int item) { return t.push(item); });
   subject.Op("pop", Taking<T>([](T& t, int& item) { return t.pop(item); }));
   subject.Drain("pop");
-  EXPECT_LINEARIZABLE(subject);
+  // A stale pop reads a node that is being reused, and throws the result away.
+  EXPECT_LINEARIZABLE(subject, {.races = false});
 }
 
 TEST(BoostTest, Queue) {

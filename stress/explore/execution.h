@@ -140,7 +140,7 @@ class Execution : private AccessHook, private Driver {
   std::uint64_t total_steps() const { return total_steps_; }
   // The same in the time of a usual step, for budgets.
   std::uint64_t effort() const {
-    return isolated() ? 20 * total_steps_ + 3000 * starts_ : total_steps_;
+    return isolated() ? 40 * total_steps_ + 6000 * starts_ : total_steps_;
   }
   std::uint64_t accesses_in_calls() const { return accesses_in_calls_; }
   std::uint64_t longest_call() const { return longest_call_; }

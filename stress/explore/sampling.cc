@@ -91,15 +91,34 @@ class RandomStrategy : public Sampler {
 
  private:
   // Some faults need threads to alternate closely, others a long stall.
-  void Prepare(const Execution& /*execution*/) override {
+  void Prepare(const Execution& execution) override {
     constexpr std::array kSwitchChances = {1.0, 0.5, 0.2, 0.1, 0.05, 0.03};
     switch_chance_ = kSwitchChances[random_.Below(kSwitchChances.size())];
     log_of_staying_ = std::log1p(-switch_chance_);
     lockstep_ = random_.Chance(0.05);
+    stalls_updates_ = execution.isolated() && random_.Chance(0.5);
+    last_ = 0;
+  }
+
+  // Lock-free code reads, decides, and then updates. Its faults show when whole
+  // calls of other threads fall just before the update.
+  int StayUntilAnUpdate(const Execution& execution) {
+    const Execution::ThreadView& thread = execution.thread(last_);
+    const bool updates =
+        !thread.at_call && thread.access.kind == AccessKind::kReadModifyWrite;
+    const std::span<const int> runnable = execution.runnable();
+    if (std::ranges::count(runnable, last_) == 0 ||
+        random_.Chance(updates          ? 0.3
+                       : thread.at_call ? 0.1
+                                        : 0)) {
+      last_ = runnable[random_.Below(runnable.size())];
+    }
+    return last_;
   }
 
   Turn Pick(const Execution& execution) override {
     const std::span<const int> runnable = execution.runnable();
+    if (stalls_updates_) return {StayUntilAnUpdate(execution), 1};
     if (lockstep_) return {runnable[++turn_ % runnable.size()], 1};
     std::uint64_t steps = 1;
     // Geometric, by inversion.
@@ -113,6 +132,8 @@ class RandomStrategy : public Sampler {
   double switch_chance_ = 1;
   double log_of_staying_ = 0;
   bool lockstep_ = false;
+  bool stalls_updates_ = false;
+  int last_ = 0;
   std::size_t turn_ = 0;
 };
 

@@ -47,7 +47,8 @@ const CellType& TypeOf(CellKind kind) {
 // Stands for a cell of the other process. It has one address in all schedules.
 using Shadows = std::map<std::uintptr_t, std::uint64_t>;
 
-// The baton passes several times faster if nobody has to wake another core.
+// The baton passes several times faster if nobody has to wake another core, and
+// a thread that is woken lets the giver finish.
 class OnOneCore {
  public:
   OnOneCore()
@@ -56,16 +57,24 @@ class OnOneCore {
     CPU_ZERO(&one);
     CPU_SET(sched_getcpu(), &one);
     if (pinned_) sched_setaffinity(0, sizeof(one), &one);
+    if (batched_) SetPolicy(SCHED_BATCH);
   }
   OnOneCore(const OnOneCore&) = delete;
   OnOneCore& operator=(const OnOneCore&) = delete;
   ~OnOneCore() {
     if (pinned_) sched_setaffinity(0, sizeof(allowed_), &allowed_);
+    if (batched_) SetPolicy(SCHED_OTHER);
   }
 
  private:
+  static void SetPolicy(int policy) {
+    const sched_param none{};
+    sched_setscheduler(0, policy, &none);
+  }
+
   cpu_set_t allowed_{};
   bool pinned_;
+  bool batched_ = sched_getscheduler(0) == SCHED_OTHER;
 };
 
 // The process of one schedule.
