@@ -182,8 +182,8 @@ Spec ModelOf(const M& initial) {
     }
     std::unique_ptr<internal::State> state;
     if constexpr (internal::HasOutcomes<M>) {
-      state = MakeState(
-          internal::PossibleStates<M>{std::vector<M>(1, initial)});
+      state =
+          MakeState(internal::PossibleStates<M>{std::vector<M>(1, initial)});
     } else {
       state = MakeState(internal::OneState<M>{{initial}});
     }

@@ -202,10 +202,13 @@ std::string ResultText(const Operation& op) {
 }
 
 std::string Describe(const History& history, const Operation& op) {
-  return Describe(history, op, CallText(history, op) + (op.result.is_null() ? "" : ResultText(op)));
+  return Describe(
+      history, op,
+      CallText(history, op) + (op.result.is_null() ? "" : ResultText(op)));
 }
 
-std::string Describe(const History& history, const Operation& op, std::string_view label) {
+std::string Describe(const History& history, const Operation& op,
+                     std::string_view label) {
   std::string text = Concat("process ", op.process, ": ", label);
   text +=
       Concat(" [", history.Original(op.call).ToJson(), ", ",

@@ -169,7 +169,8 @@ std::string ResultText(const Operation& op);
 
 // For messages: `process 1: cas(2, 3) -> true [10, 25] (line 4)`.
 std::string Describe(const History& history, const Operation& op);
-std::string Describe(const History& history, const Operation& op, std::string_view label);
+std::string Describe(const History& history, const Operation& op,
+                     std::string_view label);
 
 }  // namespace internal
 }  // namespace plumbline

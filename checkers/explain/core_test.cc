@@ -17,6 +17,31 @@ using ::testing::ElementsAre;
 
 constexpr std::chrono::hours kNoLimit(1);
 
+void AddAnyCall(const std::string& kind, const Shape& shape, int process,
+                History& history, Random& random) {
+  const int choice = random.Below(4);
+  const Value value =
+      random.Below(3) == 0 && kind != "counter" ? Value() : random.Below(3);
+  const auto add = [&](const char* name, const Value::Array& args,
+                       const Value& result) {
+    Operation& op = history.Add(process, name, args, random.Below(12));
+    if (!random.Chance(shape.pending))
+      op.Complete(op.call + random.Below(3), result);
+  };
+  if (kind == "bounded") {
+    choice < 2 ? add("push", {value}, random.Chance(0.7))
+               : add("pop", {}, value);
+  } else if (kind == "kv") {
+    choice == 0   ? add("erase", {0}, {})
+    : choice == 1 ? add("put", {0, value}, {})
+                  : add("get", {0}, value);
+  } else {
+    choice < 2    ? add("inc", {}, {})
+    : choice == 2 ? add("fetch_add", {1}, value)
+                  : add("read", {}, value);
+  }
+}
+
 // "cas" is the register with repeated values. "bounded" is a stack that starts
 // with an item, and whose values repeat and may be null.
 History SampleOf(const std::string& kind, const Shape& shape, Random& random) {
@@ -29,27 +54,7 @@ History SampleOf(const std::string& kind, const Shape& shape, Random& random) {
     history.header().insert({{"capacity", 2}, {"initial", Value::Array{1}}});
   if (kind == "counter") history.header()["initial"] = 0;
   for (int process = random.Below(7); process >= 0; --process) {
-    const int choice = random.Below(4);
-    const Value value =
-        random.Below(3) == 0 && kind != "counter" ? Value() : random.Below(3);
-    const auto add = [&](const char* name, const Value::Array& args,
-                         const Value& result) {
-      Operation& op = history.Add(process, name, args, random.Below(12));
-      if (!random.Chance(shape.pending))
-        op.Complete(op.call + random.Below(3), result);
-    };
-    if (kind == "bounded") {
-      choice < 2 ? add("push", {value}, random.Chance(0.7))
-                 : add("pop", {}, value);
-    } else if (kind == "kv") {
-      choice == 0   ? add("erase", {0}, {})
-      : choice == 1 ? add("put", {0, value}, {})
-                    : add("get", {0}, value);
-    } else {
-      choice < 2    ? add("inc", {}, {})
-      : choice == 2 ? add("fetch_add", {1}, value)
-                    : add("read", {}, value);
-    }
+    AddAnyCall(kind, shape, process, history, random);
   }
   return history;
 }

@@ -94,7 +94,8 @@ class Timeline {
     for (std::size_t i = 0; i < size(); ++i) {
       const bool forgotten = calls_[i].pending && !whole_[origin_[i]].pending;
       text += Wrapped(Concat(marked_[i] ? "  * " : "    ", Letter(i), "  "),
-                      Describe(whole_, whole_[origin_[i]], Label(whole_, whole_[origin_[i]])) +
+                      Describe(whole_, whole_[origin_[i]],
+                               Label(whole_, whole_[origin_[i]])) +
                           (forgotten ? "; its return does not matter" : ""),
                       9);
     }

@@ -55,7 +55,7 @@ class FreePoints {
       Rank bit = point;
       for (std::vector<std::uint64_t>& words : levels_) {
         words[bit / 64] &= ~(std::uint64_t{1} << (bit % 64));
-if (words[bit / 64] != 0) break;
+        if (words[bit / 64] != 0) break;
         bit /= 64;
       }
     }

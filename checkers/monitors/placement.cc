@@ -1,8 +1,8 @@
 #include "plumbline/checkers/monitors/placement.h"
 
 #include <algorithm>
-#include <ranges>
 #include <numeric>
+#include <ranges>
 
 namespace plumbline::internal {
 

@@ -7,9 +7,9 @@
 // An item with no span can be pushed and popped at one point, on top of all.
 
 #include <algorithm>
-#include <ranges>
 #include <numeric>
 #include <queue>
+#include <ranges>
 
 #include "plumbline/checkers/monitors/placement.h"
 #include "plumbline/checkers/monitors/watch_trees.h"

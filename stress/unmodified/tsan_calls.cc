@@ -166,11 +166,12 @@ void __tsan_read_range(const void* address, std::size_t size) {
 void __tsan_write_range(const void* address, std::size_t size) {
   Plain(PLUMBLINE_CALLER, address, size, true);
 }
-void __tsan_vptr_read(void** place) {
+void __tsan_vptr_read(void* place) {
   Plain(PLUMBLINE_CALLER, place, sizeof(void*), false);
 }
-void __tsan_vptr_update(void** place, void* table) {
-  if (*place != table) Plain(PLUMBLINE_CALLER, place, sizeof(void*), true);
+void __tsan_vptr_update(void* place, void* table) {
+  if (*static_cast<void**>(place) != table)
+    Plain(PLUMBLINE_CALLER, place, sizeof(void*), true);
 }
 
 // Clang calls the first name, and GCC the C library's, which the linker wraps.

@@ -47,6 +47,7 @@ std::int64_t NanosecondsOf(const timespec& time) {
 }
 
 int TimeOut(SimulatedThread& thread, Deadline deadline) {
+  if (deadline == nullptr) return EINVAL;
   thread.simulation.nanoseconds =
       std::max(thread.simulation.nanoseconds, NanosecondsOf(*deadline));
   return ETIMEDOUT;
@@ -125,7 +126,7 @@ long Futex(SimulatedThread& thread, const int* word, int operation, int value,
     return -1;
   }
   if (AwaitWaking(thread, word, CellKind::kFutex, limit == nullptr)) return 0;
-  if (command == FUTEX_WAIT)
+  if (command == FUTEX_WAIT && limit != nullptr)
     thread.simulation.nanoseconds += NanosecondsOf(*limit);
   errno = command == FUTEX_WAIT ? ETIMEDOUT : TimeOut(thread, limit);
   return -1;
