@@ -95,6 +95,13 @@ absl::StatusOr<CheckResult> CheckAgainst(const Setting& setting,
 absl::StatusOr<CheckResult> CheckWeakly(const Setting& setting,
                                         const History& history,
                                         const CheckOptions& options) {
+  // Those failures must be well-formed too, in all but their results.
+  Model lenient = setting.model();
+  lenient.check_usage = nullptr;
+  for (Signature& signature : lenient.signatures) signature.results.clear();
+  if (const auto whole = BoundHistory::Bind(history, lenient, nullptr); !whole.ok())
+    return whole.status();
+
   History rest = history.EmptyCopy();
   std::vector<OpIndex> original;
   for (OpIndex index = 0; index < history.size(); ++index) {

@@ -175,7 +175,8 @@ Spec ModelOf(const M& initial) {
         return Encode(M::Key(internal::InvocationOf(call)));
       };
     }
-    if constexpr (requires { &M::ReadOnly; }) {
+    // With several outcomes, even a read narrows the states that are possible.
+    if constexpr (!internal::HasOutcomes<M> && requires { &M::ReadOnly; }) {
       model.read_only = [](const Call& call) -> bool {
         return M::ReadOnly(internal::InvocationOf(call));
       };

@@ -69,6 +69,7 @@ struct LossyCell {
     return outcomes;
   }
   bool operator==(const LossyCell&) const = default;
+  static bool ReadOnly(const Invocation& call) { return call.name == "read"; }
   Value value;
 };
 

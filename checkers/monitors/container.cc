@@ -72,10 +72,7 @@ class ContainerMonitor {
     }
     for (int round = 0; round < kMostRounds; ++round) {
       if (auto violation = FindDeadlines()) return violation;
-      for (std::size_t i = 0; i < left_.size(); ++i) {
-        Assume(left_[i],
-               left_[i].deadline == ranks_.never() ? pops_.size() : i);
-      }
+      for (std::size_t i = 0; i < left_.size(); ++i) Assume(left_[i], i);
       CheckResult result = Decide(nullptr);
       if (result.verdict == Verdict::kLinearizable) return result;
       if (!ReserveEarlyPops()) break;
