@@ -10,6 +10,7 @@ plumbline_library(checkers
     budget.cc
     check.cc
     clan.cc
+    independent.cc
     model_of.cc
     setting.cc
     verifier.cc
@@ -74,3 +75,10 @@ if(PLUMBLINE_BUILD_TESTS)
 endif()
 
 plumbline_benchmarks(checkers check_benchmark.cc sample_histories.cc)
+
+plumbline_fuzzer(auto checkers history_fuzzer.cc)
+if(PLUMBLINE_SANITIZE MATCHES "fuzzer")
+  foreach(format native csv jepsen-edn jepsen-json jepsen-log violin fastlin)
+    plumbline_fuzzer(${format} checkers history_fuzzer.cc)
+  endforeach()
+endif()

@@ -4,6 +4,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "plumbline/checkers/models/models.h"
+#include "plumbline/core/formats/place.h"
 #include "plumbline/core/text.h"
 
 namespace plumbline::internal {
@@ -54,8 +55,15 @@ std::string BoundHistory::Summary(OpIndex index) const {
 }
 
 absl::Status BoundHistory::Overlap(OpIndex first, OpIndex second) const {
-  return BadInput("ill-formed history: two calls of one process overlap: ",
-                  Describe(first), " and ", Describe(second));
+  return Reject(second, "call",
+                Concat("ill-formed history: two calls of one process overlap: ",
+                       Describe(first), " and "));
+}
+
+absl::Status BoundHistory::Reject(OpIndex index, std::string_view word,
+                                  std::string_view message) const {
+  return AtWordFromLine((*this)[index].line, word,
+                        BadInput(message, Describe(index)));
 }
 
 absl::Status BoundHistory::CheckOperations() {
@@ -68,7 +76,9 @@ absl::Status BoundHistory::CheckOperations() {
     if (op.pending) continue;
     any_completed = true;
     if (op.ret < op.call) {
-      return BadInput("a call returns before it starts: ", Describe(index));
+      return Reject(index, "return",
+                    "a call returns before it starts; expected the later stamp "
+                    "as its return: ");
     }
   }
   if (!any_completed) {
@@ -80,21 +90,23 @@ absl::Status BoundHistory::CheckOperations() {
 absl::Status BoundHistory::CheckSignature(OpIndex index) {
   const Call bound = call(index);
   if (bound.kind == model_->signatures.size()) {
-    return BadInput("unknown operation; the ", model_->name, " model has ",
-                    ListOperations(*model_), ": ", Describe(index));
+    return Reject(index, bound.name,
+                  Concat("unknown operation; the ", model_->name, " model has ",
+                         ListOperations(*model_), ": "));
   }
   const Signature& signature = model_->signatures[bound.kind];
   if (bound.args.size() != signature.arguments) {
-    return BadInput(signature.name, " takes ",
-                    Counted(signature.arguments, "argument"), ": ",
-                    Describe(index));
+    return Reject(index, "args",
+                  Concat(signature.name, " takes ",
+                         Counted(signature.arguments, "argument"), ": "));
   }
   if (bound.result == nullptr || Allows(signature, *bound.result)) {
     return absl::OkStatus();
   }
   if (!signature.ReturnsNothing()) {
-    return BadInput(signature.name, " must return ", ListResults(signature),
-                    ": ", Describe(index));
+    return Reject(
+        index, "result",
+        Concat(signature.name, " must return ", ListResults(signature), ": "));
   }
   // These are the only warnings so far.
   if (warnings_.empty()) {

@@ -59,6 +59,10 @@ class BoundHistory {
   // `pop() -> 7 in process 1`.
   std::string Summary(OpIndex index) const;
 
+  // An error of `message` and the operation, placed at `word` in its file.
+  absl::Status Reject(OpIndex index, std::string_view word,
+                      std::string_view message) const;
+
   // The error for two calls of one process that overlap.
   absl::Status Overlap(OpIndex first, OpIndex second) const;
 

@@ -1,42 +1,26 @@
 #include "plumbline/checkers/budget.h"
 
-#include <unistd.h>
-
-#include <algorithm>
-#include <fstream>
-
+#include "plumbline/core/stop_request.h"
+#include "plumbline/core/system_limits.h"
 #include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {
 
-// The machine's, or the container's if that is less: past either, the kernel
-// kills the process and there is no verdict at all.
-std::size_t MemoryOfSystem() {
-  auto bytes = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) *
-               static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
-  for (const char* file : {"/sys/fs/cgroup/memory.max",
-                           "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    if (std::size_t limit = 0; std::ifstream(file) >> limit) {
-      bytes = std::min(bytes, limit);
-    }
-  }
-  return bytes;
-}
-
 std::size_t DefaultMemoryLimit() {
-  static const std::size_t kLimit = MemoryOfSystem() / 2;
+  static const std::size_t kLimit = AvailableMemory() / 2;
   return kLimit;
 }
 
 }  // namespace
 
 Budget::Budget(std::optional<std::chrono::duration<double>> timeout,
-               std::optional<std::size_t> max_bytes)
-    : timeout_(timeout), max_bytes_(max_bytes) {}
+               std::optional<std::size_t> max_bytes, CheckProgress* progress)
+    : timeout_(timeout), max_bytes_(max_bytes), progress_(progress) {}
 
 void Budget::CheckTime() const {
   if (cancelled_) throw OutOfBudget("the search was cancelled");
+  if (StopRequested()) throw OutOfBudget(kInterrupted);
   if (timeout_ && std::chrono::steady_clock::now() - start_ >= *timeout_) {
     throw OutOfBudget(
         Concat("the time limit of ", timeout_->count(), " s was reached"));
@@ -52,8 +36,8 @@ void MemoryAccount::Charge(std::size_t bytes) {
   const std::size_t limit =
       budget_.max_bytes_ ? *budget_.max_bytes_ : DefaultMemoryLimit();
   if (used > limit) {
-    throw OutOfBudget(
-        Concat("the memory limit of ", Counted(limit, "byte"), " was reached"));
+    throw OutOfBudget(Concat("the search reached its memory limit of ",
+                             Counted(limit, "byte")));
   }
 }
 

@@ -9,6 +9,8 @@
 #include <optional>
 #include <stdexcept>
 
+#include "plumbline/checkers/progress.h"
+
 namespace plumbline::internal {
 
 // Ends a search from wherever it runs out. Never leaves the checkers.
@@ -22,11 +24,16 @@ class Budget {
  public:
   // With no limit on memory given, it is half of what is available.
   Budget(std::optional<std::chrono::duration<double>> timeout,
-         std::optional<std::size_t> max_bytes);
+         std::optional<std::size_t> max_bytes,
+         CheckProgress* progress = nullptr);
 
   // Throws OutOfBudget once the time is up or Cancel has been called.
   void CheckTime() const;
   void Cancel() { cancelled_ = true; }
+
+  void AddProgress(std::size_t operations) {
+    if (progress_ != nullptr) progress_->operations += operations;
+  }
 
  private:
   friend class MemoryAccount;
@@ -35,6 +42,7 @@ class Budget {
       std::chrono::steady_clock::now();
   const std::optional<std::chrono::duration<double>> timeout_;
   const std::optional<std::size_t> max_bytes_;
+  CheckProgress* const progress_;
   std::atomic<std::size_t> used_bytes_ = 0;
   std::atomic<bool> cancelled_ = false;
 };

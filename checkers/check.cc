@@ -9,6 +9,7 @@
 #include "plumbline/checkers/bound_history.h"
 #include "plumbline/checkers/budget.h"
 #include "plumbline/checkers/clan.h"
+#include "plumbline/checkers/independent.h"
 #include "plumbline/checkers/monitors/monitors.h"
 #include "plumbline/checkers/search/partitions.h"
 #include "plumbline/checkers/setting.h"
@@ -21,7 +22,7 @@ namespace internal {
 namespace {
 
 struct Engine {
-  std::string_view name;
+  const char* name;
   // Nothing if it does not apply.
   std::optional<CheckResult> (*run)(const BoundHistory& history,
                                     const CheckOptions& options);
@@ -39,7 +40,8 @@ constexpr std::array kEngines = {
                          const CheckOptions&) { return RunMonitor(history); }},
     Engine{"wing-gong",
            [](const BoundHistory& history, const CheckOptions& options) {
-             Budget budget(options.timeout, options.max_memory_bytes);
+             Budget budget(options.timeout, options.max_memory_bytes,
+                           options.progress);
              return std::optional(SearchPartitions(history, budget));
            }},
 };
@@ -67,6 +69,7 @@ CheckResult RunEngines(const BoundHistory& history,
                        const CheckOptions& options) {
   for (const Engine& engine : kEngines) {
     if (options.engine != "auto" && options.engine != engine.name) continue;
+    if (options.progress != nullptr) options.progress->engine = engine.name;
     if (std::optional<CheckResult> found = engine.run(history, options)) {
       CheckResult result = Verified(history, *std::move(found));
       result.engine = engine.name;
@@ -99,7 +102,8 @@ absl::StatusOr<CheckResult> CheckWeakly(const Setting& setting,
   Model lenient = setting.model();
   lenient.check_usage = nullptr;
   for (Signature& signature : lenient.signatures) signature.results.clear();
-  if (const auto whole = BoundHistory::Bind(history, lenient, nullptr); !whole.ok())
+  if (const auto whole = BoundHistory::Bind(history, lenient, nullptr);
+      !whole.ok())
     return whole.status();
 
   History rest = history.EmptyCopy();
@@ -113,6 +117,41 @@ absl::StatusOr<CheckResult> CheckWeakly(const Setting& setting,
   if (!result.ok()) return result;
   for (OpIndex& index : result->culprits) index = original[index];
   for (OpIndex& index : result->order) index = original[index];
+  return result;
+}
+
+absl::StatusOr<CheckResult> CheckAsWhole(const Setting& setting,
+                                         const History& history,
+                                         const CheckOptions& options) {
+  if (HasIndependentKeys(history)) {
+    CheckOptions named = options;
+    if (named.model.name().empty()) named.model = setting.model().name;
+    return CheckIndependentKeys(history, named);
+  }
+  return setting.allows_spurious_failures()
+             ? CheckWeakly(setting, history, options)
+             : CheckAgainst(setting, history, options);
+}
+
+// core/formats/recovery.h gives the argument.
+absl::StatusOr<CheckResult> CheckPart(const Setting& setting,
+                                      const History& history,
+                                      const CheckOptions& options) {
+  if (*FromHeader(history, kCutOff) != kAtATime) {
+    return CheckResult{.reason =
+                           "the file was cut off, and a lost line might "
+                           "explain anything; if its lines "
+                           "are in order of call, say so with --sorted-by-call",
+                       .model = setting.model().name,
+                       .engine = "none"};
+  }
+  absl::StatusOr<CheckResult> result = CheckAsWhole(setting, history, options);
+  if (result.ok() && result->verdict == Verdict::kLinearizable) {
+    result->verdict = Verdict::kUndecided;
+    result->reason =
+        "the file was cut off; the part that is left is linearizable";
+    result->order.clear();
+  }
   return result;
 }
 
@@ -130,9 +169,9 @@ absl::StatusOr<CheckResult> Check(const History& history,
                                   const CheckOptions& options) try {
   const auto setting = internal::Setting::Of(history, options);
   if (!setting.ok()) return setting.status();
-  return setting->allows_spurious_failures()
-             ? internal::CheckWeakly(*setting, history, options)
-             : internal::CheckAgainst(*setting, history, options);
+  return history.header().contains(internal::kCutOff)
+             ? internal::CheckPart(*setting, history, options)
+             : internal::CheckAsWhole(*setting, history, options);
 } catch (const std::bad_alloc&) {
   return CheckResult{.reason = "the system has no more memory"};
 } catch (...) {

@@ -15,6 +15,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "plumbline/checkers/progress.h"
 #include "plumbline/checkers/spec.h"
 #include "plumbline/checkers/verdict.h"
 #include "plumbline/core/history.h"
@@ -33,10 +34,12 @@ struct CheckOptions {
   // there is no timeout, and it may use half of the memory available.
   std::optional<std::chrono::duration<double>> timeout{};
   std::optional<std::size_t> max_memory_bytes{};
+
+  internal::CheckProgress* progress = nullptr;  // For the command alone.
 };
 
-// The header may also hold a container's "capacity", and "spurious" failures
-// to allow, such as {"pop": null}.
+// The header may also hold a container's "capacity", "spurious" failures
+// to allow, such as {"pop": null}, and whether keys are "independent".
 //
 // Fails if the options are bad or the history is ill-formed. A verdict of
 // kLinearizable is given only once its order has been verified.

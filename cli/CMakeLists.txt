@@ -2,15 +2,25 @@ find_package(CLI11 REQUIRED)
 
 plumbline_library(cli
   SOURCES
+    campaign.cc
     check.cc
+    check_file.cc
+    confinement.cc
     convert.cc
+    core_shape.cc
     explore.cc
     findings.cc
+    junit.cc
     list.cc
     measure.cc
+    merge.cc
     output.cc
+    paths.cc
     plot.cc
+    progress_line.cc
     replay.cc
+    result_line.cc
+    signals.cc
     stress.cc
     units.cc
   PUBLIC plumbline::catalog
@@ -31,3 +41,4 @@ if(PLUMBLINE_BUILD_TESTS)
     PLUMBLINE_BINARY="$<TARGET_FILE:plumbline>")
   add_dependencies(cli_test plumbline)
 endif()
+plumbline_fuzzer(results cli results_fuzzer.cc)

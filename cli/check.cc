@@ -1,74 +1,53 @@
-#include <algorithm>
-#include <chrono>
-#include <new>
-
+#include "plumbline/cli/check_file.h"
 #include "plumbline/cli/commands.h"
-#include "plumbline/core/formats/formats.h"
+#include "plumbline/cli/junit.h"
+#include "plumbline/cli/paths.h"
+#include "plumbline/cli/signals.h"
+#include "plumbline/core/stop_request.h"
 #include "plumbline/core/text.h"
 
 namespace plumbline::internal {
-namespace {
-
-absl::StatusOr<ExitStatus> CheckFile(const CheckCommand& command,
-                                     const std::string& file) try {
-  const auto start = std::chrono::steady_clock::now();
-  const auto warn = [&file](const std::string& text) {
-    PrintWarning(file, text);
-  };
-  const absl::StatusOr<History> history =
-      ReadHistory(file, {.format = command.format, .warn = warn});
-  if (!history.ok()) return history.status();
-  const auto read = std::chrono::steady_clock::now();
-  const absl::StatusOr<CheckResult> result = Check(*history, command.options);
-  if (!result.ok()) return result.status();
-  const auto elapsed = std::chrono::steady_clock::now() - start;
-
-  for (const std::string& warning : result->warnings) warn(warning);
-  const Findings findings(*history, command.options, *result, command.explain);
-  const std::span<const OpIndex> order =
-      command.order ? result->order : std::span<const OpIndex>();
-  if (command.json) {
-    JsonLine line;
-    findings.AddTo(line.Add("file", file));
-    line.Add("operations", history->size())
-        .Add("pending", std::ranges::count(*history, true, &Operation::pending))
-        .AddSeconds(elapsed)
-        .AddSeconds(start + elapsed - read, "check_seconds");
-    if (command.order && result->verdict == Verdict::kLinearizable)
-      line.AddOperations("order", *history, order);
-    line.Print();
-  } else {
-    PrintLine(Concat(file, ": ", VerdictName(result->verdict), " (",
-                     Counted(history->size(), "operation"), ", ", result->model,
-                     ", ", result->engine, ", ", FormatDuration(elapsed), ")"));
-    findings.Print();
-    for (const OpIndex index : order)
-      PrintLine(Concat("    ", Describe(*history, (*history)[index])));
-  }
-  const absl::Status written = findings.WriteFiles(file);
-  return written.ok() ? StatusOf(result->verdict) : PrintError(written);
-} catch (const std::bad_alloc&) {
-  return absl::ResourceExhaustedError("the history does not fit in memory");
-}
-
-}  // namespace
 
 ExitStatus CheckCommand::Run() const {
-  if (files.size() > 1 && (explain.core || explain.html))
+  std::vector<std::string> paths;
+  for (const Input& input : ExpandFolders(files)) paths.push_back(input.path);
+  if (paths.size() > 1 && (explain.core || explain.html))
     return PrintError(BadInput("--core and --html take one history"));
-  if (absl::Status free = CheckDestinations(explain, files.at(0)); !free.ok())
-    return PrintError(free);
+  JunitReport report("check", junit);
+  absl::Status free = CheckDestinations(explain, paths);
+  free.Update(report.CheckDestination(files));
+  if (!free.ok()) return PrintError(free);
+
+  StopOnInterrupt();
   ExitStatus status = ExitStatus::kOk;
+  std::size_t left = paths.size();
+  const auto add = [&](const FileOutcome& outcome) {
+    status = Worse(status, outcome.status);
+    report.Add(outcome.json_line, outcome.status);
+  };
   for (const std::string& file : files) {
-    const absl::StatusOr<ExitStatus> verdict = CheckFile(*this, file);
-    if (verdict.ok()) {
-      status = Worse(status, *verdict);
-      continue;
+    bool has_history = false;
+    for (const Input& input : ExpandFolders({&file, 1})) {
+      if (StopRequested()) break;
+      --left;
+      const std::optional<FileOutcome> outcome = CheckFile(*this, input);
+      if (outcome.has_value()) add(*outcome);
+      has_history |= outcome.has_value();
     }
-    status = PrintError(At(file, verdict.status()));
-    if (json) JsonLine().Add("file", file).AddError(verdict.status()).Print();
+    if (!has_history && !StopRequested())
+      add(FailFile(*this, file, BadInput("the folder has no histories")));
   }
-  return status;
+  if (StopRequested() && left > 0) {
+    const std::string reason =
+        Concat(kInterrupted, ", with ", Counted(left, "file"), " not checked");
+    PrintWarning("check", reason);
+    add({ExitStatus::kUndecided, JsonLine()
+                                     .Add("file", "the rest")
+                                     .Add("verdict", "undecided")
+                                     .Add("reason", reason)
+                                     .Text()});
+  }
+  return report.Finish(status);
 }
 
 }  // namespace plumbline::internal

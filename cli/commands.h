@@ -12,6 +12,7 @@
 #include "plumbline/checkers/check.h"
 #include "plumbline/cli/findings.h"
 #include "plumbline/cli/output.h"
+#include "plumbline/core/formats/formats.h"
 #include "plumbline/stress/catalog/catalog.h"
 #include "plumbline/stress/catalog/measure/measure.h"
 #include "plumbline/stress/explore/explore.h"
@@ -34,10 +35,11 @@ struct ListCommand {
 struct CheckCommand {
   ExitStatus Run() const;
 
-  std::vector<std::string> files;
-  std::string format = "auto";
+  std::vector<std::string> files;  // Or folders.
+  ReadOptions read;
   CheckOptions options;
   ExplainOptions explain;
+  std::optional<std::string> junit;
   bool order = false;
   bool json = false;
 };
@@ -47,7 +49,7 @@ struct ConvertCommand {
   ExitStatus Run() const;
 
   std::string file;
-  std::string format = "auto";
+  ReadOptions read;
   std::string to;
   std::string model;
   std::optional<Value> initial;
@@ -62,6 +64,8 @@ struct StressCommand {
   std::string clock = "auto";
   std::optional<std::string> out;
   ExplainOptions explain;
+  std::optional<std::string> junit;
+  bool sharded = false;
   bool keep = false;
   bool json = false;
 };
@@ -74,6 +78,16 @@ struct ExploreCommand {
   int k = kDefaultK;
   std::optional<std::string> out;
   ExplainOptions explain;
+  std::optional<std::string> junit;
+  bool sharded = false;
+  bool json = false;
+};
+
+struct MergeCommand {
+  ExitStatus Run() const;
+
+  std::vector<std::string> files;  // Or folders.
+  std::optional<std::string> junit;
   bool json = false;
 };
 

@@ -1,22 +1,22 @@
 #include <iostream>
 
 #include "plumbline/cli/commands.h"
-#include "plumbline/core/formats/formats.h"
+#include "plumbline/core/formats/convert.h"
 #include "plumbline/core/formats/trace.h"
 #include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 
 ExitStatus ConvertCommand::Run() const {
-  absl::StatusOr<History> history = ReadHistory(
-      file, {.format = format, .warn = [this](const std::string& text) {
-               PrintWarning(file, text);
-             }});
+  ReadOptions options = read;
+  options.warn = [this](const std::string& text) { PrintWarning(file, text); };
+  absl::StatusOr<History> history = ReadHistory(file, options);
   if (!history.ok()) return PrintError(At(file, history.status()));
   if (!model.empty()) history->header()["model"] = model;
   if (initial.has_value()) history->header()["initial"] = *initial;
   const absl::StatusOr<std::string> text =
-      to == "trace" ? WriteTrace(*history) : SerializeHistory(*history);
+      to == "trace" ? WriteTrace(*history)
+                    : Convert(*history, to, options.warn);
   if (!text.ok()) return PrintError(At(file, text.status()));
   std::cout << *text;
   return ExitStatus::kOk;

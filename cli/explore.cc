@@ -1,4 +1,11 @@
+#include <algorithm>
+#include <atomic>
+
+#include "plumbline/cli/campaign.h"
 #include "plumbline/cli/commands.h"
+#include "plumbline/cli/junit.h"
+#include "plumbline/cli/progress_line.h"
+#include "plumbline/cli/signals.h"
 #include "plumbline/core/formats/history_folder.h"
 #include "plumbline/core/text.h"
 #include "plumbline/stress/explore/replay.h"
@@ -8,7 +15,10 @@ namespace {
 
 std::string Coverage(const ExploreOptions& options,
                      const ExploreReport& report) {
-  if (report.complete) return "The search was complete.";
+  if (report.complete)
+    return options.shard.count > 1
+               ? "This shard's share of the search was complete."
+               : "The search was complete.";
   if (options.strategy != "exhaustive") {
     return Concat("The search was a sample, seed ", options.seed,
                   ", ended by its limit on ", report.bounds.at(0), ".");
@@ -78,8 +88,9 @@ void AddExploreJson(const ExploreOptions& options, const ExploreReport& report,
 // Only a replay notes the accesses.
 absl::Status WritePage(const Target& target, const History& history,
                        const Findings& findings) {
-  const absl::StatusOr<Schedule> schedule =
-      Schedule::FromValue(history.header().at("schedule"));
+  const auto stored = history.header().find("schedule");
+  if (stored == history.header().end()) return findings.WriteFiles(target.name);
+  const absl::StatusOr<Schedule> schedule = Schedule::FromValue(stored->second);
   if (!schedule.ok()) return schedule.status();
   const absl::StatusOr<Replayed> replayed = Replay(target, *schedule, nullptr);
   return replayed.ok() ? findings.WriteFiles(target.name, replayed->accesses)
@@ -104,51 +115,91 @@ ExploreOptions FitTo(const CatalogEntry& entry, ExploreOptions options) {
   return options;
 }
 
-}  // namespace
+Value::Object CampaignSettings(const ExploreOptions& options, int k) {
+  return {{"command", "explore"},
+          {"seed", options.seed},
+          {"strategy", options.strategy},
+          {"threads", OrNull(options.threads)},
+          {"ops", OrNull(options.operations)},
+          {"crashes", options.crashes},
+          {"schedules", OrNull(options.schedules)},
+          {"duration", OrNull(options.duration)},
+          {"depth", options.depth},
+          {"preemptions", OrNull(options.preemptions)},
+          {"max_flips", OrNull(options.max_flips)},
+          {"max_call_steps", options.max_call_steps},
+          {"max_steps", options.max_steps},
+          {"reduce", options.reduce},
+          {"k", k}};
+}
 
-ExitStatus ExploreCommand::Run() const {
-  const absl::StatusOr<CatalogEntry> entry = FindObject(object, k);
-  if (!entry.ok()) return PrintError(entry.status());
-  if (const absl::Status created = out ? CreateFolder(*out) : absl::OkStatus();
-      !created.ok()) {
-    return PrintError(created);
-  }
-  if (absl::Status free = CheckDestinations(explain); !free.ok())
-    return PrintError(free);
-  const ExploreOptions fitted = FitTo(*entry, options);
-  const absl::StatusOr<ExploreReport> report = Explore(entry->target, fitted);
-  JsonLine line;
-  line.Add("object", object);
+absl::StatusOr<ExploreReport> ExploreWithProgress(const Target& target,
+                                                  ExploreOptions options) {
+  std::atomic<std::uint64_t> schedules = 0;
+  options.on_history = [&](const History&) {
+    schedules.fetch_add(1, std::memory_order_relaxed);
+  };
+  const ProgressLine progress([&] {
+    return Concat(target.name, ": ", Counted(schedules, "schedule"));
+  });
+  return Explore(target, options);
+}
+
+ExitStatus ExploreAndReport(const ExploreCommand& command,
+                            const CatalogEntry& entry, JsonLine& line) {
+  const ExploreOptions fitted = FitTo(entry, command.options);
+  const absl::StatusOr<ExploreReport> report =
+      ExploreWithProgress(entry.target, fitted);
+  line.Add("object", command.object);
+  if (command.sharded)
+    AddShard(fitted.shard, {command.object},
+             CampaignSettings(fitted, command.k), line);
   if (!report.ok()) {
-    if (json) line.AddError(report.status()).Print();
-    return PrintError(At(object, report.status()));
+    line.AddError(report.status());
+    return PrintError(At(command.object, report.status()));
   }
 
   const Verdict verdict = report->result.verdict;
   absl::StatusOr<std::string> saved = "";
-  if (verdict != Verdict::kLinearizable) {
-    saved = SaveInFolder(report->history, out.value_or(kDefaultOut),
+  if (verdict != Verdict::kLinearizable &&
+      std::ranges::count(report->bounds, "interrupt") == 0) {
+    saved = SaveInFolder(report->history, command.out.value_or(kDefaultOut),
                          Concat("schedule", report->schedules));
   }
   const Findings findings(report->history, fitted.check, report->result,
-                          explain);
+                          command.explain);
   const std::string path = saved.value_or("");
-  if (json) {
-    findings.AddTo(line);
-    AddExploreJson(fitted, *report, line);
-    if (!path.empty()) line.Add("history", path);
-    line.Print();
-  } else {
-    PrintExploreText(entry->target, fitted, *report, findings);
+  findings.AddTo(line);
+  AddExploreJson(fitted, *report, line);
+  if (!path.empty()) line.Add("history", path);
+  if (!command.json) {
+    PrintExploreText(entry.target, fitted, *report, findings);
     if (!path.empty()) {
       PrintLine(Concat("  saved as ", path));
       PrintLine("  `plumbline replay` on that file shows the interleaving.");
     }
   }
   absl::Status written = saved.status();
-  if (explain.html)
-    written.Update(WritePage(entry->target, report->history, findings));
+  if (command.explain.html)
+    written.Update(WritePage(entry.target, report->history, findings));
   return written.ok() ? StatusOf(verdict) : PrintError(written);
+}
+
+}  // namespace
+
+ExitStatus ExploreCommand::Run() const {
+  const absl::StatusOr<CatalogEntry> entry = FindObject(object, k);
+  if (!entry.ok()) return PrintError(entry.status());
+  JunitReport report("explore", junit);
+  absl::Status ready = PrepareDestinations(out, explain);
+  ready.Update(report.CheckDestination());
+  if (!ready.ok()) return PrintError(ready);
+  StopOnInterrupt();
+  JsonLine line;
+  const ExitStatus status = ExploreAndReport(*this, *entry, line);
+  if (json) line.Print();
+  report.Add(line.Text(), status);
+  return report.Finish(status);
 }
 
 }  // namespace plumbline::internal

@@ -1,16 +1,14 @@
 #include "plumbline/cli/findings.h"
 
-#include <unistd.h>
-
-#include <cstdlib>
-#include <filesystem>
-#include <fstream>
 #include <iostream>
 #include <numeric>
 
 #include "plumbline/checkers/explain/page.h"
 #include "plumbline/checkers/explain/terminal.h"
+#include "plumbline/cli/paths.h"
+#include "plumbline/cli/terminal.h"
 #include "plumbline/core/formats/file.h"
+#include "plumbline/core/formats/history_folder.h"
 #include "plumbline/core/formats/native.h"
 #include "plumbline/core/text.h"
 
@@ -20,46 +18,21 @@ namespace {
 // This name sorts before the header's others.
 constexpr std::string_view kCoreStart = R"({"plumbline":1,"_core_of":)";
 
-bool WantsColour() {
-  const auto variable = [](const char* name) -> std::string_view {
-    const char* value = std::getenv(name);  // NOLINT(concurrency-mt-unsafe)
-    return value != nullptr ? value : "";
-  };
-  return isatty(STDOUT_FILENO) != 0 && variable("NO_COLOR").empty() &&
-         variable("TERM") != "dumb";
-}
-
-absl::Status CheckDestination(const std::optional<std::string>& path,
-                              std::string_view start,
-                              const std::string& input) {
-  namespace fs = std::filesystem;
-  std::error_code error;
-  if (!path.has_value()) return absl::OkStatus();
-  if (const fs::path folder = fs::absolute(*path, error).parent_path();
-      !fs::is_directory(folder, error)) {
-    return BadInput("cannot write ", *path, ": there is no folder ",
-                    folder.string());
-  }
-  if (!fs::exists(fs::symlink_status(*path, error))) return absl::OkStatus();
-  if (fs::is_regular_file(fs::symlink_status(*path, error)) &&
-      !fs::equivalent(*path, input, error)) {
-    std::string first(start.size(), '\0');
-    std::ifstream(*path).read(first.data(), std::ssize(first));
-    if (first == start || fs::is_empty(*path, error)) return absl::OkStatus();
-  }
-  return BadInput("will not replace ", *path,
-                  ", which is the input or not an earlier file of this kind");
-}
-
 }  // namespace
 
 absl::Status CheckDestinations(const ExplainOptions& options,
-                               const std::string& input) {
+                               std::span<const std::string> inputs) {
   if (options.core.has_value() && options.core == options.html)
     return BadInput("--core and --html name the same file");
-  absl::Status status = CheckDestination(options.core, kCoreStart, input);
-  status.Update(CheckDestination(options.html, kPageStart, input));
+  absl::Status status = CheckDestination(options.core, kCoreStart, inputs);
+  status.Update(CheckDestination(options.html, kPageStart, inputs));
   return status;
+}
+
+absl::Status PrepareDestinations(const std::optional<std::string>& out,
+                                 const ExplainOptions& options) {
+  const absl::Status created = out ? CreateFolder(*out) : absl::OkStatus();
+  return created.ok() ? CheckDestinations(options) : created;
 }
 
 Findings::Findings(const History& history, const CheckOptions& check,

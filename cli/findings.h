@@ -42,10 +42,14 @@ class Findings {
   std::optional<Explanation> explanation_;
 };
 
-// Fails if a file that is asked for would replace `input`, or anything but an
-// earlier one of its kind. Better to learn that before the work than after.
+// CheckDestination for the core and the page.
 absl::Status CheckDestinations(const ExplainOptions& options,
-                               const std::string& input = "");
+                               std::span<const std::string> inputs = {});
+
+// That, after making the folder `out`: better to learn of a bad one now than
+// when a rare failure needs it.
+absl::Status PrepareDestinations(const std::optional<std::string>& out,
+                                 const ExplainOptions& options);
 
 }  // namespace plumbline::internal
 

@@ -2,6 +2,7 @@
 // this file sees it.
 
 #include <CLI/CLI.hpp>
+#include <csignal>
 #include <exception>
 #include <iostream>
 #include <limits>
@@ -19,8 +20,8 @@ namespace plumbline::internal {
 namespace {
 
 constexpr const char* kExitStatusHelp =
-    "Exit status: 0 linearizable; 1 violation or hang; 2 bad usage or input;\n"
-    "3 undecided within the limits. 2 outranks 1, and 1 outranks 3.";
+    "Exit status: 0 linearizable; 1 violation, hang or crash; 2 bad usage or\n"
+    "input; 3 undecided within the limits. 2 outranks 1, and 1 outranks 3.";
 
 // An option whose text `parse` turns into a StatusOr, to be kept in `target`.
 template <typename Target, typename Parse>
@@ -50,10 +51,10 @@ void AddCheckOptions(CLI::App& app, CheckOptions& options) {
       ->type_name("")
       ->check(CLI::IsMember(EngineNames()));
   AddParsed(app, "--timeout", "S", options.timeout, ParseSeconds,
-            "Give up the search of one history after S seconds");
+            "Give up on one history after S seconds");
   AddParsed(app, "--max-memory", "SIZE", options.max_memory_bytes, ParseSize,
-            "Give up a search that needs more, such as 512M\n"
-            "(default: half of the machine's memory)");
+            "Give up on one that needs more, such as 512M\n"
+            "(default: half of the memory available)");
 }
 
 void AddExplainOptions(CLI::App& app, ExplainOptions& options) {
@@ -64,11 +65,28 @@ void AddExplainOptions(CLI::App& app, ExplainOptions& options) {
                    options.time_limit.count(), ")"));
 }
 
+void AddJunit(CLI::App& app, std::optional<std::string>& path) {
+  app.add_option("--junit", path, "Write a JUnit report, for CI")
+      ->type_name("FILE");
+}
+
 template <typename Command>
 void AddRunOptions(CLI::App& app, Command& command) {
-  command.options.seed = std::random_device()();
-  AddParsed(app, "--seed", "N", command.options.seed, Whole(0),
-            "Fixes workloads, coins and scheduling choices (default: random)");
+  const CLI::Option* seed =
+      AddParsed(app, "--seed", "N", command.options.seed, Whole(0),
+                Concat("Fixes workloads, coins and scheduling "
+                       "choices\n(default: random, or ",
+                       kShardedSeed, " with --shard)"));
+  const CLI::Option* shard =
+      AddParsed(app, "--shard", "I/N", command.options.shard, ParseShard,
+                "Do part I of N, from 1; `merge` joins their --json");
+  app.callback([&command, seed, shard] {
+    command.sharded = shard->count() > 0;
+    if (seed->count() == 0)
+      command.options.seed =
+          command.sharded ? kShardedSeed : std::random_device()();
+  });
+  AddJunit(app, command.junit);
   AddParsed(app, "--k", "K", command.k, Whole(2, kMaxK),
             Concat("Shared coins walk to K times the threads (default: ",
                    kDefaultK, ")"));
@@ -79,10 +97,28 @@ void AddRunOptions(CLI::App& app, Command& command) {
   AddExplainOptions(app, command.explain);
 }
 
-void AddFormat(CLI::App& app, std::string& format) {
-  app.add_option("--format", format, "auto goes by the content")
+void AddReadOptions(CLI::App& app, ReadOptions& options) {
+  app.add_option("--format", options.format, "auto goes by the content")
       ->type_name("")
       ->check(CLI::IsMember(FormatNames()));
+  app.add_flag("--independent", options.independent,
+               "Each key is an object of its own; in Jepsen's\nfiles, values "
+               "are [key value]");
+  app.add_option_function<std::string>(
+         "--nil-read",
+         [&options](const std::string& reading) {
+           options.nil_read_matches_any = reading == "any";
+         },
+         "What a read of nil fits (default: unset; any is\nKnossos's reading)")
+      ->type_name("")
+      ->check(CLI::IsMember({"unset", "any"}));
+  CLI::Option* recover =
+      app.add_flag("--recover", options.recover,
+                   "Read a cut-off file as far as it goes; that can\nshow a "
+                   "violation, but never a pass");
+  app.add_flag("--sorted-by-call", options.sorted_by_call,
+               "Promise that its lines, lost ones too, were in\norder of call")
+      ->needs(recover);
 }
 
 CLI::App* AddList(CLI::App& parent, ListCommand& command) {
@@ -97,7 +133,8 @@ CLI::App* AddCheck(CLI::App& parent, CheckCommand& command) {
   CLI::App* app =
       parent.add_subcommand("check", "Check history files for linearizability");
   app->add_option("FILE", command.files,
-                  "Histories in any known format; - is standard input")
+                  "Histories in any known format, or folders of them;\n- is "
+                  "standard input")
       ->type_name("")
       ->required();
   app->add_option_function<std::string>(
@@ -108,7 +145,7 @@ CLI::App* AddCheck(CLI::App& parent, CheckCommand& command) {
       ->type_name("M");
   AddParsed(*app, "--initial", "JSON", command.options.initial, ParseJson,
             "The object's first value (default: the header's)");
-  AddFormat(*app, command.format);
+  AddReadOptions(*app, command.read);
   AddCheckOptions(*app, command.options);
   app->add_option("--core", command.explain.core,
                   "Save a violation's core, as a history that fails by itself")
@@ -116,6 +153,7 @@ CLI::App* AddCheck(CLI::App& parent, CheckCommand& command) {
   AddExplainOptions(*app, command.explain);
   app->add_flag("--order", command.order,
                 "Print the order that proves a history linearizable");
+  AddJunit(*app, command.junit);
   app->add_flag("--json", command.json, "Print one JSON line for each file");
   app->footer(
       Concat("Examples:\n"
@@ -132,11 +170,14 @@ CLI::App* AddConvert(CLI::App& parent, ConvertCommand& command) {
   app->add_option("FILE", command.file, "- is standard input")
       ->type_name("")
       ->required();
+  std::vector<std::string> targets = FormatNames();
+  std::erase(targets, "auto");
+  targets.emplace_back("trace");
   app->add_option("--to", command.to, "trace is for Perfetto")
       ->type_name("")
-      ->check(CLI::IsMember({"native", "trace"}))
+      ->check(CLI::IsMember(targets))
       ->required();
-  AddFormat(*app, command.format);
+  AddReadOptions(*app, command.read);
   app->add_option("--model", command.model, "For the header")->type_name("M");
   AddParsed(*app, "--initial", "JSON", command.initial, ParseJson,
             "For the header");
@@ -165,6 +206,11 @@ CLI::App* AddStress(CLI::App& parent, StressCommand& command) {
             "Operations of each thread on one fresh object\n"
             "(default: a mix of short and long rounds)");
   AddRunOptions(*app, command);
+  app->add_flag("--pin", options.pin,
+                "Keep each thread on one of the allowed cores");
+  AddParsed(*app, "--hang-timeout", "S", options.hang_timeout, ParseSeconds,
+            Concat("A hang is S seconds with no call or return (default: ",
+                   options.hang_timeout.count(), ")"));
   app->add_flag("--keep", command.keep, "Save the passing histories too");
   app->add_option("--clock", command.clock,
                   "auto takes tsc where it can be trusted, else steady")
@@ -241,6 +287,25 @@ CLI::App* AddExplore(CLI::App& parent, ExploreCommand& command) {
   return app;
 }
 
+CLI::App* AddMerge(CLI::App& parent, MergeCommand& command) {
+  CLI::App* app = parent.add_subcommand(
+      "merge", "Join the results of shards, and group like failures");
+  app->add_option("FILE", command.files,
+                  "What --json printed, or folders with that in *.json")
+      ->type_name("")
+      ->required();
+  AddJunit(*app, command.junit);
+  app->add_flag("--json", command.json, "Print one JSON line for each object");
+  app->footer(
+      Concat("Example:\n"
+             "  plumbline stress sift --shard 1/2 --json > 1.json\n"
+             "  plumbline stress sift --shard 2/2 --json > 2.json\n"
+             "  plumbline merge 1.json 2.json\n\n"
+             "A missing shard leaves its objects undecided.\n",
+             kExitStatusHelp));
+  return app;
+}
+
 CLI::App* AddReplay(CLI::App& parent, ReplayCommand& command) {
   CLI::App* app = parent.add_subcommand(
       "replay", "Run a saved history again and print the interleaving");
@@ -306,6 +371,7 @@ ExitStatus Main(int argc, char** argv) {
   ReplayCommand replay;
   MeasureCommand measure;
   ConvertCommand convert;
+  MergeCommand merge;
   const CLI::App* const listing = AddList(app, list);
   const CLI::App* const stressing = AddStress(app, stress);
   const CLI::App* const exploring = AddExplore(app, explore);
@@ -313,6 +379,7 @@ ExitStatus Main(int argc, char** argv) {
   const CLI::App* const replaying = AddReplay(app, replay);
   const CLI::App* const measuring = AddMeasure(app, measure);
   const CLI::App* const converting = AddConvert(app, convert);
+  const CLI::App* const merging = AddMerge(app, merge);
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& help_or_version) {
@@ -328,14 +395,15 @@ ExitStatus Main(int argc, char** argv) {
   if (replaying->parsed()) return replay.Run();
   if (measuring->parsed()) return measure.Run();
   if (converting->parsed()) return convert.Run();
+  if (merging->parsed()) return merge.Run();
   std::cerr << app.help();
   return ExitStatus::kError;
 }
 
 ExitStatus MainWithLastResorts(int argc, char** argv) try {
-  const ExitStatus status = Main(argc, argv);
-  if (std::cout.flush()) return status;
-  return PrintError(absl::DataLossError("cannot write to standard output"));
+  // A write beyond `ulimit -f` then fails like one to a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
+  return FlushOutput(Main(argc, argv));
 } catch (const std::exception& exception) {
   return PrintError(absl::UnknownError(exception.what()));
 }

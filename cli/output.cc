@@ -1,11 +1,16 @@
 #include "plumbline/cli/output.h"
 
+#include <unistd.h>
+
 #include <cmath>
 #include <iostream>
 #include <utility>
 
 #include "absl/strings/str_format.h"
+#include "plumbline/cli/progress_line.h"
+#include "plumbline/core/formats/file.h"
 #include "plumbline/core/formats/native.h"
+#include "plumbline/core/stop_request.h"
 #include "plumbline/core/text.h"
 
 namespace plumbline::internal {
@@ -29,12 +34,19 @@ void PrintLine(std::string_view text) {
 }
 
 void PrintWarning(std::string_view place, std::string_view text) {
+  ProgressLine::Erase();
   std::cerr << Printable(Concat("warning: ", place, ": ", text)) << '\n';
 }
 
 ExitStatus PrintError(const absl::Status& error) {
   std::cerr << Printable(Concat("error: ", error.message())) << '\n';
   return ExitStatus::kError;
+}
+
+ExitStatus FlushOutput(ExitStatus status) {
+  if (std::cout.flush()) return status;
+  return PrintError(absl::DataLossError(
+      "cannot write to standard output; is the disk full?"));
 }
 
 std::string FormatDuration(std::chrono::duration<double> duration) {
@@ -82,6 +94,8 @@ JsonLine& JsonLine::AddResult(const History& history,
   Add("engine", result.engine);
   Add("model", result.model);
   if (!result.reason.empty()) Add("reason", result.reason);
+  if (result.verdict == Verdict::kUndecided && StopRequested())
+    Add("interrupted", true);
   if (!result.culprits.empty()) {
     AddOperations("culprits", history, result.culprits);
   }
@@ -96,7 +110,8 @@ JsonLine& JsonLine::AddError(const absl::Status& error) {
 }
 
 void JsonLine::Print() const {
-  std::cout << '{' << members_ << "}\n" << std::flush;
+  if (!std::cout.flush() || !WriteAll(STDOUT_FILENO, Text() + '\n'))
+    std::cout.setstate(std::ios::badbit);
 }
 
 }  // namespace plumbline::internal

@@ -33,6 +33,9 @@ void PrintLine(std::string_view text);
 void PrintWarning(std::string_view place, std::string_view text);
 ExitStatus PrintError(const absl::Status& error);
 
+// `status`, unless anything for standard output was lost.
+ExitStatus FlushOutput(ExitStatus status);
+
 // "12 ms", "1.50 s".
 std::string FormatDuration(std::chrono::duration<double> duration);
 
@@ -50,6 +53,8 @@ class JsonLine {
   // The same first members for something that could not be checked.
   JsonLine& AddError(const absl::Status& error);
 
+  std::string Text() const { return '{' + members_ + '}'; }
+  // In one write, so that a killed run leaves whole lines.
   void Print() const;
 
  private:

@@ -135,7 +135,8 @@ absl::StatusOr<Verdict> ReplayFile(const ReplayCommand& command) {
         "--break-at needs a debugger: gdb -ex run --args plumbline replay ",
         command.file, " --break-at ", command.break_at);
   }
-  if (absl::Status free = CheckDestinations(command.explain, command.file);
+  if (absl::Status free =
+          CheckDestinations(command.explain, {&command.file, 1});
       !free.ok())
     return free;
   absl::StatusOr<History> history =

@@ -1,8 +1,14 @@
 #include <algorithm>
+#include <atomic>
 
 #include "absl/strings/str_format.h"
+#include "plumbline/cli/campaign.h"
 #include "plumbline/cli/commands.h"
+#include "plumbline/cli/junit.h"
+#include "plumbline/cli/progress_line.h"
+#include "plumbline/cli/signals.h"
 #include "plumbline/core/formats/history_folder.h"
+#include "plumbline/core/stop_request.h"
 #include "plumbline/core/text.h"
 #include "plumbline/stress/catalog/catalog.h"
 
@@ -24,7 +30,9 @@ class StressSession {
         clock_(clock),
         self_check_(command.objects.empty()) {}
 
-  ExitStatus Run(const std::vector<CatalogEntry>& entries) {
+  ExitStatus Run(const std::vector<CatalogEntry>& entries, JunitReport& junit) {
+    for (const CatalogEntry& entry : entries)
+      names_.push_back(entry.target.name);
     if (!command_.json) {
       PrintRow("object", "threads", "operations", "overlapped", "engine",
                "verdict", "time");
@@ -38,8 +46,9 @@ class StressSession {
         findings.emplace(outcome.report->history, command_.options.check,
                          outcome.report->result, command_.explain);
       }
+      const JsonLine line = ToJson(entry, outcome, findings);
       if (command_.json) {
-        PrintJson(entry, outcome, findings);
+        line.Print();
       } else {
         PrintText(entry, outcome, findings);
       }
@@ -52,7 +61,12 @@ class StressSession {
             !written.ok())
           status = PrintError(written);
       }
-      status = Worse(status, Judge(entry, outcome));
+      const ExitStatus judged = Judge(entry, outcome);
+      junit.Add(line.Text(), judged);
+      status = Worse(status, judged);
+      if (StopRequested() && outcome.report.ok() &&
+          outcome.report->result.verdict == Verdict::kUndecided)
+        break;
     }
     if (!command_.json) PrintSummary(status);
     return status;
@@ -75,11 +89,22 @@ class StressSession {
     StressOptions options = command_.options;
     options.threads = outcome.threads;
     options.clock = clock_;
+    options.out = command_.out.value_or(kDefaultOut);
     if (!options.operations && !options.duration) {
       options.operations = entry.stress_operations;
     }
+    std::atomic<std::uint64_t> rounds = 0;
+    std::atomic<std::uint64_t> operations = 0;
+    const ProgressLine progress([&] {
+      return Concat(entry.target.name, ": ", Counted(operations, "operation"),
+                    " in ", Counted(rounds, "round"));
+    });
     options.on_history = [&](const History& history,
                              const CheckResult& result) {
+      ++rounds;
+      operations += history.size();
+      if (result.verdict == Verdict::kUndecided && StopRequested())
+        return absl::OkStatus();
       const bool passed = result.verdict == Verdict::kLinearizable;
       // The self-check's own catches are not worth a file that nobody asked
       // for.
@@ -87,7 +112,7 @@ class StressSession {
                                       result.verdict == Verdict::kViolation);
       if (routine && !command_.keep) return absl::OkStatus();
       const absl::StatusOr<std::string> path =
-          SaveInFolder(history, command_.out.value_or(kDefaultOut),
+          SaveInFolder(history, options.out,
                        Concat("round", history.header().at("round").ToJson()));
       if (passed) return path.status();
       // A failure is reported even if it cannot be saved.
@@ -114,7 +139,9 @@ class StressSession {
     if (!ShouldFail(entry) || verdict == Verdict::kUndecided) {
       return StatusOf(verdict);
     }
-    if (verdict == Verdict::kViolation) return ExitStatus::kOk;
+    // It is enough if one shard catches it, which `merge` sees to.
+    if (verdict == Verdict::kViolation || command_.options.shard.count > 1)
+      return ExitStatus::kOk;
     PrintWarning(name, "it is broken, but was not caught; give it more --ops");
     return ExitStatus::kViolation;
   }
@@ -150,8 +177,8 @@ class StressSession {
     if (!outcome.saved.empty()) PrintLine(Concat("  saved as ", outcome.saved));
   }
 
-  void PrintJson(const CatalogEntry& entry, const Trial& outcome,
-                 const std::optional<Findings>& findings) const {
+  JsonLine ToJson(const CatalogEntry& entry, const Trial& outcome,
+                  const std::optional<Findings>& findings) const {
     JsonLine line;
     line.Add("object", entry.target.name);
     if (outcome.report.ok()) {
@@ -168,23 +195,43 @@ class StressSession {
         .Add("seed", command_.options.seed)
         .Add("clock", clock_.name())
         .Add("broken", entry.broken());
+    if (self_check_) line.Add("self_check", true);
     if (!outcome.saved.empty()) line.Add("history", outcome.saved);
-    line.Print();
+    if (const StressOptions& options = command_.options; command_.sharded) {
+      AddShard(options.shard, names_,
+               {{"command", "stress"},
+                {"seed", options.seed},
+                {"threads", options.threads},
+                {"ops", OrNull(options.operations)},
+                {"duration", OrNull(options.duration)},
+                {"round_ops", OrNull(options.round_operations)},
+                {"k", command_.k}},
+               line);
+    }
+    return line;
   }
 
   void PrintSummary(ExitStatus status) const {
     PrintLine("");
-    const char* conclusion =
-        status == ExitStatus::kOk
-            ? " Each correct object passed, each broken one was caught."
-            : " The self-check FAILED.";
     PrintLine(Concat("Seed ", command_.options.seed, ", ", clock_.name(),
-                     " clock.", self_check_ ? conclusion : ""));
+                     " clock.", Conclusion(status)));
+  }
+
+  std::string Conclusion(ExitStatus status) const {
+    const Shard& shard = command_.options.shard;
+    if (StopRequested()) return " The run was interrupted.";
+    if (shard.count > 1)
+      return Concat(" Shard ", shard.index, " of ", shard.count, ".");
+    if (!self_check_) return "";
+    return status == ExitStatus::kOk
+               ? " Each correct object passed, each broken one was caught."
+               : " The self-check FAILED.";
   }
 
   const StressCommand& command_;
   const Clock clock_;
   const bool self_check_;
+  std::vector<std::string> names_;
 };
 
 }  // namespace
@@ -206,14 +253,12 @@ ExitStatus StressCommand::Run() const {
   if (objects.empty()) entries = Catalog(k);
   const absl::StatusOr<Clock> chosen = Clock::Named(clock);
   if (!chosen.ok()) return PrintError(chosen.status());
-  // Better to learn of a bad folder now than when a rare failure needs it.
-  if (const absl::Status created = out ? CreateFolder(*out) : absl::OkStatus();
-      !created.ok()) {
-    return PrintError(created);
-  }
-  if (absl::Status free = CheckDestinations(explain); !free.ok())
-    return PrintError(free);
-  return StressSession(*this, *chosen).Run(entries);
+  JunitReport report("stress", junit);
+  absl::Status ready = PrepareDestinations(out, explain);
+  ready.Update(report.CheckDestination());
+  if (!ready.ok()) return PrintError(ready);
+  StopOnInterrupt();
+  return report.Finish(StressSession(*this, *chosen).Run(entries, report));
 }
 
 }  // namespace plumbline::internal

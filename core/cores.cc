@@ -3,6 +3,9 @@
 #include <sched.h>
 
 #include <algorithm>
+#include <cmath>
+
+#include "plumbline/core/system_limits.h"
 
 namespace plumbline::internal {
 
@@ -17,7 +20,10 @@ std::vector<int> AllowedCores() {
 }
 
 std::size_t CoreCount() {
-  return std::max<std::size_t>(1, AllowedCores().size());
+  const auto allowed = static_cast<double>(AllowedCores().size());
+  const double usable =
+      std::min(allowed, std::ceil(OwnGroupLimits().cores.value_or(allowed)));
+  return std::max<std::size_t>(1, static_cast<std::size_t>(usable));
 }
 
 bool PinToCore(int core) {

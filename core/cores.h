@@ -15,7 +15,7 @@ inline constexpr std::size_t kFalseSharingRange = 128;
 // The cores in the calling thread's affinity mask; empty if it is unknown.
 std::vector<int> AllowedCores();
 
-// Their number, and at least 1.
+// Their number, or fewer if a control group's quota pays for fewer; at least 1.
 std::size_t CoreCount();
 
 // Confines the calling thread to `core`. Returns whether that worked.

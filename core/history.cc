@@ -137,6 +137,11 @@ const Value* FromHeader(const History& history, std::string_view key) {
   return found == history.header().end() ? nullptr : &found->second;
 }
 
+bool HasIndependentKeys(const History& history) {
+  const Value* independent = FromHeader(history, kIndependent);
+  return independent != nullptr && *independent == true;
+}
+
 std::vector<OpIndex> OrderByCall(const History& history) {
   const auto less = [&history](OpIndex a, OpIndex b) {
     const Operation& x = history[a];

@@ -151,6 +151,15 @@ namespace internal {
 // The place of an operation in its history.
 using OpIndex = std::uint32_t;
 
+// In a header: each first argument is a key, with an object of its own.
+inline constexpr const char* kIndependent = "independent";
+bool HasIndependentKeys(const History& history);
+
+// In a header: this is only part of the history. With kAtATime, it is all that
+// had happened by some time.
+inline constexpr const char* kCutOff = "cut_off";
+inline constexpr const char* kAtATime = "at a time";
+
 // Null if the header has none.
 const Value* FromHeader(const History& history, std::string_view key);
 

@@ -14,6 +14,7 @@
 #ifndef PLUMBLINE_CORE_RECORDER_H_
 #define PLUMBLINE_CORE_RECORDER_H_
 
+#include <atomic>
 #include <concepts>
 #include <cstdint>
 #include <initializer_list>
@@ -33,6 +34,9 @@
 #include "plumbline/core/value.h"
 
 namespace plumbline {
+namespace internal {
+class LogReader;
+}  // namespace internal
 
 // Takes no arguments, and returns nothing or something that makes a Value.
 template <typename F>
@@ -57,6 +61,7 @@ class alignas(internal::kFalseSharingRange) ThreadLog {
       auto result = std::forward<Body>(body)();
       const Stamp ret = clock_.ReturnStamp();
       entry.result = Value(result);
+      std::atomic_signal_fence(std::memory_order_release);  // For LogReader.
       entry.ret = last_return_ = ret;
       return result;
     }
@@ -82,6 +87,7 @@ class alignas(internal::kFalseSharingRange) ThreadLog {
 
  private:
   friend class Recorder;
+  friend class internal::LogReader;
 
   static constexpr Stamp kNever = std::numeric_limits<Stamp>::min();
 

@@ -4,6 +4,7 @@
 #ifndef PLUMBLINE_CORE_TAPE_H_
 #define PLUMBLINE_CORE_TAPE_H_
 
+#include <atomic>
 #include <cstddef>
 #include <memory>
 #include <new>
@@ -31,12 +32,23 @@ class Tape {
       WarmNextBlock();
     }
     T* item = std::construct_at(write_.next, std::forward<Args>(args)...);
+    // For a reader after a halt at any instruction.
+    std::atomic_signal_fence(std::memory_order_release);
     write_.next = item + 1;
     return *item;
   }
 
   bool empty() const { return size() == 0; }
   std::size_t size() const { return Position(write_) - Position(read_); }
+
+  // Counting from the front.
+  const T& operator[](std::size_t index) const {
+    index += Position(read_);
+    std::size_t chunk = 0;
+    for (; index >= BytesOf(chunk) / sizeof(T); ++chunk)
+      index -= BytesOf(chunk) / sizeof(T);
+    return chunks_[chunk].get()[index];
+  }
 
   // These two need a tape that is not empty.
   T& Front() {

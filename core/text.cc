@@ -50,12 +50,16 @@ bool AppendEscaped(std::string_view text, std::string_view quoted,
 
 }  // namespace
 
-absl::Status At(std::string_view place, const absl::Status& status) {
-  return {status.code(), Concat(place, ": ", status.message())};
+absl::Status Reworded(const absl::Status& status, std::string_view message) {
+  absl::Status reworded(status.code(), ForAbseil(message));
+  status.ForEachPayload([&](absl::string_view key, const absl::Cord& value) {
+    reworded.SetPayload(key, value);
+  });
+  return reworded;
 }
 
-absl::Status AtLine(std::size_t line, const absl::Status& status) {
-  return At(Concat("line ", line), status);
+absl::Status At(std::string_view place, const absl::Status& status) {
+  return Reworded(status, Concat(place, ": ", status.message()));
 }
 
 void AppendToList(std::string& list, std::string_view item) {
@@ -105,6 +109,10 @@ bool AppendJsonString(std::string_view text, std::string& out) {
   const bool valid = AppendEscaped(text, "\"\\", out);
   out += '"';
   return valid;
+}
+
+void AppendPrintable(std::string_view text, std::string& out) {
+  AppendEscaped(text, "", out);
 }
 
 std::string Printable(std::string_view text) {

@@ -39,9 +39,11 @@ absl::Status BadInput(const Parts&... parts) {
   return absl::InvalidArgumentError(Concat(parts...));
 }
 
+// The same in all but its message.
+absl::Status Reworded(const absl::Status& status, std::string_view message);
+
 // `status` with `place` and a colon before its message.
 absl::Status At(std::string_view place, const absl::Status& status);
-absl::Status AtLine(std::size_t line, const absl::Status& status);
 
 // Appends ", " and `item`, or `item` alone to an empty list.
 void AppendToList(std::string& list, std::string_view item);
@@ -65,6 +67,7 @@ bool AppendJsonString(std::string_view text, std::string& out);
 
 // `text` with control characters and bad UTF-8 escaped, for a terminal.
 std::string Printable(std::string_view text);
+void AppendPrintable(std::string_view text, std::string& out);
 
 // `text`, cut to a length that suits a message.
 std::string Abridged(std::string text);

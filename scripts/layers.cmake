@@ -82,3 +82,21 @@ function(plumbline_benchmarks name)
     plumbline::${name} benchmark::benchmark_main)
   plumbline_compile_options(${name}_benchmark)
 endfunction()
+
+# plumbline_fuzzer(<name> <library> <source>) defines fuzz-<name>, a libFuzzer
+# target. Other builds with tests only compile it, which keeps it up to date.
+function(plumbline_fuzzer name library source)
+  if(PLUMBLINE_SANITIZE MATCHES "fuzzer")
+    add_executable(fuzz-${name} ${source})
+    target_link_options(fuzz-${name} PRIVATE -fsanitize=fuzzer)
+    set_target_properties(fuzz-${name} PROPERTIES
+      RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+  elseif(PLUMBLINE_BUILD_TESTS AND NOT PLUMBLINE_SANITIZE)
+    add_library(fuzz-${name} OBJECT ${source})
+  else()
+    return()
+  endif()
+  target_link_libraries(fuzz-${name} PRIVATE plumbline::${library})
+  target_compile_definitions(fuzz-${name} PRIVATE PLUMBLINE_FUZZ_FORMAT="${name}")
+  plumbline_compile_options(fuzz-${name})
+endfunction()

@@ -16,7 +16,7 @@ install(TARGETS ${libraries} plumbline_plumbline plumbline_gtest
 install(EXPORT plumbline-targets NAMESPACE plumbline:: DESTINATION "${config_dir}")
 install(DIRECTORY ${layers} DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/plumbline"
   FILES_MATCHING PATTERN "*.h"
-  REGEX "/(catalog|unmodified|test_support.h|brute_force.h|sample_histories.h)$" EXCLUDE)
+  REGEX "/(catalog|rescue|unmodified|test_support.h|brute_force.h|sample_histories.h)$" EXCLUDE)
 
 # Every release keeps what earlier ones offered.
 write_basic_package_version_file(plumbline-config-version.cmake
@@ -42,7 +42,7 @@ if(PROJECT_IS_TOP_LEVEL)
   # dpkg-shlibdeps adds what the command loads; these are for users' builds.
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS
-    "binutils, libabsl-dev, libboost-context-dev, libsimdjson-dev")
+    "binutils, libabsl-dev, libboost-context-dev, libsimdjson-dev, libzstd-dev, zlib1g-dev")
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "cmake, libgmock-dev, libgtest-dev")
   include(CPack)
 endif()

@@ -5,6 +5,7 @@ plumbline_library(stress
     give_way.cc
     interrupter.cc
     round_gate.cc
+    shard.cc
     stress.cc
     target.cc
     explore/execution.cc
@@ -22,6 +23,8 @@ plumbline_library(stress
     explore/schedule.cc
     explore/shrink.cc
     explore/state_key.cc
+    rescue/black_box.cc
+    rescue/lifeguard.cc
     subject/caller.cc
     subject/cast.cc
     subject/conventions.cc
@@ -30,7 +33,7 @@ plumbline_library(stress
     subject/run.cc
   PUBLIC plumbline::checkers plumbline::core absl::flat_hash_map
     absl::flat_hash_set absl::hash
-  PRIVATE Boost::context)
+  PRIVATE absl::function_ref Boost::context ${CMAKE_DL_LIBS})
 plumbline_expose_folder(plumbline_stress)
 
 plumbline_tests(stress stress_test.cc explore/explore_test.cc subject_test.cc)

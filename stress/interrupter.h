@@ -17,11 +17,13 @@ namespace plumbline::internal {
 
 class Interrupter {
  public:
-  // Runs until it is destroyed. With one worker it does nothing.
+  // Runs until it is stopped or destroyed. With one worker it does nothing.
   explicit Interrupter(int workers);
 
   // A worker calls this now and then, to say which core it is on.
   void NoteCore(int worker);
+
+  void Stop() { thread_ = {}; }
 
  private:
   void Run(const std::stop_token& stop) const;

@@ -1,6 +1,10 @@
 // Runs an object on real threads, round after round, and checks every history.
 //
 //   absl::StatusOr<StressReport> report = Stress(target, {.threads = 4});
+//
+// A crash, a hang, or an exception out of a call is a violation, with the calls
+// in flight pending. After the first two, the run's threads stay parked and its
+// object is never destroyed.
 
 #ifndef PLUMBLINE_STRESS_STRESS_H_
 #define PLUMBLINE_STRESS_STRESS_H_
@@ -15,6 +19,7 @@
 #include "plumbline/checkers/check.h"
 #include "plumbline/core/clock.h"
 #include "plumbline/core/history.h"
+#include "plumbline/stress/shard.h"
 #include "plumbline/stress/target.h"
 
 namespace plumbline {
@@ -38,6 +43,19 @@ struct StressOptions {
   // Fixes the rounds, workloads, coins and delays, but not how the system
   // schedules the threads.
   std::uint64_t seed = 1;
+
+  // It makes only this share of those rounds.
+  Shard shard{};
+
+  // Whether each thread keeps to one of the cores that are allowed.
+  bool pin = false;
+
+  // It is a hang if no call begins or returns for this long.
+  std::chrono::duration<double> hang_timeout = std::chrono::seconds(10);
+
+  // Where the process cannot go on, as after a sanitizer's abort, the history
+  // is saved in this folder and the process exits with 1.
+  std::string out = "plumbline-out";
 
   std::optional<Clock> clock{};  // Clock::Best() by default.
   CheckOptions check{};

@@ -6,6 +6,7 @@
 #include "absl/container/flat_hash_set.h"
 #include "plumbline/checkers/explain/steps.h"
 #include "plumbline/checkers/setting.h"
+#include "plumbline/core/stop_request.h"
 
 namespace plumbline::internal {
 namespace {
@@ -62,7 +63,7 @@ class Reducer {
   }
 
   bool InTime() {
-    core_.out_of_time |= TimeLeft().count() <= 0;
+    core_.out_of_time |= TimeLeft().count() <= 0 || StopRequested();
     return !core_.out_of_time;
   }
 

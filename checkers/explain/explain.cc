@@ -1,8 +1,12 @@
 #include "plumbline/checkers/explain/explain.h"
 
+#include <algorithm>
+#include <numeric>
+
 #include "absl/container/flat_hash_map.h"
 #include "plumbline/checkers/explain/orders.h"
 #include "plumbline/checkers/explain/steps.h"
+#include "plumbline/checkers/independent.h"
 #include "plumbline/checkers/setting.h"
 #include "plumbline/core/text.h"
 
@@ -37,6 +41,45 @@ void AddLongestOrder(const BoundHistory& core, Explanation& explanation) {
   }
 }
 
+Explanation ExplainTheKey(const History& history, CheckOptions options,
+                          CheckResult result,
+                          std::chrono::duration<double> time_limit) {
+  const Value& key = history.args(history[result.culprits.at(0)])[0];
+  const std::vector<KeyPart> parts = SplitIndependentKeys(history).value();
+  const KeyPart& part = *std::ranges::find(parts, key, &KeyPart::key);
+  for (OpIndex& index : result.culprits)
+    index = static_cast<OpIndex>(std::ranges::lower_bound(part.origin, index) -
+                                 part.origin.begin());
+  if (options.model.name().empty()) options.model = result.model;
+  Explanation explanation = Explain(part.history, options, result, time_limit);
+  for (OpIndex& index : explanation.core.origin) index = part.origin[index];
+  for (OrderStep& step : explanation.longest) step.op = part.origin[step.op];
+  for (OrderStep& step : explanation.illegal) step.op = part.origin[step.op];
+  explanation.core.history.header()["key"] = key;
+  return explanation;
+}
+
+std::vector<OrderStep> ReplayEachKey(const History& history,
+                                     CheckOptions options,
+                                     std::span<const OpIndex> order,
+                                     const std::vector<bool>& wanted) {
+  if (options.model.name().empty())
+    options.model = Setting::Of(history, options)->model().name;
+  History ordered = history.EmptyCopy();
+  for (const OpIndex index : order) ordered.AddCopy(history, history[index]);
+  std::vector<OrderStep> steps(order.size());
+  const std::vector<KeyPart> parts = SplitIndependentKeys(ordered).value();
+  for (const KeyPart& part : parts) {
+    std::vector<OpIndex> all(part.origin.size());
+    std::iota(all.begin(), all.end(), 0);
+    for (const OrderStep& step :
+         ReplayOrder(part.history, options, all, std::vector(all.size(), true)))
+      steps[part.origin[step.op]] = {order[part.origin[step.op]], step.state};
+  }
+  std::erase_if(steps, [&](const OrderStep& step) { return !wanted[step.op]; });
+  return steps;
+}
+
 }  // namespace
 
 Explanation Explain(const History& history, const CheckOptions& options,
@@ -51,6 +94,8 @@ Explanation Explain(const History& history, const CheckOptions& options,
       explanation.core.history.AddCopy(history, history[index]);
     return explanation;
   }
+  if (HasIndependentKeys(history))
+    return ExplainTheKey(history, options, result, time_limit);
   explanation.core = FindCore(history, options, result, time_limit);
   explanation.has_core = true;
   const Setting setting = Setting::Of(history, options).value();
@@ -63,6 +108,8 @@ std::vector<OrderStep> ReplayOrder(const History& history,
                                    const CheckOptions& options,
                                    std::span<const OpIndex> order,
                                    const std::vector<bool>& wanted) {
+  if (HasIndependentKeys(history))
+    return ReplayEachKey(history, options, order, wanted);
   const Setting setting = Setting::Of(history, options).value();
   History ordered = history.EmptyCopy();
   for (const OpIndex index : order) ordered.AddCopy(history, history[index]);

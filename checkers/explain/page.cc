@@ -117,18 +117,19 @@ class PageData {
     Value::Array names;
     for (const Lane& lane : lanes.lanes)
       names.emplace_back(lane.process ? Concat(*lane.process) : "");
-    const auto& key_of = setting_.model().key;
+    const auto key_of =
+        HasIndependentKeys(whole_) ? FirstArgument : setting_.model().key;
     Value::Array calls;
     for (OpIndex index = 0; index < shown_.size(); ++index) {
       const Operation& op = shown_[index];
       const Call call = {0, op.process, shown_.args(op), nullptr,
                          shown_.name(op)};
-      calls.emplace_back(
-          Value::Array{lanes.lane_of_op[index], PlaceOf(op.call), EndOf(op),
-                       Concat(op.process), Label(shown_, op),
-                       shown_.Original(op.call).ToJson(),
-                       op.pending ? "" : shown_.Original(op.ret).ToJson(),
-                       op.line, key_of ? Abridged(key_of(call).ToJson()) : ""});
+      calls.emplace_back(Value::Array{
+          lanes.lane_of_op[index], PlaceOf(op.call), EndOf(op),
+          Concat(op.process), Label(shown_, op),
+          shown_.Original(op.call).ToJson(),
+          op.pending ? "" : shown_.Original(op.ret).ToJson(), op.line,
+          key_of && !call.args.empty() ? Abridged(key_of(call).ToJson()) : ""});
     }
     data["lanes"] = names;
     data["calls"] = std::move(calls);
@@ -154,10 +155,15 @@ class PageData {
     return shown;
   }
 
+  // A history that lost lines may not be.
+  bool IsBindable() const { return setting_.Bind(whole_).ok(); }
+
   // From each win's call to its reset's return.
   Value Clans() const {
     Value::Array clans;
-    if (setting_.model().name != "tas") return clans;
+    if (setting_.model().name != "tas" || HasIndependentKeys(whole_) ||
+        !IsBindable())
+      return clans;
     const TasRoles roles = AssignRoles(setting_.Bind(whole_).value()).value();
     for (const auto& [win, reset] : roles.tenures) {
       if (!wanted_[win]) continue;

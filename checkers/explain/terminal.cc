@@ -220,6 +220,10 @@ std::vector<std::string> ExplanationNotes(const History& history,
                            Label(history, history[core.origin[*core.anchor]]),
                            " fixes the state."));
   }
+  if (const Value* key = FromHeader(core.history, "key");
+      key != nullptr && explanation.has_core)
+    notes.push_back(
+        Concat("These calls are on the key ", Abridged(key->ToJson()), "."));
   if (core.out_of_time)
     notes.emplace_back(
         "The time ran out, so the core may not be the smallest.");

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "plumbline/core/formats/place.h"
 #include "plumbline/core/text.h"
 
 namespace plumbline::internal {
@@ -60,8 +61,17 @@ absl::StatusOr<const Model*> InferModel(const History& history) {
   }
   std::string list;
   for (const std::string& name : names) AppendToList(list, Quoted(name));
-  return BadInput("no model is named, and none has the operations ",
-                  Abridged(list), "; the models are ", ListModels());
+  const absl::Status error =
+      BadInput("no model is named, and none has the operations ",
+               Abridged(list), "; the models are ", ListModels());
+  const auto stray = std::ranges::find_if(history, [&](const Operation& op) {
+    return std::ranges::all_of(BuiltInModels(), [&](const Model& model) {
+      return FindSignature(model, history.name(op)) == model.signatures.size();
+    });
+  });
+  return stray == history.end()
+             ? error
+             : AtWordFromLine(stray->line, history.name(*stray), error);
 }
 
 std::size_t FindSignature(const Model& model, std::string_view name) {

@@ -150,6 +150,7 @@ class DepthFirstSearch : public Search {
   void NoteProgress() {
     if (!furthest_.has_value() || problem_.DueBefore(*furthest_, open_[0])) {
       furthest_ = open_[0];
+      problem_.Reach(open_[0]);
       furthest_state_ = state_;
     }
   }

@@ -105,6 +105,7 @@ class FrontierSearch : public Search {
       Open(opened_++);
     }
     due_ = awaited_[0];
+    if (pendings_ == Pendings::kExact) problem_.Reach(due_);
     problem_.Spend(1);
     const std::uint32_t slot = entries_[due_].slot;
     queue_.Clear();

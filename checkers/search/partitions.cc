@@ -54,9 +54,11 @@ std::vector<CheckResult> SearchEach(const BoundHistory& history,
   return results;
 }
 
+}  // namespace
+
 // Each operation takes effect at the latest call up to it in its part's order.
 // That instant is inside its interval, so sorting by it respects real time.
-std::vector<OpIndex> MergeOrders(const BoundHistory& history,
+std::vector<OpIndex> MergeOrders(const History& history,
                                  const std::vector<CheckResult>& results) {
   std::vector<std::pair<Stamp, OpIndex>> timed;
   for (const CheckResult& result : results) {
@@ -75,8 +77,6 @@ std::vector<OpIndex> MergeOrders(const BoundHistory& history,
   return order;
 }
 
-}  // namespace
-
 CheckResult SearchPartitions(const BoundHistory& history, Budget& budget) {
   if (!history.model().key) {
     return SearchWingGong(history, history.by_call(), budget);
@@ -89,7 +89,7 @@ CheckResult SearchPartitions(const BoundHistory& history, Budget& budget) {
     }
   }
   return {.verdict = Verdict::kLinearizable,
-          .order = MergeOrders(history, results)};
+          .order = MergeOrders(history.history(), results)};
 }
 
 }  // namespace plumbline::internal

@@ -16,6 +16,10 @@ namespace plumbline::internal {
 // even if another is undecided.
 CheckResult SearchPartitions(const BoundHistory& history, Budget& budget);
 
+// One order for the whole, from one for each of its objects.
+std::vector<OpIndex> MergeOrders(const History& history,
+                                 const std::vector<CheckResult>& results);
+
 }  // namespace plumbline::internal
 
 #endif  // PLUMBLINE_CHECKERS_SEARCH_PARTITIONS_H_

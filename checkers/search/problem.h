@@ -3,10 +3,12 @@
 #ifndef PLUMBLINE_CHECKERS_SEARCH_PROBLEM_H_
 #define PLUMBLINE_CHECKERS_SEARCH_PROBLEM_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <span>
 #include <tuple>
+#include <utility>
 #include <vector>
 
 #include "plumbline/checkers/bound_history.h"
@@ -55,8 +57,11 @@ class Problem {
     steps_ += steps;
     if (steps_ < next_look_) return;
     next_look_ = steps_ + 1024;
+    budget.AddProgress(reached_ - std::exchange(reported_, reached_));
     budget.CheckTime();
   }
+  // Notes that a search has got as far as this entry.
+  void Reach(EntryId entry) { reached_ = std::max(reached_, entry); }
   std::uint64_t steps() const { return steps_; }
 
   // The most urgent first, and pending calls last.
@@ -91,6 +96,8 @@ class Problem {
   int known_shift_;
   std::uint64_t steps_ = 0;
   std::uint64_t next_look_ = 0;
+  EntryId reached_ = 0;
+  EntryId reported_ = 0;
 };
 
 class Search {

@@ -43,7 +43,7 @@ absl::Status ReadBlocks(
         error = block.error;
         return error.ok();
       });
-  return error.ok() ? error : AtLine(lines_read, error);
+  return error;
 }
 
 }  // namespace plumbline::internal

@@ -5,9 +5,10 @@
 #include <string>
 #include <utility>
 
+#include "absl/container/flat_hash_set.h"
 #include "absl/strings/ascii.h"
 #include "plumbline/core/formats/json.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/formats/source.h"
 
 namespace plumbline::internal {
 namespace {
@@ -79,18 +80,25 @@ absl::Status EdnReader::SkipBlanks() {
 }
 
 absl::StatusOr<Value> EdnReader::Read() {
-  if (depth_ == kMaxDepth) {
-    return BadInput("values are nested more than ", kMaxDepth, " deep");
-  }
+  if (depth_ == 0) left_at_start_ = rest_.size();
+  if (depth_ == kMaxNesting) return Within(rest_, TooDeep());
+  if (left_at_start_ - rest_.size() > kMaxLineBytes)
+    return Within(rest_, TooLong("event"));
   ++depth_;
   const absl::Status skipped = SkipBlanks();
   absl::StatusOr<Value> value = skipped.ok() ? ReadForm() : skipped;
-  --depth_;
-  return value;
+  if (--depth_ > 0 || value.ok()) return value;
+  return Within({rest_.data() + rest_.size() - left_at_start_, left_at_start_},
+                value.status());
 }
 
 absl::StatusOr<Value> EdnReader::ReadForm() {
-  if (AtEnd()) return BadInput("the text ends where a value was expected");
+  if (AtEnd())
+    return Within(rest_, BadInput("the text ends where a value was expected"));
+  if (Consume('^')) {  // Metadata, and then the value that it is about.
+    const absl::StatusOr<Value> metadata = Read();
+    return metadata.ok() ? Read() : metadata;
+  }
   if (Consume('{')) return ReadMap();
   if (Consume('#')) return ReadAfterHash();
   const char first = rest_[0];
@@ -101,66 +109,94 @@ absl::StatusOr<Value> EdnReader::ReadForm() {
     return Value(*std::move(items));
   }
   if (first == ']' || first == ')' || first == '}') {
-    return BadInput("expected a value, not ", Quoted(rest_.substr(0, 1)));
+    return Within(
+        rest_, BadInput("expected a value, not ", Quoted(rest_.substr(0, 1))));
   }
   return TokenToValue(TakeToken(first == '\\' ? 2 : 1));
 }
 
 absl::StatusOr<Value> EdnReader::ReadAfterHash() {
   if (Consume('#')) return Value(TakeToken(0));  // ##Inf, ##NaN
+  if (Consume('\'')) return Read();              // A variable.
+  if (rest_.starts_with('"')) {                  // A regular expression.
+    const absl::StatusOr<std::string_view> pattern = TakeQuoted();
+    if (!pattern.ok()) return pattern.status();
+    return Value(*pattern);
+  }
   if (!Consume('{')) {
     TakeToken(0);
     return Read();
   }
   absl::StatusOr<Value::Array> items = ReadItems('}');
   if (!items.ok()) return items.status();
-  std::sort(items->begin(), items->end(), [](const Value& a, const Value& b) {
-    return a.ToJson() < b.ToJson();
-  });
+  std::ranges::sort(*items, IsLess);
   return Value(*std::move(items));
+}
+
+absl::StatusOr<bool> EdnReader::HasMore(char closer, std::uint32_t opened) {
+  if (absl::Status skipped = SkipBlanks(); !skipped.ok()) return skipped;
+  if (!AtEnd()) return !Consume(closer);
+  return BadInput("the text ends before the '", std::string(1, closer),
+                  "' for the bracket on line ", opened);
 }
 
 absl::StatusOr<Value::Array> EdnReader::ReadItems(char closer) {
   const std::uint32_t opened = line_;
   Value::Array items;
   while (true) {
-    if (absl::Status skipped = SkipBlanks(); !skipped.ok()) return skipped;
-    if (Consume(closer)) return items;
-    if (AtEnd()) {
-      return BadInput("the text ends before the '", std::string(1, closer),
-                      "' for the bracket on line ", opened);
-    }
+    const absl::StatusOr<bool> more = HasMore(closer, opened);
+    if (!more.ok()) return more.status();
+    if (!*more) return items;
     absl::StatusOr<Value> item = Read();
     if (!item.ok()) return item.status();
     items.push_back(*std::move(item));
   }
 }
 
+// Keys such as 1 and "1" would become one name. The later is then named as it
+// is written. So is a key with keys in it, whose escapes would pile up.
 absl::StatusOr<Value> EdnReader::ReadMap() {
-  absl::StatusOr<Value::Array> items = ReadItems('}');
-  if (!items.ok()) return items.status();
-  if (items->size() % 2 != 0) return BadInput("a map has a key with no value");
+  const std::uint32_t opened = line_;
   Value::Object members;
-  for (std::size_t i = 0; i < items->size(); i += 2) {
-    const Value& key = (*items)[i];
-    const auto text = key.AsString();
-    const std::string name = text ? std::string(*text) : key.ToJson();
-    if (!members.try_emplace(name, std::move((*items)[i + 1])).second) {
-      return BadInput("the key ", Quoted(name), " stands twice");
-    }
+  absl::flat_hash_set<std::string_view> written;
+  while (true) {
+    const absl::StatusOr<bool> more = HasMore('}', opened);
+    if (!more.ok()) return more.status();
+    if (!*more) return Value(std::move(members));
+    const char* const start = rest_.data();
+    const absl::StatusOr<Value> key = Read();
+    if (!key.ok()) return key.status();
+    const std::string_view text(start, rest_.data());
+    if (absl::Status skipped = SkipBlanks(); !skipped.ok()) return skipped;
+    if (rest_.starts_with('}'))
+      return Within(text, BadInput("a map has a key with no value"));
+    if (!written.insert(text).second)
+      return Within(text, BadInput("the key ", Quoted(text), " stands twice"));
+    std::string name(key->AsString().value_or(text));
+    if (!key->AsString() && text.find('{') == std::string_view::npos)
+      name = key->ToJson();
+    if (members.contains(name)) name = Concat("#edn ", text);
+    absl::StatusOr<Value> member = Read();
+    if (!member.ok()) return member.status();
+    members[name] = *std::move(member);
   }
-  return Value(std::move(members));
+}
+
+absl::StatusOr<std::string_view> EdnReader::TakeQuoted() {
+  const std::size_t length = QuotedLength(rest_);
+  const std::string_view quoted = Take(length);
+  if (length > quoted.size())
+    return Within(quoted, BadInput("a string is never closed"));
+  if (length > kMaxLineBytes) return Within(quoted, TooLong("event"));
+  return quoted;
 }
 
 absl::StatusOr<Value> EdnReader::ReadString() {
-  std::size_t end = 1;
-  while (end < rest_.size() && rest_[end] != '"') {
-    end += rest_[end] == '\\' ? 2 : 1;
-  }
-  if (end >= rest_.size()) return BadInput("a string is never closed");
+  const absl::StatusOr<std::string_view> quoted = TakeQuoted();
+  if (!quoted.ok()) return quoted.status();
   // The escapes are JSON's, but control characters may stand as they are.
   std::string json;
-  for (const char c : Take(end + 1)) {
+  for (const char c : *quoted) {
     if (static_cast<unsigned char>(c) < 0x20) {
       absl::StrAppend(&json, "\\u", absl::Hex(c, absl::kZeroPad4));
     } else {
@@ -168,7 +204,9 @@ absl::StatusOr<Value> EdnReader::ReadString() {
     }
   }
   absl::StatusOr<Value> text = ParseJson(json);
-  if (!text.ok()) return BadInput("a string has a bad escape or is not UTF-8");
+  if (!text.ok())
+    return Within(*quoted,
+                  BadInput("a string has a bad escape or is not UTF-8"));
   return text;
 }
 

@@ -18,14 +18,13 @@ namespace plumbline::internal {
 
 class EdnReader {
  public:
-  static constexpr int kMaxDepth = 256;
-
   explicit EdnReader(std::string_view text) : rest_(text) {}
 
   // Passes spaces, commas, comments and `#_` forms.
   absl::Status SkipBlanks();
 
-  // Reads the next value, after any blanks.
+  // Reads the next value, after any blanks. If it fails AtEnd, the text was too
+  // short.
   absl::StatusOr<Value> Read();
 
   // Passes `expected` if it is the very next character.
@@ -34,7 +33,7 @@ class EdnReader {
   std::string_view rest() const { return rest_; }
   bool AtEnd() const { return rest_.empty(); }
 
-  // Where reading stands, or where it failed.
+  // Where reading stands.
   std::uint32_t line() const { return line_; }
 
  private:
@@ -42,13 +41,17 @@ class EdnReader {
   std::string_view TakeToken(std::size_t at_least);
   absl::StatusOr<Value> ReadForm();
   absl::StatusOr<Value> ReadAfterHash();
+  // Passes `closer` if it is next, and then gives false.
+  absl::StatusOr<bool> HasMore(char closer, std::uint32_t opened);
   absl::StatusOr<Value::Array> ReadItems(char closer);
   absl::StatusOr<Value> ReadMap();
+  absl::StatusOr<std::string_view> TakeQuoted();
   absl::StatusOr<Value> ReadString();
 
   std::string_view rest_;
   std::uint32_t line_ = 1;
-  int depth_ = 0;
+  std::size_t depth_ = 0;
+  std::size_t left_at_start_ = 0;  // Of the outermost value.
 };
 
 }  // namespace plumbline::internal

@@ -4,6 +4,7 @@
 #include <charconv>
 
 #include "plumbline/core/formats/blocks.h"
+#include "plumbline/core/formats/events.h"
 #include "plumbline/core/formats/peer_logs.h"
 
 namespace plumbline::internal {
@@ -23,7 +24,7 @@ struct FastlinType {
   std::vector<Method> methods;
 };
 
-const FastlinType* FindType(std::string_view text) {
+std::span<const FastlinType> FastlinTypes() {
   using enum Method::Shape;
   static const std::array<FastlinType, 4> kTypes = {{
       {"queue",
@@ -48,29 +49,43 @@ const FastlinType* FindType(std::string_view text) {
         {"contains_true", "contains", kTrue},
         {"contains_false", "contains", kFalse}}},
   }};
+  return kTypes;
+}
+
+const FastlinType* FindType(std::string_view text) {
+  const std::span<const FastlinType> types = FastlinTypes();
   Lines lines(text);
   lines.Next();
   std::string_view line = TrimFront(lines.line());
   if (!line.starts_with('#')) return nullptr;
   line.remove_prefix(1);
-  const auto* type =
-      std::ranges::find(kTypes, TakeWord(line), &FastlinType::word);
-  return type != kTypes.end() && TrimFront(line).empty() ? type : nullptr;
+  const auto type =
+      std::ranges::find(types, TakeWord(line), &FastlinType::word);
+  return type != types.end() && TrimFront(line).empty() ? &*type : nullptr;
 }
 
+// Leaves `line` at the word if that is no number.
 bool TakeNumber(std::string_view& line, std::int64_t& number) {
   line = TrimFront(line);
   const auto [stop, error] =
       std::from_chars(line.data(), line.data() + line.size(), number);
-  line.remove_prefix(stop - line.data());
-  return error == std::errc() && (line.empty() || IsBlank(line[0]));
+  const std::string_view rest = line.substr(stop - line.data());
+  if (error != std::errc() || (!rest.empty() && !IsBlank(rest[0])))
+    return false;
+  line = rest;
+  return true;
 }
 
 absl::Status AddFastlinLine(const FastlinType& type, std::string_view line,
                             std::uint32_t number, History& history) {
   constexpr std::int64_t kEmpty = -1;
+  const std::string_view whole = line;
   const std::string_view word = TakeWord(line);
-  if (word.starts_with('#')) return absl::OkStatus();
+  if (word.starts_with('#')) {
+    return FindType(whole) == nullptr
+               ? absl::OkStatus()
+               : BadInput("a second header; a file holds one history");
+  }
   const auto method = std::ranges::find(type.methods, word, &Method::word);
   if (method == type.methods.end()) {
     std::string known;
@@ -83,7 +98,8 @@ absl::Status AddFastlinLine(const FastlinType& type, std::string_view line,
   Stamp end = 0;
   if (!TakeNumber(line, item) || !TakeNumber(line, start) ||
       !TakeNumber(line, end) || !TrimFront(line).empty()) {
-    return BadInput("expected a value, a start and an end, as 64-bit integers");
+    return Within(line, BadInput("expected a value, a start and an end, as "
+                                 "64-bit integers, and no more"));
   }
   if (end <= start) return BadInput("a call must end after it starts");
   const bool gives = method->shape == Method::Shape::kGives;
@@ -112,8 +128,8 @@ absl::StatusOr<History> ReadFastlin(Source& source) {
   header.Next();
   const FastlinType* type = FindType(source.text());
   if (type == nullptr) {
-    return AtLine(
-        header.number(),
+    return Within(
+        header.line(),
         BadInput("expected # and queue, stack, priorityqueue or set"));
   }
   History history(type->model);
@@ -126,6 +142,7 @@ absl::StatusOr<History> ReadFastlin(Source& source) {
       block.error =
           AddFastlinLine(*type, lines.line(), lines.number(), block.operations);
     }
+    block.error = Within(lines.line(), block.error);
     block.lines = lines.number();
     return block;
   };
@@ -134,6 +151,34 @@ absl::StatusOr<History> ReadFastlin(Source& source) {
     return read;
   for (Operation& op : history) op.process = op.line;
   return history;
+}
+
+absl::StatusOr<std::string> WriteFastlin(const History& history) {
+  const Value* model = FromHeader(history, "model");
+  const std::span<const FastlinType> types = FastlinTypes();
+  const auto type =
+      std::ranges::find_if(types, [model](const FastlinType& each) {
+        return model != nullptr && *model == each.model;
+      });
+  if (type == types.end())
+    return BadInput("it needs the model queue, stack, priority-queue or set");
+  std::string out = Concat("# ", type->word, "\n");
+  for (const Operation& op : history) {
+    const auto method =
+        std::ranges::find_if(type->methods, [&](const Method& each) {
+          return each.name == history.name(op) &&
+                 (each.shape == Method::Shape::kFalse) == (op.result == false);
+        });
+    const Value& item =
+        history.args(op).empty() ? op.result : history.args(op)[0];
+    if (method == type->methods.end() ||
+        op.ret == std::numeric_limits<Stamp>::max() ||
+        !(item.is_null() || item.AsInt()))
+      return NoFormFor(history, op);
+    out += Concat(method->word, " ", item.AsInt().value_or(-1), " ", op.call,
+                  " ", op.ret + 1, "\n");
+  }
+  return out;
 }
 
 }  // namespace plumbline::internal

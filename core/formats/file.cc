@@ -1,41 +1,81 @@
 #include "plumbline/core/formats/file.h"
 
 #include <fcntl.h>
-#include <sys/mman.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <chrono>
 #include <cstdio>
-#include <random>
+#include <filesystem>
 #include <system_error>
-#include <utility>
 
-#include "absl/cleanup/cleanup.h"
 #include "plumbline/core/text.h"
 
 namespace plumbline::internal {
-namespace {
 
-// The error in errno.
-absl::Status SystemError(std::string_view action) {
-  const int error = errno;
-  return {absl::ErrnoToStatusCode(error),
-          Concat(action, ": ", std::generic_category().message(error))};
+// A file with no name can get one only through /proc.
+Draft::Draft(const char* folder)
+    : folder_(folder),
+      descriptor_(access("/proc/self/fd", X_OK) == 0
+                      ? open(folder, O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666)
+                      : -1) {
+  if (descriptor_ >= 0) return;
+  ChooseName();
+  descriptor_ =
+      open(name_.data(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  if (descriptor_ >= 0) return;
+  error_ = errno;
+  name_[0] = '\0';
 }
 
-absl::StatusOr<PaddedText> ReadToEnd(int descriptor) {
-  std::string text;
-  std::string block(std::size_t{1} << 16, '\0');
-  while (true) {
-    const ssize_t count = read(descriptor, block.data(), block.size());
-    if (count == 0) return PaddedText(std::move(text));
-    if (count > 0) {
-      text.append(block, 0, count);
-    } else if (errno != EINTR) {
-      return SystemError("cannot read");
-    }
+Draft::~Draft() {
+  if (descriptor_ >= 0) close(descriptor_);
+  if (name_[0] != '\0') unlink(name_.data());
+}
+
+void Draft::ChooseName() {
+  std::snprintf(
+      name_.data(), name_.size(), "%s/.%d-%lld.part", folder_, gettid(),
+      static_cast<long long>(
+          std::chrono::system_clock::now().time_since_epoch().count()));
+}
+
+void Draft::Write(std::string_view content) {
+  if (error_ == 0 && !WriteAll(descriptor_, content)) error_ = errno;
+}
+
+bool Draft::LinkAs(const char* path) const {
+  std::array<char, 32> link{};
+  std::snprintf(link.data(), link.size(), "/proc/self/fd/%d", descriptor_);
+  return linkat(AT_FDCWD, link.data(), AT_FDCWD, path, AT_SYMLINK_FOLLOW) == 0;
+}
+
+bool Draft::Publish(const char* path, Existing existing) {
+  // A network file system reports a full disk only at a close.
+  if (error_ == 0 && close(dup(descriptor_)) != 0) error_ = errno;
+  errno = error_;
+  if (error_ != 0) return false;
+  if (name_[0] == '\0') {
+    if (LinkAs(path)) return true;
+    if (errno != EEXIST || existing == Existing::kRefuse) return false;
+    ChooseName();
+    if (!LinkAs(name_.data())) return false;
   }
+  if (existing == Existing::kReplace) return rename(name_.data(), path) == 0;
+  // Network file systems lack the first way, and some local ones the second.
+  return renameat2(AT_FDCWD, name_.data(), AT_FDCWD, path, RENAME_NOREPLACE) ==
+             0 ||
+         (errno != EEXIST && link(name_.data(), path) == 0);
+}
+
+absl::Status WriteFile(const std::string& path, std::string_view content,
+                       Existing existing) {
+  const std::string action = Concat("cannot write ", path);
+  const std::string folder = "." / std::filesystem::path(path).parent_path();
+  Draft draft(folder.c_str());
+  draft.Write(content);
+  return draft.Publish(path.c_str(), existing) ? absl::OkStatus()
+                                               : SystemError(action);
 }
 
 bool WriteAll(int descriptor, std::string_view content) {
@@ -47,72 +87,10 @@ bool WriteAll(int descriptor, std::string_view content) {
   return true;
 }
 
-// Network file systems lack the first way, and some local ones the second.
-bool NameWithoutReplacing(const std::string& from, const std::string& to) {
-  return renameat2(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(),
-                   RENAME_NOREPLACE) == 0 ||
-         link(from.c_str(), to.c_str()) == 0;
-}
-
-}  // namespace
-
-PaddedText::PaddedText(std::string text) {
-  const std::size_t size = text.size();
-  text.append(kPadding, '\0');
-  auto owner = std::make_shared<const std::string>(std::move(text));
-  view_ = std::string_view(owner->data(), size);
-  owner_ = std::move(owner);
-}
-
-PaddedText::PaddedText(std::shared_ptr<const void> owner, std::string_view view)
-    : owner_(std::move(owner)), view_(view) {}
-
-absl::StatusOr<PaddedText> PaddedText::FromFile(const std::string& path) {
-  if (path == "-") return ReadToEnd(STDIN_FILENO);
-  const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  if (descriptor < 0) return SystemError("cannot open");
-  const absl::Cleanup closer = [descriptor] { close(descriptor); };
-  struct stat info{};
-  if (fstat(descriptor, &info) != 0) return SystemError("cannot read");
-  if (S_ISREG(info.st_mode) && info.st_size > 0) {
-    absl::StatusOr<PaddedText> mapped = Map(descriptor, info.st_size);
-    if (mapped.ok()) return mapped;
-  }
-  return ReadToEnd(descriptor);
-}
-
-// The file is laid over a longer blank mapping, whose tail is the padding.
-absl::StatusOr<PaddedText> PaddedText::Map(int descriptor, std::size_t size) {
-  const std::size_t length = size + kPadding;
-  void* const start =
-      mmap(nullptr, length, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (start == MAP_FAILED) return SystemError("cannot map");
-  std::shared_ptr<const void> owner(
-      start, [length](void* mapping) { munmap(mapping, length); });
-  if (mmap(start, size, PROT_READ, MAP_PRIVATE | MAP_FIXED | MAP_POPULATE,
-           descriptor, 0) == MAP_FAILED) {
-    return SystemError("cannot map");
-  }
-  return PaddedText(std::move(owner), {static_cast<const char*>(start), size});
-}
-
-absl::Status WriteFile(const std::string& path, std::string_view content,
-                       Existing existing) {
-  const std::string action = Concat("cannot write ", path);
-  const std::string draft = Concat(path, ".", std::random_device()(), ".part");
-  const int descriptor =
-      open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  if (descriptor < 0) return SystemError(action);
-  absl::Status status;
-  if (!WriteAll(descriptor, content)) status = SystemError(action);
-  if (close(descriptor) != 0) status.Update(SystemError(action));
-  if (status.ok() && !(existing == Existing::kReplace
-                           ? rename(draft.c_str(), path.c_str()) == 0
-                           : NameWithoutReplacing(draft, path))) {
-    status = SystemError(action);
-  }
-  unlink(draft.c_str());
-  return status;
+absl::Status SystemError(std::string_view action) {
+  const int error = errno;
+  return {absl::ErrnoToStatusCode(error),
+          Concat(action, ": ", std::generic_category().message(error))};
 }
 
 }  // namespace plumbline::internal

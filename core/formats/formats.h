@@ -6,7 +6,9 @@
 #ifndef PLUMBLINE_CORE_FORMATS_FORMATS_H_
 #define PLUMBLINE_CORE_FORMATS_FORMATS_H_
 
+#include <cstddef>
 #include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -17,16 +19,31 @@
 namespace plumbline {
 
 struct ReadOptions {
-  // "auto" goes by the content; else "native", "jepsen-json", "jepsen-edn",
-  // "jepsen-log", "violin" or "fastlin".
+  // "auto" goes by the content; else "native", "csv", "jepsen-json",
+  // "jepsen-edn", "jepsen-log", "violin" or "fastlin".
   std::string format = "auto";
   // Told, once for each kind, of anything in the input that was passed over.
   // It may run on another thread, but never twice at once.
   std::function<void(const std::string&)> warn{};
+
+  // Each key is an object of its own. Jepsen's values are then [key value];
+  // elsewhere the key is the first argument.
+  bool independent = false;
+  // Whether a read of null fits any state, as in Knossos.
+  bool nil_read_matches_any = false;
+
+  // Whether a file that was cut off is read as far as it goes. A check of that
+  // can show a violation, but never a pass.
+  bool recover = false;
+  // For that, a promise that the lines, lost ones too, are in order of call.
+  bool sorted_by_call = false;
+
+  // On the text, once decompressed. By default half of the memory available.
+  std::optional<std::size_t> max_bytes{};
 };
 
 // Reads the file at `path`, or standard input for "-". An error names the
-// cause and the line.
+// cause, the line and the column.
 absl::StatusOr<History> ReadHistory(const std::string& path,
                                     const ReadOptions& options = {});
 

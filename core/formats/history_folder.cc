@@ -8,10 +8,9 @@
 #include "plumbline/core/text.h"
 
 namespace plumbline::internal {
-namespace {
 
 // The object's name is the user's, and may be long or hold a slash.
-std::string StemOf(const Value::Object& header, const std::string& which) {
+std::string FileStem(const Value::Object& header, const std::string& which) {
   constexpr std::size_t kLongestName = 100;
   const auto object = header.find("object");
   std::string stem = "history";
@@ -26,8 +25,6 @@ std::string StemOf(const Value::Object& header, const std::string& which) {
   return Concat(stem, "-", which);
 }
 
-}  // namespace
-
 absl::Status CreateFolder(const std::string& folder) {
   std::error_code error;
   std::filesystem::create_directories(folder, error);
@@ -41,7 +38,7 @@ absl::StatusOr<std::string> SaveInFolder(const History& history,
   if (absl::Status created = CreateFolder(folder); !created.ok())
     return created;
   const std::string stem =
-      std::filesystem::path(folder) / StemOf(history.header(), which);
+      std::filesystem::path(folder) / FileStem(history.header(), which);
   for (int copy = 1;; ++copy) {
     std::string path =
         Concat(stem, copy == 1 ? "" : Concat("-", copy), ".jsonl");

@@ -13,7 +13,10 @@ namespace plumbline::internal {
 // With its parents. One that exists is fine.
 absl::Status CreateFolder(const std::string& folder);
 
-// Saves `history` as OBJECT-seedS-`which`.jsonl, with a number added if that
+// OBJECT-seedS-`which`.
+std::string FileStem(const Value::Object& header, const std::string& which);
+
+// Saves `history` under that stem as .jsonl, with a number added if that
 // name is taken, and returns the path.
 absl::StatusOr<std::string> SaveInFolder(const History& history,
                                          const std::string& folder,

@@ -22,13 +22,6 @@ std::string_view Keyword(const Value& value) {
   return name;
 }
 
-// Whether :value is the call's result rather than its argument.
-bool IsQuery(std::string_view name) {
-  return name == "read" || name == "get" || name == "test_and_set" ||
-         name == "pop" || name == "peek" || name == "flip" ||
-         name == "try_lock";
-}
-
 // Whether :value is an argument even when it is nil.
 bool Stores(std::string_view name) { return name == "write" || name == "put"; }
 
@@ -46,12 +39,29 @@ bool ShowsIndependentKeys(std::string_view name, const Value& invoked_with) {
     return (*pair)[0].AsArray() == nullptr && AsPair((*pair)[1]) != nullptr &&
            !(*pair)[0].is_null();
   }
-  return IsQuery(name) && (*pair)[1].is_null();
+  return IsJepsenQuery(name) && (*pair)[1].is_null();
 }
 
 }  // namespace
 
-absl::Status JepsenEvents::Add(const Value& event, std::uint32_t line) {
+bool IsJepsenQuery(std::string_view name) {
+  return name == "read" || name == "get" || name == "test_and_set" ||
+         name == "pop" || name == "peek" || name == "flip" ||
+         name == "try_lock";
+}
+
+absl::Status JepsenEvents::Add(const Value& event, std::string_view text,
+                               std::uint32_t line) {
+  text_ = text;
+  return Within(text, Interpret(event, line));
+}
+
+absl::Status JepsenEvents::AtField(std::string_view field,
+                                   const absl::Status& error) const {
+  return AtWord(text_, field, error);
+}
+
+absl::Status JepsenEvents::Interpret(const Value& event, std::uint32_t line) {
   const Stamp stamp = next_stamp_++;
   const Value::Object* fields = event.AsObject();
   if (fields == nullptr) {
@@ -68,8 +78,9 @@ absl::Status JepsenEvents::Add(const Value& event, std::uint32_t line) {
   if (!number.has_value()) {
     const std::string name(Keyword(process));
     if (double quoted = 0; name.empty() || absl::SimpleAtod(name, &quoted)) {
-      return BadInput(":process must be an integer or a name, not ",
-                      Abridged(process.ToJson()));
+      return AtField("process",
+                     BadInput(":process must be an integer or a name, not ",
+                              Abridged(process.ToJson())));
     }
     if (name != "nemesis") {
       source_.WarnOnce(line,
@@ -87,19 +98,37 @@ absl::Status JepsenEvents::Add(const Value& event, std::uint32_t line) {
   std::replace(call.name.begin(), call.name.end(), '-', '_');
   if (call.name == "acquire") call.name = "lock";
   if (call.name == "release") call.name = "unlock";
+  if (call.name == "enqueue" || call.name == "dequeue") {
+    call.name = call.name == "enqueue" ? "push" : "pop";
+    names_a_queue_ = true;
+  }
   const Value& type = Member(*fields, "type");
   const std::string_view kind = Keyword(type);
   if (!fields->contains("value") &&
-      (IsQuery(call.name) ? kind == "ok"
-                          : kind == "invoke" && Stores(call.name))) {
+      (IsJepsenQuery(call.name) ? kind == "ok"
+                                : kind == "invoke" && Stores(call.name))) {
     source_.WarnOnce(line, "an event has no :value, which is read as nil");
   }
   if (kind == "invoke") return Invoke(std::move(call), Member(*fields, "key"));
   if (kind == "ok" || kind == "fail" || kind == "info") {
-    return Complete(kind, call);
+    return Complete(kind, std::move(call));
   }
-  return BadInput(":type must be :invoke, :ok, :fail or :info, not ",
-                  Abridged(type.ToJson()));
+  return AtField("type",
+                 BadInput(":type must be :invoke, :ok, :fail or :info, not ",
+                          Abridged(type.ToJson())));
+}
+
+absl::Status JepsenEvents::TakeIndependentKey(Call& call) const {
+  const Value::Array* pair = AsPair(call.value);
+  if (pair == nullptr) {
+    return AtField(
+        "value",
+        BadInput("with --independent, a value must be [key value], not ",
+                 Abridged(call.value.ToJson())));
+  }
+  call.independent_key = (*pair)[0];
+  call.value = Value((*pair)[1]);
+  return absl::OkStatus();
 }
 
 absl::Status JepsenEvents::Invoke(Call call, const Value& key) {
@@ -109,20 +138,27 @@ absl::Status JepsenEvents::Invoke(Call call, const Value& key) {
     return BadInput("process ", call.process, " invokes again while its call ",
                     "on line ", calls_[open->second].line, " is still open");
   }
-  if (ShowsIndependentKeys(call.name, call.value)) {
-    return BadInput("the value ", Abridged(call.value.ToJson()),
-                    " looks like a [key value] pair of jepsen.independent; "
-                    "check each key's own history instead");
+  if (source_.options().independent) {
+    if (absl::Status taken = TakeIndependentKey(call); !taken.ok())
+      return taken;
+    call.args.push_back(call.independent_key);
+  } else if (ShowsIndependentKeys(call.name, call.value)) {
+    return AtField(
+        "value",
+        BadInput("the value ", Abridged(call.value.ToJson()),
+                 " looks like a [key value] pair of jepsen.independent; "
+                 "give --independent"));
   }
   if (!key.is_null()) call.args.push_back(key);
   if (call.name == "cas") {
     const Value::Array* pair = AsPair(call.value);
     if (pair == nullptr) {
-      return BadInput("the value of a :cas must be [old new], not ",
-                      Abridged(call.value.ToJson()));
+      return AtField("value",
+                     BadInput("the value of a :cas must be [old new], not ",
+                              Abridged(call.value.ToJson())));
     }
     call.args.insert(call.args.end(), pair->begin(), pair->end());
-  } else if (!IsQuery(call.name) &&
+  } else if (!IsJepsenQuery(call.name) &&
              (Stores(call.name) || !call.value.is_null())) {
     call.args.push_back(call.value);
   }
@@ -130,12 +166,12 @@ absl::Status JepsenEvents::Invoke(Call call, const Value& key) {
   return absl::OkStatus();
 }
 
-absl::Status JepsenEvents::Complete(std::string_view type,
-                                    const Call& completion) {
+absl::Status JepsenEvents::Complete(std::string_view type, Call completion) {
   const auto open = open_call_of_process_.extract(completion.process);
   if (open.empty()) {
-    return BadInput("process ", completion.process,
-                    " completes a call that it did not invoke");
+    return BadInput(
+        "process ", completion.process,
+        " completes a call that it did not invoke; expected an :invoke first");
   }
   Call& call = calls_[open.mapped()];
   if (call.name != completion.name) {
@@ -146,9 +182,20 @@ absl::Status JepsenEvents::Complete(std::string_view type,
   call.failed = type == "fail";
   if (type != "ok") return absl::OkStatus();
 
+  const bool independent = source_.options().independent;
+  if (independent &&
+      (IsJepsenQuery(call.name) || !completion.value.is_null())) {
+    if (absl::Status taken = TakeIndependentKey(completion); !taken.ok())
+      return taken;
+    if (completion.independent_key != call.independent_key) {
+      return AtField("value", BadInput("expected the key ",
+                                       Abridged(call.independent_key.ToJson()),
+                                       ", as on line ", call.line));
+    }
+  }
   call.ret = completion.call;
-  if (IsQuery(call.name)) {
-    if (AsPair(completion.value) != nullptr) {
+  if (IsJepsenQuery(call.name)) {
+    if (!independent && AsPair(completion.value) != nullptr) {
       source_.WarnOnce(completion.line,
                        "a pair is read as one value; if it is a [key value] of "
                        "jepsen.independent, the verdict is void");
@@ -173,6 +220,18 @@ absl::Status JepsenEvents::Complete(std::string_view type,
   return absl::OkStatus();
 }
 
+// The first :append may be among what was cut off.
+bool JepsenEvents::KeysStartEmpty() const {
+  const auto gets = [this](const Value& answer) {
+    return std::ranges::any_of(calls_, [&](const Call& call) {
+      return call.name == "get" && call.ret.has_value() &&
+             call.result == answer;
+    });
+  };
+  return std::ranges::count(calls_, "append", &Call::name) > 0 ||
+         (source_.cut_off() && gets("") && !gets(nullptr));
+}
+
 History JepsenEvents::Finish() const {
   History history;
   // The names of failed calls stay, since they too tell which model is meant.
@@ -181,14 +240,16 @@ History JepsenEvents::Finish() const {
   }
   history.Clear();
   for (const Call& call : calls_) {
-    if (call.name == "append") history.header()["initial"] = "";
     if (call.failed) continue;
     Operation& op = history.Add(call.process, call.name, call.args, call.call);
     op.line = call.line;
     if (call.ret.has_value()) op.Complete(*call.ret, call.result);
   }
+  if (KeysStartEmpty()) history.header()["initial"] = "";
+  if (names_a_queue_) history.header()["model"] = "queue";
   // A counter has reads too, but not Jepsen's.
-  if (history.names() == std::vector<std::string>{"read"}) {
+  if (history.names() == std::vector<std::string>{"read"} &&
+      !source_.cut_off()) {
     history.header()["model"] = "register";
   }
   return history;

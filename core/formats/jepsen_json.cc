@@ -1,10 +1,11 @@
 // Jepsen's events as JSON: objects one after another, or in an array.
 
 #include <algorithm>
+#include <optional>
 
 #include "plumbline/core/formats/jepsen.h"
 #include "plumbline/core/formats/json.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/formats/json_fault.h"
 
 namespace plumbline::internal {
 namespace {
@@ -20,37 +21,28 @@ class ObjectSplitter {
     return true;
   }
 
-  absl::StatusOr<Value> ReadObject() {
-    if (!rest_.starts_with('{')) return BadInput("expected '{', an event");
-    const std::size_t length = ObjectLength();
-    absl::StatusOr<Value> object = ParseJson(rest_.substr(0, length));
-    Pass(length);
-    return object;
+  // Up to the matching brace; nothing if there is none.
+  std::optional<std::string_view> TakeObject() {
+    std::size_t depth = 0;
+    for (std::size_t i = 0; i < rest_.size(); ++i) {
+      if (rest_[i] == '"') {
+        i += QuotedLength(rest_.substr(i)) - 1;
+      } else if (rest_[i] == '{') {
+        ++depth;
+      } else if (rest_[i] == '}' && --depth == 0) {
+        const std::string_view object = rest_.substr(0, i + 1);
+        Pass(object.size());
+        return object;
+      }
+    }
+    return std::nullopt;
   }
 
   bool AtEnd() const { return rest_.empty(); }
+  std::string_view rest() const { return rest_; }
   std::uint32_t line() const { return line_; }
 
  private:
-  // Up to the matching brace, or to the end if there is none.
-  std::size_t ObjectLength() const {
-    std::size_t depth = 0;
-    bool in_string = false;
-    for (std::size_t i = 0; i < rest_.size(); ++i) {
-      const char c = rest_[i];
-      if (c == '"') {
-        in_string = !in_string;
-      } else if (in_string) {
-        if (c == '\\') ++i;
-      } else if (c == '{') {
-        ++depth;
-      } else if (c == '}' && --depth == 0) {
-        return i + 1;
-      }
-    }
-    return rest_.size();
-  }
-
   // Passes `count` characters and the whitespace after them.
   void Pass(std::size_t count) {
     const std::string_view next = TrimFront(rest_.substr(count));
@@ -63,6 +55,33 @@ class ObjectSplitter {
   std::uint32_t line_ = 1;
 };
 
+absl::Status ReadJsonEvents(JepsenEvents& events, Source& source) {
+  ObjectSplitter splitter(source.text());
+  const auto expected = [&](std::string_view what) {
+    const absl::Status error = Within(
+        splitter.rest(), BadInput("expected ", what, NotThis(splitter.rest())));
+    return splitter.AtEnd() ? source.EndEarly(error) : error;
+  };
+  const bool array = splitter.Consume('[');
+  bool more = !(array && splitter.Consume(']'));
+  while (more) {
+    const std::uint32_t line = splitter.line();
+    const std::string_view start = splitter.rest();
+    if (!start.starts_with('{')) return expected("'{', an event");
+    const std::optional<std::string_view> text = splitter.TakeObject();
+    if (!text.has_value()) return source.EndEarly(FindJsonFault(start));
+    if (text->size() > kMaxLineBytes) return Within(start, TooLong("event"));
+    const absl::StatusOr<Value> event = ParseJson(*text);
+    if (!event.ok()) return event.status();
+    if (absl::Status added = events.Add(*event, *text, line); !added.ok())
+      return added;
+    more = array ? splitter.Consume(',') : !splitter.AtEnd();
+    if (array && !more && !splitter.Consume(']')) return expected("',' or ']'");
+  }
+  return splitter.AtEnd() ? absl::OkStatus()
+                          : expected("the end of the history");
+}
+
 }  // namespace
 
 bool LooksLikeJepsenJson(std::string_view text) {
@@ -73,25 +92,9 @@ bool LooksLikeJepsenJson(std::string_view text) {
 }
 
 absl::StatusOr<History> ReadJepsenJson(Source& source) {
-  ObjectSplitter splitter(source.text());
   JepsenEvents events(source);
-  const bool array = splitter.Consume('[');
-  bool more = !(array && splitter.Consume(']'));
-  while (more) {
-    const std::uint32_t line = splitter.line();
-    const absl::StatusOr<Value> event = splitter.ReadObject();
-    const absl::Status status =
-        event.ok() ? events.Add(*event, line) : event.status();
-    if (!status.ok()) return AtLine(line, status);
-    more = array ? splitter.Consume(',') : !splitter.AtEnd();
-    if (array && !more && !splitter.Consume(']')) {
-      return AtLine(splitter.line(), BadInput("expected ',' or ']'"));
-    }
-  }
-  if (!splitter.AtEnd()) {
-    return AtLine(splitter.line(),
-                  BadInput("text after the end of the history"));
-  }
+  if (absl::Status read = ReadJsonEvents(events, source); !read.ok())
+    return read;
   return events.Finish();
 }
 

@@ -57,21 +57,25 @@ absl::Status AddEvent(std::string_view text, std::uint32_t line,
   EdnReader reader(text);
   Value::Object event;
   for (const char* key : {"process", "type", "f", "value"}) {
+    const std::string_view start = reader.rest();
     absl::StatusOr<Value> field = reader.Read();
-    if (!field.ok()) return At(Concat("the event's ", key), field.status());
+    if (!field.ok())
+      return Within(start, At(Concat("the event's ", key), field.status()));
     event[key] = *std::move(field);
   }
   const std::string_view rest = reader.rest();
   if (FindEvent(rest).event.has_value()) {
-    return BadInput("the line holds a second event");
+    return Within(rest, BadInput("the line holds a second event"));
   }
   // A tab sets an error apart. Anything else is the rest of an unquoted string,
   // which matters only where the value does.
   if ((event["type"] == "invoke" || event["type"] == "ok") &&
       !rest.starts_with('\t') && !TrimFront(rest).empty()) {
-    return BadInput("the value is not one EDN value; read history.edn instead");
+    return Within(
+        rest,
+        BadInput("the value is not one EDN value; read history.edn instead"));
   }
-  return events.Add(std::move(event), line);
+  return events.Add(std::move(event), text, line);
 }
 
 }  // namespace
@@ -97,7 +101,7 @@ absl::StatusOr<History> ReadJepsenLog(Source& source) {
                    : "lines that hold no event are ignored");
     } else if (absl::Status status = AddEvent(*event, lines.number(), events);
                !status.ok()) {
-      return AtLine(lines.number(), status);
+      return status;
     }
   }
   return events.Finish();

@@ -1,9 +1,11 @@
 #include "plumbline/core/formats/json.h"
 
+#include <new>
 #include <utility>
 
 #include "plumbline/core/formats/json_dom.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/formats/json_fault.h"
+#include "plumbline/core/formats/source.h"
 
 namespace plumbline::internal {
 namespace {
@@ -32,19 +34,13 @@ absl::Status ObjectToValue(simdjson::dom::object object, Value& value) {
 
 }  // namespace
 
-absl::Status JsonError(simdjson::error_code error) {
-  switch (error) {
-    case simdjson::UTF8_ERROR:
-      return BadInput("the text is not UTF-8");
-    case simdjson::NUMBER_ERROR:
-    case simdjson::NUMBER_OUT_OF_RANGE:
-      return BadInput("not JSON: a number is malformed or beyond 64 bits");
-    case simdjson::TAPE_ERROR:
-      return BadInput(
-          "not JSON: a comma, quote or bracket is missing or out of place");
-    default:
-      return BadInput("not JSON: ", simdjson::error_message(error));
-  }
+absl::Status JsonError(std::string_view text, simdjson::error_code error) {
+  static_assert(simdjson::DEFAULT_MAX_DEPTH == kMaxNesting);
+  if (error == simdjson::MEMALLOC) throw std::bad_alloc();
+  absl::Status fault = FindJsonFault(text);
+  fault.Update(
+      Within(text, BadInput("not JSON: ", simdjson::error_message(error))));
+  return fault;
 }
 
 absl::Status ToValue(simdjson::dom::element element, Value& value) {
@@ -80,11 +76,11 @@ absl::StatusOr<Value> ParseJson(std::string_view text) {
   thread_local simdjson::dom::parser parser;
   simdjson::dom::element element;
   if (const auto error = parser.parse(text.data(), text.size()).get(element)) {
-    return JsonError(error);
+    return JsonError(text, error);
   }
   Value value;
   if (absl::Status status = ToValue(element, value); !status.ok()) {
-    return status;
+    return Within(text, status);
   }
   return value;
 }

@@ -10,8 +10,9 @@
 
 namespace plumbline::internal {
 
-// Why simdjson refused a text, in a user's words.
-absl::Status JsonError(simdjson::error_code error);
+// Why and where simdjson refused `text`, in a user's words. Throws
+// std::bad_alloc if that is why.
+absl::Status JsonError(std::string_view text, simdjson::error_code error);
 
 // Fails if a key stands twice in an object.
 absl::Status ToValue(simdjson::dom::element element, Value& value);

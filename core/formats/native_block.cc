@@ -4,9 +4,10 @@
 #include <utility>
 #include <vector>
 
-#include "plumbline/core/formats/file.h"
+#include "absl/strings/ascii.h"
 #include "plumbline/core/formats/json_dom.h"
-#include "plumbline/core/formats/source.h"
+#include "plumbline/core/formats/native.h"
+#include "plumbline/core/formats/padded_text.h"
 #include "plumbline/core/text.h"
 
 namespace plumbline::internal {
@@ -30,14 +31,37 @@ enum Field : std::uint8_t {
 constexpr std::array<std::string_view, kFieldCount> kFieldNames = {
     "process", "op", "args", "call", "return", "result", "plumbline"};
 
+// The field that an unknown one was probably meant as, or kFieldCount.
+std::size_t MeantAs(std::string_view key) {
+  constexpr std::array<std::pair<std::string_view, Field>, 9> kLikely = {
+      {{"return", kReturn},
+       {"ret", kReturn},
+       {"end", kReturn},
+       {"result", kResult},
+       {"results", kResult},
+       {"res", kResult},
+       {"output", kResult},
+       {"value", kResult},
+       {"retval", kResult}}};
+  const std::string lower = absl::AsciiStrToLower(ForAbseil(Trim(key)));
+  for (const auto& [name, field] : kLikely) {
+    if (lower == name) return field;
+  }
+  return kFieldCount;
+}
+
 // The known fields of one line.
 class Fields {
  public:
+  explicit Fields(std::string_view line) : line_(line) {}
+
   absl::Status Collect(simdjson::dom::object object) {
     for (const auto [key, value] : object) {
       const std::size_t field = Find(key);
+      has_unknown_ |= field == kFieldCount;
       if (field == kFieldCount) continue;
-      if (present_[field]) return BadInput(Quoted(key), " stands twice");
+      if (present_[field])
+        return AtWord(line_, key, BadInput(Quoted(key), " stands twice"));
       present_[field] = true;
       values_[field] = value;
     }
@@ -59,9 +83,26 @@ class Fields {
   absl::Status Expected(Field field, std::string_view what) const {
     const std::string name = Quoted(kFieldNames[field]);
     if (!present_[field]) return BadInput(name, " is missing");
-    return BadInput(name, " must be ", what, ", not ",
-                    Abridged(Printable(simdjson::minify(values_[field]))));
+    return AtWord(
+        line_, name,
+        BadInput(name, " must be ", what, ", not ",
+                 Abridged(Printable(simdjson::minify(values_[field])))));
   }
+
+  // Of anything that is passed over though it looks as if it mattered.
+  std::string Warning(simdjson::dom::object object) const {
+    if (!Has(kReturn) && Has(kResult)) return kIgnoredResult;
+    if (!has_unknown_) return "";
+    for (const auto [key, value] : object) {
+      const std::size_t meant = MeantAs(key);
+      if (meant != kFieldCount && !present_[meant])
+        return Concat("the field ", Quoted(key), " is ignored; was ",
+                      Quoted(kFieldNames[meant]), " meant?");
+    }
+    return "";
+  }
+
+  bool MayWarn() const { return has_unknown_ || !Has(kReturn); }
 
  private:
   static std::size_t Find(std::string_view key) {
@@ -73,6 +114,8 @@ class Fields {
     return field;
   }
 
+  std::string_view line_;
+  bool has_unknown_ = false;
   std::array<bool, kFieldCount> present_{};
   std::array<element, kFieldCount> values_;
 };
@@ -89,6 +132,7 @@ class BlockParser {
     while (block_.error.ok() && lines.Next()) {
       block_.error = ReadOperation(lines.line(), lines.number());
     }
+    block_.error = Within(lines.line(), block_.error);
     block_.lines = lines.number();
     return std::move(block_);
   }
@@ -99,15 +143,19 @@ class BlockParser {
     if (const auto error =
             parser_.parse(text.data(), text.size(), /*realloc_if_needed=*/false)
                 .get(root)) {
-      return JsonError(error);
+      return JsonError(text, error);
     }
     simdjson::dom::object object;
     if (root.get(object) != simdjson::SUCCESS) {
       return BadInput("expected an operation, as a JSON object");
     }
-    Fields fields;
+    Fields fields(text);
     if (absl::Status status = fields.Collect(object); !status.ok()) {
       return status;
+    }
+    if (fields.MayWarn() && block_.line_of_warning == 0) {
+      block_.warning = fields.Warning(object);
+      if (!block_.warning.empty()) block_.line_of_warning = line;
     }
     return AddOperation(fields, line);
   }
@@ -128,14 +176,7 @@ class BlockParser {
 
     Operation& op = block_.operations.Add(process, name, args_, call);
     op.line = line;
-    if (!fields.Has(kReturn)) {
-      if (fields.Has(kResult) && block_.line_of_warning == 0) {
-        block_.warning =
-            R"(a call with no "return" is pending, so its "result" is ignored)";
-        block_.line_of_warning = line;
-      }
-      return absl::OkStatus();
-    }
+    if (!fields.Has(kReturn)) return absl::OkStatus();
     Stamp ret = 0;
     if (!GetStamp(fields, kReturn, ret)) return BadStamp(fields, kReturn);
     op.Complete(ret);

@@ -9,9 +9,8 @@
 #include "plumbline/core/text.h"
 
 namespace plumbline::internal {
-namespace {
 
-absl::Status ReadHeader(std::string_view line, History& history) {
+absl::Status ReadNativeHeader(std::string_view line, History& history) {
   const absl::StatusOr<Value> parsed = ParseJson(line);
   if (!parsed.ok()) return parsed.status();
   const Value::Object* header = parsed->AsObject();
@@ -21,9 +20,11 @@ absl::Status ReadHeader(std::string_view line, History& history) {
   }
   if (const Value& version = header->at("plumbline");
       version != kNativeVersion) {
-    return BadInput("format version ", Abridged(version.ToJson()),
-                    " is not known to this release, which reads version ",
-                    kNativeVersion);
+    return AtWord(
+        line, R"("plumbline")",
+        BadInput("format version ", Abridged(version.ToJson()),
+                 " is not known to this release, which reads version ",
+                 kNativeVersion));
   }
   if (header->contains("op") && header->contains("call")) {
     return BadInput("the header must have a line to itself");
@@ -33,13 +34,15 @@ absl::Status ReadHeader(std::string_view line, History& history) {
   return absl::OkStatus();
 }
 
+namespace {
+
 absl::StatusOr<History> ReadWithStamps(Source& source, bool unsigned_stamps) {
   History history;
   if (unsigned_stamps) history.MarkStampsShifted();
   Lines lines(source.text());
   lines.Next();
-  if (absl::Status read = ReadHeader(lines.line(), history); !read.ok())
-    return AtLine(lines.number(), read);
+  if (absl::Status read = ReadNativeHeader(lines.line(), history); !read.ok())
+    return Within(lines.line(), read);
   const auto parse = [=](std::string_view text) {
     return ParseNativeBlock(text, unsigned_stamps);
   };

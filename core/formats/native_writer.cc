@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <utility>
 
 #include "plumbline/core/formats/native.h"
@@ -24,18 +25,28 @@ bool AppendNativeFields(const History& history, const Operation& op,
   return AppendJson(op.result, out) && exact;
 }
 
+bool AppendNativeHeader(const Value::Object& header, std::string& out) {
+  absl::StrAppend(&out, "{\"plumbline\":", kNativeVersion);
+  bool exact = true;
+  for (const auto& [key, value] : header) {
+    if (key == "plumbline" || key == kOperationsWritten || key == kSortedBy)
+      continue;
+    out += ',';
+    exact &= AppendJsonString(key, out);
+    out += ':';
+    exact &= AppendJson(value, out);
+  }
+  return exact;
+}
+
 absl::StatusOr<std::string> WriteNative(const History& history,
                                         bool with_lines) {
-  std::string out = Concat("{\"plumbline\":", kNativeVersion);
-  for (const auto& [key, value] : history.header()) {
-    if (key == "plumbline") continue;
-    out += ',';
-    const bool exact_key = AppendJsonString(key, out);
-    out += ':';
-    if (!AppendJson(value, out) || !exact_key) {
-      return BadInput("the header's ", Quoted(key), " is not UTF-8");
-    }
-  }
+  std::string out;
+  if (!AppendNativeHeader(history.header(), out))
+    return BadInput("a string in the header is not UTF-8");
+  absl::StrAppend(&out, ",\"", kOperationsWritten, "\":", history.size());
+  if (std::ranges::is_sorted(history, {}, &Operation::call))
+    absl::StrAppend(&out, ",\"", kSortedBy, R"(":"call")");
   out += "}\n";
   for (const Operation& op : history) {
     out += '{';

@@ -4,6 +4,7 @@
 #ifndef PLUMBLINE_CORE_FORMATS_PEER_LOGS_H_
 #define PLUMBLINE_CORE_FORMATS_PEER_LOGS_H_
 
+#include <string>
 #include <string_view>
 
 #include "absl/status/statusor.h"
@@ -14,9 +15,11 @@ namespace plumbline::internal {
 
 bool LooksLikeFastlin(std::string_view text);
 absl::StatusOr<History> ReadFastlin(Source& source);
+absl::StatusOr<std::string> WriteFastlin(const History& history);
 
 bool LooksLikeViolin(std::string_view text);
 absl::StatusOr<History> ReadViolin(Source& source);
+absl::StatusOr<std::string> WriteViolin(const History& history);
 
 }  // namespace plumbline::internal
 

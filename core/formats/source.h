@@ -1,21 +1,47 @@
-// What a format's reader is given: the text, and a place for warnings.
+// What a format's reader is given, and what all readers share. Each marks its
+// errors with a place; see place.h.
 
 #ifndef PLUMBLINE_CORE_FORMATS_SOURCE_H_
 #define PLUMBLINE_CORE_FORMATS_SOURCE_H_
 
 #include <algorithm>
 #include <cstdint>
-#include <functional>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
+#include "plumbline/core/formats/formats.h"
+#include "plumbline/core/formats/place.h"
 #include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 
 inline constexpr std::string_view kWhitespace = " \t\r\n";
+
+// The first is simdjson's. A native header may be longer, for its schedule.
+inline constexpr std::size_t kMaxNesting = 1024;
+inline constexpr std::size_t kMaxLineBytes = 16 << 20;
+inline constexpr std::size_t kMaxHeaderBytes = 256 << 20;
+
+inline absl::Status TooDeep() {
+  return BadInput("values are nested ", kMaxNesting,
+                  " deep, which is the limit");
+}
+
+inline absl::Status TooLong(std::string_view what,
+                            std::size_t limit = kMaxLineBytes) {
+  return BadInput("the ", what, " is longer than the limit of ", limit >> 20,
+                  " MiB");
+}
+
+// For a text that ends in the middle of something.
+inline absl::Status CutOff(const absl::Status& error) {
+  return Reworded(
+      error, Concat(error.message(),
+                    "; if the file was cut off, --recover checks what it can"));
+}
 
 inline bool IsBlank(char letter) {
   return letter == ' ' || letter == '\t' || letter == '\r' || letter == '\n';
@@ -40,13 +66,42 @@ inline std::string_view TakeWord(std::string_view& text) {
   return word;
 }
 
+// The end of "expected ...": what stands at the start of `rest` instead.
+inline std::string NotThis(std::string_view rest) {
+  constexpr std::size_t kShown = 24;
+  const std::string_view word = TakeWord(rest);
+  return word.empty() ? ", but nothing follows"
+                      : ", not " + Quoted(word.substr(0, kShown));
+}
+
+// Of the string that starts `text`, with its quotes, where a backslash escapes.
+// It is more than all of `text` if the string is never closed.
+inline std::size_t QuotedLength(std::string_view text) {
+  std::size_t end = 1;
+  while (end < text.size() && text[end] != '"')
+    end += text[end] == '\\' ? 2 : 1;
+  return end + 1;
+}
+
 class Source {
  public:
   // `text` must lie within a PaddedText.
-  Source(std::string_view text, std::function<void(const std::string&)> warn)
-      : text_(text), warn_(std::move(warn)) {}
+  Source(std::string_view text, const ReadOptions& options)
+      : text_(text), options_(options) {}
 
   std::string_view text() const { return text_; }
+  const ReadOptions& options() const { return options_; }
+
+  // Whether the history is known to have gone on after the text.
+  bool cut_off() const { return cut_off_; }
+  void NoteCutOff() { cut_off_ = true; }
+
+  // For an `error` that the end of the text caused. It is none if the options
+  // say to recover, and the reader then gives what it has.
+  absl::Status EndEarly(const absl::Status& error) {
+    NoteCutOff();
+    return options_.recover ? absl::OkStatus() : CutOff(error);
+  }
 
   // Passes on the first warning with each message.
   void WarnOnce(std::uint32_t line, std::string_view message) {
@@ -54,12 +109,13 @@ class Source {
       return;
     }
     warned_.emplace_back(message);
-    if (warn_) warn_(Concat("line ", line, ": ", message));
+    if (options_.warn) options_.warn(Concat("line ", line, ": ", message));
   }
 
  private:
   std::string_view text_;
-  std::function<void(const std::string&)> warn_;
+  const ReadOptions& options_;
+  bool cut_off_ = false;
   std::vector<std::string> warned_;
 };
 
@@ -74,7 +130,7 @@ class Lines {
       const std::size_t length = std::min(rest_.find('\n'), rest_.size());
       line_ = rest_.substr(0, length);
       rest_.remove_prefix(std::min(length + 1, rest_.size()));
-      ++number_;
+      if (++number_ == 0) throw std::length_error("more than 2^32 lines");
       if (!TrimFront(line_).empty()) return true;
     }
     return false;

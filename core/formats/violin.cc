@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "absl/container/flat_hash_map.h"
+#include "plumbline/core/formats/events.h"
 #include "plumbline/core/formats/peer_logs.h"
 
 namespace plumbline::internal {
@@ -31,6 +32,13 @@ Value ValueOfWord(std::string_view word) {
   std::int64_t number = 0;
   std::from_chars(word.data(), word.data() + word.size(), number);
   return Concat(number) == word ? Value(number) : Value(word);
+}
+
+absl::Status CheckIsOneWord(std::string_view value) {
+  TakeWord(value);
+  return value.empty() ? absl::OkStatus()
+                       : Within(value, BadInput("expected the end of the value",
+                                                NotThis(value)));
 }
 
 bool IsAmong(std::string_view word,
@@ -71,14 +79,17 @@ class ViolinReader {
     }
     const bool puts = IsAmong(method, {"add", "enqueue", "enq", "push"});
     if (!puts && !IsAmong(method, {"remove", "dequeue", "deq", "pop"})) {
-      return BadInput("unknown method ", Quoted(method),
-                      "; the methods are add, enqueue, enq, push, remove, "
-                      "dequeue, deq, pop");
+      return Within(
+          event.rest,
+          BadInput("unknown method ", Quoted(method),
+                   "; the methods are add, enqueue, enq, push, remove, "
+                   "dequeue, deq, pop"));
     }
     if (puts == argument.empty() || argument == "empty") {
       return BadInput(
           method, puts ? " takes a value other than empty" : " takes no value");
     }
+    if (absl::Status one = CheckIsOneWord(argument); !one.ok()) return one;
     if (!open_.emplace(event.id, history.size()).second) {
       return BadInput("the call ", Quoted(event.id), " is already open");
     }
@@ -99,6 +110,7 @@ class ViolinReader {
       return BadInput(puts ? "a push returns nothing"
                            : "a pop returns a value, or empty");
     }
+    if (absl::Status one = CheckIsOneWord(event.rest); !one.ok()) return one;
     op.Complete(line, puts || event.rest == "empty" ? Value()
                                                     : ValueOfWord(event.rest));
     return absl::OkStatus();
@@ -122,10 +134,35 @@ absl::StatusOr<History> ReadViolin(Source& source) {
   for (Lines lines(source.text()); lines.Next();) {
     if (absl::Status added = reader.Add(lines.line(), lines.number());
         !added.ok()) {
-      return AtLine(lines.number(), added);
+      return Within(lines.line(), added);
     }
   }
   return std::move(reader.history);
+}
+
+absl::StatusOr<std::string> WriteViolin(const History& history) {
+  const auto word = [](const Value& value) {
+    return value.is_null()
+               ? "empty"
+               : Printable(value.AsString().value_or(value.ToJson()));
+  };
+  const Value* model = FromHeader(history, "model");
+  std::string out =
+      model == nullptr ? "" : Concat("# @object atomic-", word(*model), "\n");
+  for (const Event& event : EventsOf(history)) {
+    const Operation& op = history[event.op];
+    const bool puts = history.name(op) == "push";
+    if ((!puts && history.name(op) != "pop") ||
+        history.args(op).size() != (puts ? 1 : 0))
+      return NoFormFor(history, op);
+    const std::string what =
+        event.returns
+            ? Concat("return", puts ? "" : " ", puts ? "" : word(op.result))
+        : puts ? Concat("call push(", word(history.args(op)[0]), ")")
+               : "call pop";
+    out += Concat("[", event.op, "] ", what, "\n");
+  }
+  return out;
 }
 
 }  // namespace plumbline::internal

@@ -14,6 +14,10 @@
 //
 // A preemption bound may forbid the order that a sleep set counts on, so with
 // one only the first applies, and the preemptions spent are part of the state.
+//
+// Shards all walk the top of the tree alike, since no state is remembered
+// there, and take the subtrees below it in turn. Whatever a shard skips lies
+// earlier in the one depth-first order, where some shard has covered it.
 
 #include <algorithm>
 #include <utility>
@@ -77,7 +81,9 @@ struct Node {
 
   std::vector<Move> moves;
   std::size_t taken = 0;
-  Footprint footprint;  // Of the move taken.
+  // The product of the numbers of moves down to here, while in the shared top.
+  std::uint64_t width = 0;  // Below it, 0.
+  Footprint footprint;      // Of the move taken.
   std::vector<Sleeper> asleep;
 };
 
@@ -88,7 +94,8 @@ class ExhaustiveStrategy : public Strategy, private Luck {
         guide_(guide),
         use_sleep_sets_(options.reduce && !options.preemptions.has_value()),
         random_(options.seed),
-        max_flips_(options.max_flips.value_or(0)) {}
+        sharded_(options.shard.count > 1),
+        max_flips_(options.max_flips.value_or(sharded_ ? 1 : 0)) {}
 
   bool exhausted() const override { return exhausted_; }
   std::set<std::string> bounds() const override { return bounds_; }
@@ -99,7 +106,7 @@ class ExhaustiveStrategy : public Strategy, private Luck {
     Restart(execution, operations);
     const Ending ending = Descend(execution);
     Backtrack();
-    if (!options_.max_flips.has_value())
+    if (!options_.max_flips.has_value() && !sharded_)
       AdjustFlipBound(execution.total_steps());
     return ending;
   }
@@ -208,11 +215,19 @@ class ExhaustiveStrategy : public Strategy, private Luck {
 
   // Adds a node for a state not met on this trail; false if there is no need.
   bool Expand(const Execution& execution) {
+    constexpr std::uint64_t kSubtreesPerShard = 64;
+    std::uint64_t width = 0;
+    if (sharded_)
+      width = last_node_.has_value() ? trail_[*last_node_].width : 1;
+    if (width >= kSubtreesPerShard * options_.shard.count) {
+      if (!Owns(options_.shard, subtrees_++)) return false;
+      width = 0;
+    }
     const std::uint64_t spent =
         options_.preemptions.has_value()
             ? preemptions_ * (execution.threads() + 1ULL) + last_thread_ + 1
             : 0;
-    if (options_.reduce && !execution.isolated() &&
+    if (options_.reduce && !execution.isolated() && width == 0 &&
         !seen_.insert(key_.Of(execution, spent)).second) {
       return false;
     }
@@ -225,6 +240,7 @@ class ExhaustiveStrategy : public Strategy, private Luck {
       }
     }
     if (node.moves.empty()) return false;
+    node.width = width * node.moves.size();
     trail_.push_back(std::move(node));
     return true;
   }
@@ -287,7 +303,9 @@ class ExhaustiveStrategy : public Strategy, private Luck {
   const Guide* const guide_;
   const bool use_sleep_sets_;
   Random random_;
+  const bool sharded_;
   std::uint64_t max_flips_;
+  std::uint64_t subtrees_ = 0;
 
   std::vector<Node> trail_;
   StateKey key_;

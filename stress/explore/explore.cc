@@ -4,6 +4,7 @@
 #include <exception>
 #include <utility>
 
+#include "plumbline/core/stop_request.h"
 #include "plumbline/core/text.h"
 #include "plumbline/stress/explore/judge.h"
 #include "plumbline/stress/explore/shrink.h"
@@ -51,6 +52,8 @@ class Exploration {
     if (options_.crashes < 0 || options_.preemptions.value_or(0) < 0) {
       return BadInput("crashes and preemptions cannot be negative");
     }
+    if (absl::Status valid = CheckShard(options_.shard); !valid.ok())
+      return valid;
     const auto strategy = MakeStrategy(options_);
     if (!strategy.ok()) return strategy.status();
     absl::StatusOr<std::optional<Failure>> failure = Search(**strategy);
@@ -59,6 +62,17 @@ class Exploration {
       Report(**std::move(failure));
     } else if (sample_.has_value()) {
       Report(*std::move(sample_));
+    } else {
+      // A shard may get no schedule that runs to its end.
+      const absl::StatusOr<CheckResult> empty =
+          Check(report_.history, WithModelOf(target_, options_.check));
+      if (!empty.ok()) return empty.status();
+      report_.result = *empty;
+    }
+    if (std::ranges::count(report_.bounds, "interrupt") > 0) {
+      report_.result.verdict = Verdict::kUndecided;
+      report_.result.reason =
+          Concat(kInterrupted, ", with no violation so far");
     }
     return std::move(report_);
   }
@@ -105,6 +119,10 @@ class Exploration {
   }
 
   const char* LimitReached(const Execution& execution) const {
+    if (StopRequested()) return "interrupt";
+    if (options_.schedules &&
+        report_.schedules == ShareOf(options_.shard, *options_.schedules))
+      return "schedules";
     if (report_.schedules == 0) return nullptr;
     if (!options_.schedules && !options_.duration) {
       const std::uint64_t scale = exhaustive_ ? 5 : 1;
@@ -112,7 +130,6 @@ class Exploration {
         return "schedules";
       return execution.effort() >= 30'000'000 * scale ? "steps" : nullptr;
     }
-    if (report_.schedules == options_.schedules) return "schedules";
     const bool late =
         options_.duration &&
         std::chrono::steady_clock::now() - start_ >= *options_.duration;

@@ -19,6 +19,7 @@
 
 #include "absl/status/statusor.h"
 #include "plumbline/checkers/check.h"
+#include "plumbline/stress/shard.h"
 #include "plumbline/stress/target.h"
 
 namespace plumbline {
@@ -41,6 +42,11 @@ struct ExploreOptions {
   std::optional<std::chrono::duration<double>> duration{};
 
   std::uint64_t seed = 1;
+
+  // It runs this share of `schedules`. A sample then has a random sequence of
+  // its own. An exhaustive search takes its share of the tree, to 1 flip unless
+  // `max_flips` says otherwise, and `complete` speaks of that share.
+  Shard shard{};
 
   // For "pct": it finds faults that need this many orderings.
   int depth = 3;

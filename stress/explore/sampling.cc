@@ -12,10 +12,15 @@
 namespace plumbline::internal {
 namespace {
 
+std::uint64_t SeedOfShard(const ExploreOptions& options) {
+  if (options.shard.count == 1) return options.seed;
+  return Random(Random(options.seed).Next() + options.shard.index).Next();
+}
+
 class Sampler : public Strategy {
  public:
   explicit Sampler(const ExploreOptions& options)
-      : options_(options), random_(options.seed) {}
+      : options_(options), random_(SeedOfShard(options)) {}
 
   Ending RunNext(Execution& execution,
                  std::span<const std::uint64_t> operations) final {

@@ -81,12 +81,13 @@ absl::Status ExploreSubject(const Target& target, const TestOptions& options,
                        .schedules = options.schedules,
                        .duration = options.duration,
                        .seed = report.seed,
+                       .shard = options.shard,
                        .preemptions = options.preemptions,
                        .shrink = options.shrink,
                        .check = {.timeout = options.check_timeout}});
   if (!run.ok()) return run.status();
   report.verdict = run->result.verdict;
-  if (report.passed() && run->accesses == 0) {
+  if (report.passed() && run->accesses == 0 && run->schedules > 0) {
     return absl::FailedPreconditionError(
         "nothing was explored, since no call made an instrumented access; add "
         "plumbline_instrument(TARGET) in CMake, "

@@ -22,7 +22,9 @@ std::string FromEnvironment(const char* name, const std::string& otherwise) {
 
 absl::StatusOr<std::uint64_t> ChooseSeed(const TestOptions& options) {
   const std::string text = FromEnvironment("PLUMBLINE_SEED", "");
-  if (text.empty()) return options.seed.value_or(std::random_device()());
+  if (text.empty())
+    return options.seed.value_or(
+        options.shard.count > 1 ? kShardedSeed : std::random_device()());
   if (std::uint64_t seed = 0; absl::SimpleAtoi(text, &seed)) return seed;
   return BadInput("PLUMBLINE_SEED must be a whole number, not ", Quoted(text));
 }
@@ -39,10 +41,15 @@ std::string TextOf(const History& history, const CheckOptions& options,
   return ExplanationText(history, Explain(history, options, result)) + '\n';
 }
 
+// Each run that crashes or hangs leaves threads behind, so none is repeated.
+bool EndedInAFault(const StressReport& run) {
+  return run.history.header().contains("fault");
+}
+
 class TestRun {
  public:
-  TestRun(const Plan& plan, const TestOptions& options)
-      : plan_(plan), options_(options) {}
+  TestRun(const Plan& plan, TestOptions options)
+      : plan_(plan), options_(std::move(options)) {}
 
   TestReport Run() && {
     report_.error = Attempt();
@@ -51,6 +58,8 @@ class TestRun {
       report_.text =
           Printable(Concat(plan_.name, ": error: ", report_.error.message())) +
           '\n';
+      if (failure_path_.ok())
+        report_.text += SavedLine("The history", failure_path_);
     }
     if (!report_.passed() && started_) {
       report_.text +=
@@ -61,6 +70,12 @@ class TestRun {
 
  private:
   absl::Status Attempt() {
+    if (const std::string text = FromEnvironment("PLUMBLINE_SHARD", "");
+        !text.empty()) {
+      const absl::StatusOr<Shard> shard = ParseShard(text);
+      if (!shard.ok()) return At("PLUMBLINE_SHARD", shard.status());
+      options_.shard = *shard;
+    }
     const absl::StatusOr<std::uint64_t> seed = ChooseSeed(options_);
     if (!seed.ok()) return seed.status();
     report_.seed = *seed;
@@ -77,9 +92,22 @@ class TestRun {
       if (!explored.threads.has_value()) explored.threads = FixedThreads(plan_);
       return ExploreSubject(target_, explored, report_);
     }
-    const StressOptions options = StressOptionsFor(options_);
+    StressOptions options = StressOptionsFor(options_);
+    // Saved at once, since a faulty object may yet end the process.
+    options.on_history = [this](const History& history,
+                                const CheckResult& result) {
+      if (result.verdict != Verdict::kLinearizable)
+        failure_path_ =
+            Save(history, options_.out,
+                 Concat("round", history.header().at("round").ToJson()));
+      return absl::OkStatus();
+    };
     absl::StatusOr<StressReport> run = Stress(target_, options);
-    if (!run.ok()) return run.status();
+    options.on_history = nullptr;
+    if (!run.ok()) {
+      report_.saved = failure_path_.value_or("");
+      return run.status();
+    }
 
     report_.verdict = run->result.verdict;
     report_.operations = run->operations;
@@ -103,6 +131,10 @@ class TestRun {
         .duration = given.duration,
         .round_operations = given.round_operations,
         .seed = report_.seed,
+        .shard = given.shard,
+        .pin = given.pin,
+        .hang_timeout = given.hang_timeout,
+        .out = FromEnvironment("PLUMBLINE_OUT", given.out),
         .check = {.timeout = given.check_timeout}};
     if (!given.operations && !given.duration)
       options.operations = kUsualOperations;
@@ -116,11 +148,10 @@ class TestRun {
   }
 
   void ReportFailure(StressReport run, const StressOptions& options) {
-    // Saved first, since running a faulty object again may end the process.
-    absl::StatusOr<std::string> path =
-        Save(run.history, options_.out, Concat("round", run.rounds));
+    absl::StatusOr<std::string> path = failure_path_;
     std::string saved = SavedLine("The history", path);
-    if (options_.shrink && report_.verdict == Verdict::kViolation) {
+    if (options_.shrink && report_.verdict == Verdict::kViolation &&
+        !EndedInAFault(run)) {
       if (auto smaller = FindSmaller(options, run.history.size())) {
         run = *std::move(smaller);
         saved = SavedLine("The first failure", path);
@@ -146,6 +177,7 @@ class TestRun {
     if (!plan_.scenario.empty()) return std::nullopt;
     const int most = std::min(options.threads, FixedThreads(plan_).value_or(4));
     options.duration = std::chrono::milliseconds(250);
+    options.shard = {};
     for (std::uint64_t total = 1; total < std::min<std::size_t>(size, 13);
          ++total) {
       for (int threads = FixedThreads(plan_).value_or(FewestThreads(plan_));
@@ -156,7 +188,8 @@ class TestRun {
         options.operations =
             (threads == 1 ? kRounds / 20 : kRounds) * total / threads;
         absl::StatusOr<StressReport> run = Stress(target_, options);
-        if (run.ok() && run->result.verdict == Verdict::kViolation &&
+        if (!run.ok() || EndedInAFault(*run)) return std::nullopt;
+        if (run->result.verdict == Verdict::kViolation &&
             run->history.size() < size) {
           return *std::move(run);
         }
@@ -166,9 +199,10 @@ class TestRun {
   }
 
   const Plan& plan_;
-  const TestOptions& options_;
+  TestOptions options_;
   Target target_;
   bool started_ = false;
+  absl::StatusOr<std::string> failure_path_;
   TestReport report_;
 };
 

@@ -11,6 +11,7 @@
 #include "absl/status/statusor.h"
 #include "plumbline/checkers/verdict.h"
 #include "plumbline/core/history.h"
+#include "plumbline/stress/shard.h"
 #include "plumbline/stress/target.h"
 
 namespace plumbline {
@@ -40,6 +41,14 @@ struct TestOptions {
   // For the check of one round, which is undecided after that.
   std::chrono::duration<double> check_timeout = std::chrono::seconds(30);
 
+  // For real threads: see StressOptions.
+  std::chrono::duration<double> hang_timeout = std::chrono::seconds(10);
+  bool pin = false;
+
+  // It does only this share of the run, whose seed is then 1 by default.
+  // PLUMBLINE_SHARD=I/N overrides it.
+  Shard shard{};
+
   // "threads" for real ones. "random", "pct" and "exhaustive" explore
   // controlled schedules, each of which is one round; by default of 3 threads,
   // or 2 for the last. PLUMBLINE_STRATEGY overrides it. For the next three, see
@@ -59,7 +68,7 @@ struct TestReport {
     return error.ok() && verdict == Verdict::kLinearizable;
   }
 
-  // A mistake in the test, or an exception. The verdict is then undecided.
+  // A mistake in the test. The verdict is then undecided.
   absl::Status error;
   Verdict verdict = Verdict::kUndecided;
   // For people: the verdict, and for a failure the rest of this report.

@@ -1,0 +1,59 @@
+// Holds a job to limits on time and memory, whatever it is doing, by running it
+// in a child process.
+
+#ifndef PLUMBLINE_CLI_CONFINEMENT_H_
+#define PLUMBLINE_CLI_CONFINEMENT_H_
+
+#include <chrono>
+#include <cstddef>
+#include <functional>
+#include <new>
+#include <optional>
+#include <string>
+#include <type_traits>
+
+#include "absl/status/statusor.h"
+
+namespace plumbline::internal {
+
+struct HardLimits {
+  std::optional<std::chrono::duration<double>> time{};
+  // Resident. The program itself needs some, so there is a floor.
+  std::optional<std::size_t> memory_bytes{};
+};
+
+// Why a job was killed.
+std::string MemoryLimitReason(std::size_t bytes);
+
+// The job calls `release` once it has its answer and is about to write; the
+// limits then no longer apply. It returns text for the caller.
+using ConfinedJob =
+    std::function<std::string(const std::function<void()>& release)>;
+
+// Fails with kCancelled, and the reason, at a limit or an interrupt. The caller
+// must have no other thread.
+absl::StatusOr<std::string> RunConfined(const HardLimits& limits,
+                                        const ConfinedJob& job);
+
+// Memory that a child process shares with its parent.
+void* MapShared(std::size_t bytes);
+void UnmapShared(void* start, std::size_t bytes);
+
+template <typename T>
+  requires std::is_trivially_destructible_v<T>
+class SharedWithChild {
+ public:
+  SharedWithChild() = default;
+  SharedWithChild(const SharedWithChild&) = delete;
+  SharedWithChild& operator=(const SharedWithChild&) = delete;
+  ~SharedWithChild() { UnmapShared(value_, sizeof(T)); }
+
+  T& operator*() const { return *value_; }
+
+ private:
+  T* const value_ = new (MapShared(sizeof(T))) T();
+};
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_CLI_CONFINEMENT_H_

@@ -1,0 +1,80 @@
+#include "plumbline/cli/paths.h"
+
+#include <algorithm>
+#include <filesystem>
+#include <fstream>
+
+#include "plumbline/core/text.h"
+
+namespace plumbline::internal {
+namespace {
+
+namespace fs = std::filesystem;
+
+void AddFolder(const fs::path& folder, std::vector<Input>& inputs) {
+  std::error_code error;
+  std::vector<fs::path> entries;
+  for (fs::directory_iterator entry(folder, error), end; !error && entry != end;
+       entry.increment(error)) {
+    const std::string name = entry->path().filename();
+    if (!name.starts_with('.') && !name.ends_with(".part"))
+      entries.push_back(entry->path());
+  }
+  if (error)
+    inputs.push_back(
+        {folder, false, BadInput("cannot list the folder: ", error.message())});
+  std::sort(entries.begin(), entries.end());
+  for (const fs::path& entry : entries) {
+    if (fs::is_directory(fs::symlink_status(entry, error))) {
+      AddFolder(entry, inputs);
+    } else if (fs::is_regular_file(entry, error)) {
+      inputs.push_back({entry, true});
+    } else {
+      inputs.push_back(
+          {entry, true, absl::UnimplementedError("not a regular file")});
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<Input> ExpandFolders(std::span<const std::string> paths) {
+  std::vector<Input> inputs;
+  for (const std::string& path : paths) {
+    std::error_code error;
+    if (path == "-" || !fs::is_directory(path, error)) {
+      inputs.push_back({path});
+      continue;
+    }
+    const std::size_t before = inputs.size();
+    AddFolder(path, inputs);
+    if (inputs.size() == before)
+      inputs.push_back({path, false, BadInput("the folder has no files")});
+  }
+  return inputs;
+}
+
+absl::Status CheckDestination(const std::optional<std::string>& path,
+                              std::string_view start,
+                              std::span<const std::string> inputs) {
+  std::error_code error;
+  if (!path.has_value()) return absl::OkStatus();
+  if (const fs::path folder = fs::absolute(*path, error).parent_path();
+      !fs::is_directory(folder, error)) {
+    return BadInput("cannot write ", *path, ": there is no folder ",
+                    folder.string());
+  }
+  if (!fs::exists(fs::symlink_status(*path, error))) return absl::OkStatus();
+  if (fs::is_regular_file(fs::symlink_status(*path, error)) &&
+      std::ranges::none_of(inputs, [&](const std::string& input) {
+        return fs::equivalent(*path, input, error);
+      })) {
+    std::string first(start.size(), '\0');
+    std::ifstream(*path).read(first.data(), std::ssize(first));
+    if (first == start || fs::is_empty(*path, error)) return absl::OkStatus();
+  }
+  return BadInput("will not replace ", *path,
+                  ", which is the input or not an earlier file of this kind");
+}
+
+}  // namespace plumbline::internal

@@ -1,0 +1,41 @@
+// The file formats. To add one, write its reader and list it in the table.
+
+#ifndef PLUMBLINE_CORE_FORMATS_FORMAT_TABLE_H_
+#define PLUMBLINE_CORE_FORMATS_FORMAT_TABLE_H_
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+#include "plumbline/core/formats/source.h"
+#include "plumbline/core/history.h"
+
+namespace plumbline::internal {
+
+struct Format {
+  enum class Syntax : std::uint8_t {
+    kBrackets,     // Lines mean nothing, and the reader notices an early end.
+    kClosedLines,  // A line that is cut short is malformed.
+    kOpenLines,    // A line that is cut short may be another good one.
+  };
+
+  std::string_view name;
+  bool (*recognises)(std::string_view text);
+  absl::StatusOr<History> (*read)(Source& source);
+  // It may write what does not read back the same; Convert sees to that.
+  absl::StatusOr<std::string> (*write)(const History& history);
+  Syntax syntax;
+  // Whether it lists calls and returns in order, instead of with stamps.
+  bool lists_events;
+};
+
+// Detection takes the first that recognises the text.
+std::span<const Format> Formats();
+
+absl::StatusOr<const Format*> FindFormat(std::string_view name);
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_CORE_FORMATS_FORMAT_TABLE_H_
