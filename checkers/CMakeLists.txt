@@ -62,6 +62,7 @@ plumbline_tests(checkers
   clan_test.cc
   explain/core_test.cc
   explain/terminal_test.cc
+  files_test.cc
   model_of_test.cc
   models/models_test.cc
   monitors/monitors_test.cc

@@ -62,6 +62,9 @@ class BoundHistory {
   // An error of `message` and the operation, placed at `word` in its file.
   absl::Status Reject(OpIndex index, std::string_view word,
                       std::string_view message) const;
+  absl::Status Reject(OpIndex index, std::string_view message) const {
+    return Reject(index, history_->name((*this)[index]), message);
+  }
 
   // The error for two calls of one process that overlap.
   absl::Status Overlap(OpIndex first, OpIndex second) const;

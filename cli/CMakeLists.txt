@@ -35,10 +35,12 @@ set_target_properties(plumbline PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 plumbline_compile_options(plumbline)
 
-plumbline_tests(cli cli_test.cc explore_test.cc units_test.cc)
+plumbline_tests(cli campaign_test.cc cli_test.cc explore_test.cc input_test.cc
+  survival_test.cc units_test.cc)
 if(PLUMBLINE_BUILD_TESTS)
   target_compile_definitions(cli_test PRIVATE
-    PLUMBLINE_BINARY="$<TARGET_FILE:plumbline>")
+    PLUMBLINE_BINARY="$<TARGET_FILE:plumbline>"
+    PLUMBLINE_SAMPLES="${CMAKE_CURRENT_SOURCE_DIR}/samples")
   add_dependencies(cli_test plumbline)
 endif()
 plumbline_fuzzer(results cli results_fuzzer.cc)

@@ -33,7 +33,7 @@ TEST_F(CliTest, AnErrorOutranksAViolationWhichOutranksUndecided) {
   }
   EXPECT_EQ(verdicts, (Value::Array{"error", "error", "violation", "undecided",
                                     "linearizable"}));
-  EXPECT_THAT(err_, HasSubstr("error: cut: line 3: not JSON"));
+  EXPECT_THAT(err_, HasSubstr("error: cut: line 3, column 64: not JSON"));
 }
 
 TEST_F(CliTest, CheckReadsStandardInputAndTakesAnInitialValue) {

@@ -49,6 +49,10 @@ class CliTest : public ::testing::Test {
     return lines;
   }
 
+  static std::string Sample(const std::string& name) {
+    return Concat(PLUMBLINE_SAMPLES, "/", name);
+  }
+
   ScratchFolder folder_;
   std::string out_;
   std::string err_;

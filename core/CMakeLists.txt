@@ -59,7 +59,9 @@ plumbline_tests(core
   registers_test.cc
   system_limits_test.cc
   value_test.cc
+  formats/csv_test.cc
   formats/edn_test.cc
+  formats/limits_test.cc
   formats/file_test.cc
   formats/jepsen_test.cc
   formats/native_test.cc

@@ -44,6 +44,13 @@ std::string ErrorOf(const absl::StatusOr<T>& result) {
   return ErrorOf(result.status());
 }
 
+// Matches an error on `line`, at any column, that begins with `cause`.
+inline auto IsErrorOnLine(int line, const std::string& cause) {
+  return ::testing::AllOf(
+      ::testing::StartsWith("line " + std::to_string(line) + ", column "),
+      ::testing::HasSubstr(": " + cause));
+}
+
 inline std::string ContentOf(const std::filesystem::path& path) {
   std::ostringstream content;
   content << std::ifstream(path, std::ios::binary).rdbuf();

@@ -36,7 +36,8 @@ plumbline_library(stress
   PRIVATE absl::function_ref Boost::context ${CMAKE_DL_LIBS})
 plumbline_expose_folder(plumbline_stress)
 
-plumbline_tests(stress stress_test.cc explore/explore_test.cc subject_test.cc)
+plumbline_tests(stress stress_test.cc explore/explore_test.cc
+  rescue/rescue_test.cc subject_test.cc)
 
 if(PLUMBLINE_BUILD_TESTS AND NOT PLUMBLINE_SANITIZE)
   include(subject/misuse_test.cmake)

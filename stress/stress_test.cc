@@ -4,12 +4,14 @@
 
 #include <atomic>
 #include <barrier>
+#include <map>
 #include <memory>
 #include <mutex>
 #include <set>
 #include <stdexcept>
 #include <thread>
 
+#include "plumbline/core/cores.h"
 #include "plumbline/core/registers.h"
 #include "plumbline/core/test_support.h"
 #include "plumbline/stress/cross_check.h"
@@ -123,11 +125,54 @@ TEST(StressTest, StopsAtTheFirstViolationAndSaysHowItWasRun) {
                                                     {"threads", 4}}));
 }
 
-TEST(StressTest, AnExceptionInOneThreadEndsTheRunWithAnError) {
-  const Target target = Writes<std::atomic<int>>([](auto& count) {
-    if (++count == 6) throw std::runtime_error("out of order");
-  });
+TEST(StressTest, AnExceptionOutsideAnyCallIsAnError) {
+  const Target target = {.model = "register", .fresh = [](int) {
+                           return [](Worker&) {
+                             throw std::runtime_error("out of order");
+                           };
+                         }};
   EXPECT_THAT(ErrorOf(Stress(target)), HasSubstr("exception: out of order"));
+}
+
+TEST(StressTest, ShardsMakeJustTheRoundsOfTheWhole) {
+  using Rounds = std::map<std::int64_t, Value::Array>;
+  const auto run = [](Shard shard, Rounds& rounds) {
+    const auto collect = [&](const History& history, const CheckResult&) {
+      for (const Operation& op : history) {
+        if (op.process == 1)
+          rounds[*history.header().at("round").AsInt()].push_back(
+              history.args(op)[0]);
+      }
+      return absl::OkStatus();
+    };
+    Must(Stress(Idle(), {.threads = 2,
+                         .operations = 200,
+                         .shard = shard,
+                         .on_history = collect}));
+  };
+  Rounds whole;
+  run({}, whole);
+  for (const int count : {3, 50}) {
+    Rounds joined;
+    for (int index = 1; index <= count; ++index) run({index, count}, joined);
+    EXPECT_EQ(joined, whole);
+  }
+}
+
+TEST(StressTest, APinnedThreadKeepsToOneAllowedCore) {
+  const std::vector<int> allowed = AllowedCores();
+  std::mutex mutex;
+  std::set<int> used;
+  Must(Stress(Writes<int>([&](int&) {
+                const std::vector<int> own = AllowedCores();
+                const std::lock_guard lock(mutex);
+                EXPECT_THAT(own, ::testing::ElementsAre(
+                                     ::testing::AnyOfArray(allowed)));
+                used.insert(own.at(0));
+              }),
+              {.threads = 3, .operations = 20, .pin = true}));
+  EXPECT_EQ(used.size(), std::min<std::size_t>(3, allowed.size()));
+  EXPECT_EQ(AllowedCores(), allowed);
 }
 
 TEST(StressTest, BadOptionsAreErrors) {

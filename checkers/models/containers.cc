@@ -131,8 +131,10 @@ absl::Status CheckPriorities(const BoundHistory& history) {
                      : item.AsArray()  ? 3
                                        : 0;
     if (type == 0 || std::exchange(common, type).value_or(type) != type) {
-      return BadInput("priorities must be all numbers, all strings or all ",
-                      "arrays: ", history.Describe(index));
+      return history.Reject(
+          index,
+          "priorities must be all numbers, all strings or all "
+          "arrays: ");
     }
   }
   return absl::OkStatus();
@@ -141,8 +143,7 @@ absl::Status CheckPriorities(const BoundHistory& history) {
 absl::Status CheckNoRefusals(const BoundHistory& history) {
   for (OpIndex index = 0; index < history.size(); ++index) {
     if (!IsRefusedPush(history.call(index))) continue;
-    return BadInput("a push failed, but no capacity is given: ",
-                    history.Describe(index));
+    return history.Reject(index, "a push failed, but no capacity is given: ");
   }
   return absl::OkStatus();
 }

@@ -46,8 +46,8 @@ absl::Status CheckIntegers(const BoundHistory& history) {
     if (call.kind == kInc || call.kind == kDec) continue;
     if ((call.kind == kFetchAdd && !call.args[0].AsInt()) ||
         (call.result != nullptr && !call.result->AsInt())) {
-      return BadInput("a counter takes and returns signed 64-bit integers: ",
-                      history.Describe(index));
+      return history.Reject(
+          index, "a counter takes and returns signed 64-bit integers: ");
     }
   }
   return absl::OkStatus();

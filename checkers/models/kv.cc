@@ -128,8 +128,9 @@ absl::Status CheckAppends(const BoundHistory& history) {
     if (call.kind == kAppend &&
         (!call.args[1].AsString() || !IsText(history.initial_value()) ||
          not_text.contains(call.args[0]))) {
-      return BadInput("append takes a string, and a key that holds only ",
-                      "strings: ", history.Describe(index));
+      return history.Reject(index,
+                            "append takes a string, and a key that holds only "
+                            "strings: ");
     }
   }
   return absl::OkStatus();

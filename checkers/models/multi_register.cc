@@ -98,20 +98,21 @@ absl::Status CheckTransactions(const BoundHistory& history) {
     const Call call = history.call(index);
     const Value::Array* steps = call.args[0].AsArray();
     if (steps == nullptr || !std::ranges::all_of(*steps, IsStep)) {
-      return BadInput(R"(txn takes a list of ["read", key, null] and )",
-                      R"(["write", key, value]: )", history.Describe(index));
+      return history.Reject(index,
+                            R"(txn takes a list of ["read", key, null] and )"
+                            R"(["write", key, value]: )");
     }
     if (call.result != nullptr && !IsAnswered(*steps, *call.result)) {
-      return BadInput("txn must return its list, with the reads filled in: ",
-                      history.Describe(index));
+      return history.Reject(
+          index, "txn must return its list, with the reads filled in: ");
     }
     for (const Value& step : *steps) {
       const Value& key = PartOf(step, 1);
       const Value& twin = key_of_name.emplace(NameOf(key), key).first->second;
       if (twin == key) continue;
-      return BadInput("the keys ", Abridged(twin.ToJson()), " and ",
-                      Abridged(key.ToJson()),
-                      " may or may not be one: ", history.Describe(index));
+      return history.Reject(
+          index, Concat("the keys ", Abridged(twin.ToJson()), " and ",
+                        Abridged(key.ToJson()), " may or may not be one: "));
     }
   }
   return absl::OkStatus();

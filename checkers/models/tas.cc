@@ -89,8 +89,10 @@ absl::StatusOr<TasRoles> AssignRoles(const BoundHistory& history) {
                          ? &roles.tenures[wins.tenures[wins.reset_so_far++]]
                          : nullptr;
     if (tenure == nullptr || reset.Precedes(history[tenure->win])) {
-      return BadInput("ill-formed history: a reset by a process that is not ",
-                      "the owner: ", history.Describe(index));
+      return history.Reject(
+          index,
+          "ill-formed history: a reset by a process that is not "
+          "the owner: ");
     }
     tenure->reset = index;
   }

@@ -14,6 +14,9 @@ absl::StatusOr<History> ReadHistory(const std::string& path,
 
 absl::StatusOr<History> ParseHistory(std::string_view text,
                                      const ReadOptions& options) {
+  if (absl::Status fits = internal::CheckSize(text.size(), options.max_bytes);
+      !fits.ok())
+    return fits;
   const auto held = internal::HistoryText::Of(
       internal::PaddedText(std::string(text)), options.max_bytes);
   return held.ok() ? held->Parse(options) : held.status();

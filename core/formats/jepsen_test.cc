@@ -10,7 +10,8 @@ using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 
 // Each sample below holds these events.
-constexpr std::string_view kExpected = R"({"plumbline":1}
+constexpr std::string_view kExpected =
+    R"({"plumbline":1,"operations_written":5,"sorted_by":"call"}
 {"process":0,"op":"write","args":[1],"call":0,"return":3,"result":null}
 {"process":0,"op":"cas","args":[1,3],"call":4,"return":5,"result":true}
 {"process":1,"op":"read","args":[],"call":6,"return":7,"result":3}
@@ -65,7 +66,8 @@ TEST(JepsenTest, ReadsJsonAsLinesOrAnArray) {
   EXPECT_EQ(AsNative(lines), kExpected);
   EXPECT_EQ(AsNative(array + "]"), kExpected);
   EXPECT_EQ(Must(ParseHistory(array + "]"))[1].line, 5);
-  EXPECT_THAT(ErrorOf(ParseHistory(array)), HasSubstr("line 12: expected ','"));
+  EXPECT_THAT(ErrorOf(ParseHistory(array)),
+              HasSubstr("line 12, column 48: expected ','"));
 }
 
 TEST(JepsenTest, ReadsLogLinesAndSaysThatOthersWereIgnored) {
@@ -132,7 +134,7 @@ TEST(JepsenTest, WhatCannotBeReadForCertainIsAnError) {
       {"0 :invoke :read nil\n0 :ok :read", "the event's value"},
       {"0 :invoke :read nil\n0 :ok :read two words", "the value is not one"}};
   for (const auto& [text, cause] : cases) {
-    EXPECT_THAT(ErrorOf(ParseHistory(text)), HasSubstr("line 2: " + cause));
+    EXPECT_THAT(ErrorOf(ParseHistory(text)), IsErrorOnLine(2, cause));
   }
 }
 

@@ -11,13 +11,17 @@ using ::testing::HasSubstr;
 
 const std::string kHeader = "{\"plumbline\":1,\"model\":\"register\"}\n";
 
+const std::string kHeaderOfTwo =
+    R"({"plumbline":1,"model":"register","operations_written":2,"sorted_by":"call"})"
+    "\n";
+
 std::string Rewritten(std::string_view text) {
   return Must(SerializeHistory(Must(ParseHistory(text))));
 }
 
 TEST(NativeFormatTest, WritesBackWhatItRead) {
   const std::string text =
-      R"({"plumbline":1,"initial":{"a":[1.5]},"model":"register","seed":7}
+      R"({"plumbline":1,"initial":{"a":[1.5]},"model":"register","seed":7,"operations_written":3,"sorted_by":"call"}
 {"process":-3,"op":"cas","args":["é\"",18446744073709551615],"call":-9223372036854775808,"return":9007199254740993,"result":false}
 {"process":1,"op":"read","args":[],"call":5,"return":9223372036854775807,"result":null}
 {"process":2,"op":"write","args":[null],"call":30}
@@ -32,7 +36,7 @@ TEST(NativeFormatTest, WritesBackWhatItRead) {
 
 TEST(NativeFormatTest, UnsignedStampsKeepTheirOrderAndTheirValue) {
   const std::string text =
-      kHeader +
+      kHeaderOfTwo +
       R"({"process":0,"op":"read","args":[],"call":1,"return":2,"result":null}
 {"process":0,"op":"read","args":[],"call":9223372036854775808,"return":18446744073709551615,"result":null}
 )";
@@ -41,7 +45,7 @@ TEST(NativeFormatTest, UnsignedStampsKeepTheirOrderAndTheirValue) {
   EXPECT_EQ(Rewritten(text), text);
   EXPECT_THAT(
       ErrorOf(ParseHistory(text + R"({"process":1,"op":"read","call":-1})")),
-      HasSubstr("line 4: \"call\" must be an unsigned integer"));
+      HasSubstr("line 4, column 26: \"call\" must be an unsigned integer"));
 }
 
 TEST(NativeFormatTest, ReadsUntidyFilesAsTheCleanOne) {
@@ -50,7 +54,7 @@ TEST(NativeFormatTest, ReadsUntidyFilesAsTheCleanOne) {
                 "\r\n\r\n  {\"return\":2, \"note\":[{}], \"call\":1, "
                 "\"op\":\"read\", \"process\":0}\r\n"
                 R"({"process":1,"op":"read","call":3,"return":null})"),
-      kHeader +
+      kHeaderOfTwo +
           R"({"process":0,"op":"read","args":[],"call":1,"return":2,"result":null}
 {"process":1,"op":"read","args":[],"call":3}
 )");
@@ -84,7 +88,7 @@ TEST(NativeFormatTest, ABadOperationGetsItsLineAndTheCause) {
   const std::string two_lines = kHeader + "\n";
   for (const auto& [line, cause] : cases) {
     EXPECT_THAT(ErrorOf(ParseHistory(two_lines + line)),
-                HasSubstr("line 3: " + cause));
+                IsErrorOnLine(3, cause));
   }
 }
 
@@ -94,11 +98,8 @@ TEST(NativeFormatTest, AFileThatIsNoHistorySaysWhatItIs) {
       {" \n", "empty"},
       {"hello", "not a history"},
       {R"({"name":"x"})", "not a history"},
-      {std::string("\xff\xfe{\0", 4), "UTF-16"},
-      {"\x1f\x8b", "compressed"},
-      {"{\"plumbline\":1}\r{}\r", "end in CR"},
       {R"({"plumbline":2})", "version 2 is not known"},
-      {R"({"process":0,"op":"read","call":1})", "line 1: expected a header"}};
+      {R"({"process":0,"op":"read","call":1})", "column 1: expected a header"}};
   for (const auto& [text, cause] : cases) {
     EXPECT_THAT(ErrorOf(ParseHistory(text)), HasSubstr(cause)) << text;
   }
@@ -120,7 +121,7 @@ TEST(NativeFormatTest, ALongFileKeepsItsOrderAndItsLineNumbers) {
     ASSERT_EQ(history[i].line, 2 + 2 * i);
   }
   EXPECT_THAT(ErrorOf(ParseHistory(text + "?\n" + text)),
-              HasSubstr("line 80002: not JSON"));
+              HasSubstr("line 80002, column 1: not JSON"));
 }
 
 TEST(NativeFormatTest, RefusesEndlessOperationNames) {

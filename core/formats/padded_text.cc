@@ -20,17 +20,6 @@
 namespace plumbline::internal {
 namespace {
 
-absl::Status CheckSize(std::size_t size, SizeLimit limit) {
-  // Asking the system takes longer than reading a short file.
-  constexpr std::size_t kSurelyFits = 1 << 20;
-  if (!limit.has_value() && size < kSurelyFits) return absl::OkStatus();
-  const std::size_t most = limit.has_value() ? *limit : AvailableMemory() / 2;
-  if (size <= most) return absl::OkStatus();
-  return absl::ResourceExhaustedError(
-      Concat("the text is larger than the limit of ", Counted(most, "byte"),
-             limit.has_value() ? "" : ", half of the memory"));
-}
-
 absl::StatusOr<PaddedText> ReadToEnd(int descriptor, SizeLimit limit) {
   TextBuffer text(limit);
   // No encoding starts so, and /dev/zero has no end.
@@ -47,6 +36,17 @@ absl::StatusOr<PaddedText> ReadToEnd(int descriptor, SizeLimit limit) {
 }
 
 }  // namespace
+
+absl::Status CheckSize(std::size_t size, SizeLimit limit) {
+  // Asking the system takes longer than reading a short file.
+  constexpr std::size_t kSurelyFits = 1 << 20;
+  if (!limit.has_value() && size < kSurelyFits) return absl::OkStatus();
+  const std::size_t most = limit.has_value() ? *limit : AvailableMemory() / 2;
+  if (size <= most) return absl::OkStatus();
+  return absl::ResourceExhaustedError(
+      Concat("the text is larger than the limit of ", Counted(most, "byte"),
+             limit.has_value() ? "" : ", half of the memory"));
+}
 
 PaddedText::PaddedText(std::string text) {
   const std::size_t size = text.size();

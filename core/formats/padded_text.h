@@ -18,6 +18,8 @@ namespace plumbline::internal {
 // The most that an input may hold; by default half of the memory available.
 using SizeLimit = std::optional<std::size_t>;
 
+absl::Status CheckSize(std::size_t size, SizeLimit limit);
+
 // Text followed by kPadding readable bytes, which simdjson needs.
 class PaddedText {
  public:

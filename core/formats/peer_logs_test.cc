@@ -56,8 +56,7 @@ TEST(PeerLogsTest, ABadLineIsNamed) {
       {"[1] call pop\n[2] call size", "unknown method"},
       {"[1] call pop\nreturn 1", "expected [ID]"}};
   for (const auto& [text, cause] : cases) {
-    EXPECT_THAT(ErrorOf(ParseHistory(text)),
-                ::testing::HasSubstr("line 2: " + cause));
+    EXPECT_THAT(ErrorOf(ParseHistory(text)), IsErrorOnLine(2, cause));
   }
 }
 

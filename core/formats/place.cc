@@ -58,11 +58,17 @@ absl::Status Resolve(std::string_view text, const absl::Status& error) {
                 Payload(error, kWord), error);
 }
 
+// Cord's constructor from a string is a template that Clang and GCC mangle
+// differently, so it does not link with Debian's Abseil under Clang.
+absl::Cord PayloadOf(std::string_view text) {
+  return absl::Cord(ForAbseil(text));
+}
+
 }  // namespace
 
 absl::Status Within(std::string_view part, absl::Status error) {
   if (!error.ok() && !OffsetIn(part, error).has_value())
-    error.SetPayload(kAddress, absl::Cord(Concat(AddressOf(TrimFront(part)))));
+    error.SetPayload(kAddress, PayloadOf(Concat(AddressOf(TrimFront(part)))));
   return error;
 }
 
@@ -77,8 +83,8 @@ absl::Status AtWord(std::string_view part, std::string_view word,
 
 absl::Status AtWordFromLine(std::uint32_t line, std::string_view word,
                             absl::Status error) {
-  error.SetPayload(kLine, absl::Cord(Concat(line)));
-  error.SetPayload(kWord, absl::Cord(ForAbseil(word)));
+  error.SetPayload(kLine, PayloadOf(Concat(line)));
+  error.SetPayload(kWord, PayloadOf(word));
   return error;
 }
 

@@ -93,6 +93,35 @@ TEST(ExploreTest, ReductionLosesNoOutcomeOfRandomPrograms) {
   }
 }
 
+TEST(ExploreTest, ShardsOfAnExhaustiveSearchTogetherLoseNoOutcome) {
+  int split = 0;
+  for (int seed = 0; seed < (kOptimised ? 150 : 10); ++seed) {
+    const Target target = RandomProgram(seed);
+    const auto search = [&](Shard shard) {
+      std::set<std::string> outcomes;
+      const ExploreReport report =
+          Must(Explore(target, {.strategy = "exhaustive",
+                                .threads = 3,
+                                .operations = 1 + seed % 2,
+                                .crashes = seed % 4 == 0 ? 1 : 0,
+                                .schedules = Target::kNoLimit,
+                                .shard = shard,
+                                .max_flips = Target::kNoLimit,
+                                .on_history = [&](const History& history) {
+                                  outcomes.insert(OutcomeOf(history, 3));
+                                }}));
+      EXPECT_TRUE(report.complete);
+      return outcomes;
+    };
+    const std::set<std::string> whole = search({});
+    std::set<std::string> joined = search({1, 2});
+    split += joined == whole ? 0 : 1;
+    joined.merge(search({2, 2}));
+    ASSERT_EQ(joined, whole) << seed;
+  }
+  EXPECT_GT(split, 0);
+}
+
 TEST(ExploreTest, TheReportNamesTheBoundThatCutTheSearch) {
   const Target flips = Anything([](Cells& cells, int, int) {
     while (FlipCoin()) cells[0].Write(1);

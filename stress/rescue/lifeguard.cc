@@ -150,12 +150,13 @@ void Lifeguard::Uninstall() {
 
 // The stack is for a handler that runs once the thread's own has overflowed.
 Lifeguard::Post::Post(Lifeguard& guard, int worker) {
-  constexpr std::size_t kStackBytes = 256 << 10;
+  constexpr std::size_t kSignalStackBytes = 256 << 10;
   if (stack_t stack{};
       sigaltstack(nullptr, &stack) == 0 && stack.ss_flags == SS_DISABLE) {
-    signal_stack_ = std::make_unique_for_overwrite<char[]>(kStackBytes);
-    stack = {
-        .ss_sp = signal_stack_.get(), .ss_flags = 0, .ss_size = kStackBytes};
+    signal_stack_ = std::make_unique_for_overwrite<char[]>(kSignalStackBytes);
+    stack = {.ss_sp = signal_stack_.get(),
+             .ss_flags = 0,
+             .ss_size = kSignalStackBytes};
     sigaltstack(&stack, nullptr);
   }
   own_guard = &guard;

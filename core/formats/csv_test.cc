@@ -1,0 +1,54 @@
+#include <gtest/gtest.h>
+
+#include "plumbline/core/formats/convert.h"
+#include "plumbline/core/formats/formats.h"
+#include "plumbline/core/test_support.h"
+
+namespace plumbline::internal {
+namespace {
+
+using ::testing::HasSubstr;
+
+const std::string kColumns = "process,op,args,call,return,result\n";
+
+TEST(CsvTest, ReadsWhatHarnessesAndSpreadsheetsWrite) {
+  const std::string expected =
+      R"({"plumbline":1,"operations_written":3,"sorted_by":"call"}
+{"process":0,"op":"cas","args":[1,2],"call":1,"return":9007199254740993,"result":true}
+{"process":1,"op":"read","args":[],"call":2,"return":3,"result":"a b"}
+{"process":2,"op":"write","args":[7],"call":4}
+)";
+  for (const std::string& text : std::vector<std::string>{
+           kColumns + "0,cas,\"[1,2]\",1,9007199254740993,true\n1,read,,2,3,a "
+                      "b\n2,write,7,4,,\n",
+           "sep=;\r\nResult;End;Start;Arg;Method;Thread;note\r\nTRUE;"
+           "9007199254740993;1;[1,2];cas;0;\"x\r\ny\"\r\n;;;;;;\r\n"
+           " a b ; 3.0 ; 2 ; ; read ; 1 ;\r\n;None;4;[7];write;2;\r\n"}) {
+    EXPECT_EQ(Must(SerializeHistory(Must(ParseHistory(text)))), expected);
+  }
+}
+
+TEST(CsvTest, WhatIsUnclearIsAnErrorAtItsCell) {
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {"0,read,,1.23457E+15,2,", "column 9: \"call\": a spreadsheet seems"},
+      {"0,read,,\"1,000\",2000,",
+       "column 9: \"call\": expected a plain number"},
+      {"0,read,,1.000,2000,", "column 9: \"call\" must be an integer"},
+      {"0,cas,[1,2],1,2,true", "column 1: expected 6 cells"},
+      {"0,,,1,2,", "column 3: \"op\" must be a name"}};
+  for (const auto& [row, error] : cases)
+    EXPECT_THAT(ErrorOf(ParseHistory(kColumns + row + "\n")),
+                HasSubstr("line 2, " + error));
+  EXPECT_THAT(ErrorOf(ParseHistory("process,op,call,return,outcome\n")),
+              HasSubstr("expected a column \"result\""));
+}
+
+TEST(CsvTest, NoTextThatItWritesIsAFormula) {
+  History history("register");
+  history.Add(0, "=op", {}, 1).Complete(2, "=1+1");
+  EXPECT_THAT(Must(Convert(history, "csv", [](const std::string&) {})),
+              HasSubstr(R"(0,"""=op""",,1,2,"""=1+1""")"));
+}
+
+}  // namespace
+}  // namespace plumbline::internal
