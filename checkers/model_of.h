@@ -19,6 +19,7 @@
 //   static auto Key(const Invocation&)       Calls with different keys are on
 //                                            independent copies of the state.
 //   static bool ReadOnly(const Invocation&)  True only if it changes no state.
+//                                            Not used with Outcomes.
 //
 // Copies must share nothing that changes, and may be stepped on any thread.
 

@@ -69,6 +69,9 @@ absl::StatusOr<Value> ValueOfCell(const std::string& content) {
   if (lower.empty() || lower == "null" || lower == "none" || lower == "nil")
     return Value();
   if (lower == "true" || lower == "false") return Value(lower == "true");
+  if (StartsWithSpreadsheetError(content))
+    return BadInput("expected a value, not the spreadsheet's ",
+                    Quoted(content));
   const bool numeric =
       content.find_first_not_of("0123456789+-.,' Ee") == std::string::npos &&
       !absl::ascii_isalpha(content[0]) &&
@@ -98,6 +101,9 @@ class CsvReader {
     while (status.ok()) {
       const absl::StatusOr<bool> more = rows_.Next();
       if (!more.ok()) return more.status();
+      if (rows_.skipped_row() != 0)
+        source.WarnOnce(rows_.skipped_row(),
+                        "a row that begins with # is ignored, as a comment");
       if (!*more) return std::move(history_);
       status = AddRow(source);
     }

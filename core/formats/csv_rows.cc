@@ -1,19 +1,30 @@
 #include "plumbline/core/formats/csv_rows.h"
 
 #include <algorithm>
+#include <array>
 
 #include "absl/strings/str_replace.h"
 #include "plumbline/core/formats/source.h"
 
 namespace plumbline::internal {
 
+bool StartsWithSpreadsheetError(std::string_view text) {
+  return std::ranges::any_of(
+      std::array{"#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!",
+                 "#NULL!", "#SPILL!", "#CALC!", "#ERROR!"},
+      [text](std::string_view error) { return text.starts_with(error); });
+}
+
 absl::StatusOr<bool> CsvRows::Next() {
   while (!rest_.empty()) {
     const char* const start = rest_.data();
     cells_.clear();
     SkipSpaces();
-    if (rest_.starts_with('#')) {
-      rest_.remove_prefix(std::min(rest_.find('\n'), rest_.size()));
+    if (rest_.starts_with('#') && !StartsWithSpreadsheetError(rest_)) {
+      const std::string_view comment = rest_.substr(0, rest_.find('\n'));
+      if (std::ranges::count(comment, delimiter_) >= 3)
+        skipped_row_ = next_line_;
+      rest_.remove_prefix(comment.size());
     } else if (absl::Status read = ReadRow(); !read.ok()) {
       return read;
     }

@@ -30,6 +30,8 @@ class CsvRows {
   const std::vector<CsvCell>& cells() const { return cells_; }
   std::string_view source() const { return source_; }
   std::uint32_t line() const { return line_; }
+  // The line of a comment that looked like a row, or 0.
+  std::uint32_t skipped_row() const { return skipped_row_; }
 
  private:
   void SkipSpaces();
@@ -40,9 +42,13 @@ class CsvRows {
   const char delimiter_;
   std::uint32_t next_line_;
   std::uint32_t line_ = 0;
+  std::uint32_t skipped_row_ = 0;
   std::string_view source_;
   std::vector<CsvCell> cells_;
 };
+
+// Such as #N/A, which is neither a comment nor a value.
+bool StartsWithSpreadsheetError(std::string_view text);
 
 // In quotes if it needs them, where the delimiter is a comma.
 std::string CsvQuoted(std::string_view content);

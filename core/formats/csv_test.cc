@@ -35,12 +35,22 @@ TEST(CsvTest, WhatIsUnclearIsAnErrorAtItsCell) {
        "column 9: \"call\": expected a plain number"},
       {"0,read,,1.000,2000,", "column 9: \"call\" must be an integer"},
       {"0,cas,[1,2],1,2,true", "column 1: expected 6 cells"},
+      {"#N/A,read,,1,2,", "column 1: \"process\": expected a value, not the"},
+      {"0,read,,1,2,#REF!", "column 13: \"result\": expected a value"},
       {"0,,,1,2,", "column 3: \"op\" must be a name"}};
   for (const auto& [row, error] : cases)
     EXPECT_THAT(ErrorOf(ParseHistory(kColumns + row + "\n")),
                 HasSubstr("line 2, " + error));
   EXPECT_THAT(ErrorOf(ParseHistory("process,op,call,return,outcome\n")),
               HasSubstr("expected a column \"result\""));
+}
+
+TEST(CsvTest, ACommentThatLooksLikeARowGetsAWarning) {
+  std::string warnings;
+  Must(ParseHistory(
+      kColumns + "# a note\n####,read,,1,2,\n",
+      {.warn = [&](const std::string& text) { warnings += text; }}));
+  EXPECT_THAT(warnings, ::testing::StartsWith("line 3: a row that begins"));
 }
 
 TEST(CsvTest, NoTextThatItWritesIsAFormula) {
