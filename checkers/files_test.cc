@@ -23,7 +23,7 @@ absl::StatusOr<std::string> WrittenAs(const History& history,
   return Convert(history, format, [](const std::string&) {});
 }
 
-std::string ModelOf(const History& history) {
+std::string ModelNameOf(const History& history) {
   return std::string(*history.header().at("model").AsString());
 }
 
@@ -52,15 +52,15 @@ TEST(FilesTest, EachFormatThatHoldsAHistoryKeepsItsVerdict) {
   std::map<std::string, int> held;
   for (int seed = 0; seed < (kOptimised ? 3000 : 300); ++seed) {
     const History history = AnySample(seed, 0.2);
-    const Verdict truth = BruteForce(history, ModelOf(history) == "set");
+    const Verdict truth = BruteForce(history, ModelNameOf(history) == "set");
     for (const std::string& format : FormatNames()) {
       const absl::StatusOr<std::string> text = WrittenAs(history, format);
       if (!text.ok()) continue;
       ++held[format];
-      ASSERT_EQ(
-          Must(Check(Must(ParseHistory(*text)), {.model = ModelOf(history)}))
-              .verdict,
-          truth)
+      ASSERT_EQ(Must(Check(Must(ParseHistory(*text)),
+                           {.model = ModelNameOf(history)}))
+                    .verdict,
+                truth)
           << *text;
     }
   }
@@ -116,27 +116,25 @@ TEST(FilesTest, AnyValueAndStampReadsBackAsItself) {
   }
 }
 
-// Without --recover a cut at a line's end cannot always be seen.
+// Only our own native files always show that they were cut.
 TEST(FilesTest, RecoveryNeverPassesAndBlamesNoGoodHistoryWhereverItIsCut) {
   int caught = 0;
   for (int seed = 0; seed < (kOptimised ? 120 : 10); ++seed) {
     History history = AnySample(seed, seed % 2 * 0.4);
     const bool sorted = seed % 4 < 3;
     if (sorted) history = InOrderOfCall(history);
-    const Verdict truth = BruteForce(history, ModelOf(history) == "set");
+    const Verdict truth = BruteForce(history, ModelNameOf(history) == "set");
     for (const std::string& format : FormatNames()) {
       const std::string text = WrittenAs(history, format).value_or("");
       for (std::size_t size = 1; size + 2 < text.size(); ++size) {
         const std::string part = text.substr(0, size);
-        const char last = part[part.find_last_not_of(" \t")];
-        if (format != "native" &&
-            (last == '\n' || last == '}' || text[size] == '\n'))
-          continue;
-        const auto read = ParseHistory(
-            part,
-            {.format = format, .recover = true, .sorted_by_call = sorted});
+        const auto read =
+            ParseHistory(part, {.format = format,
+                                .recover = true,
+                                .cut_off = format != "native" || size % 2 == 0,
+                                .sorted_by_call = sorted});
         const auto result = read.ok()
-                                ? Check(*read, {.model = ModelOf(history)})
+                                ? Check(*read, {.model = ModelNameOf(history)})
                                 : read.status();
         if (!result.ok() || result->verdict == Verdict::kUndecided) continue;
         ASSERT_EQ(result->verdict, Verdict::kViolation) << part;

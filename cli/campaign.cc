@@ -68,6 +68,12 @@ std::string ListRanges(const std::vector<std::int64_t>& ascending) {
   return list;
 }
 
+std::string DescribeMissing(const MergedResult& result) {
+  return result.missing.size() == 1
+             ? Concat("shard ", result.missing[0], " is missing")
+             : Concat("shards ", ListRanges(result.missing), " are missing");
+}
+
 ResultMerger::Tally& ResultMerger::TallyOf(const std::string& key,
                                            const std::string& name,
                                            const ResultLine& campaign) {
@@ -115,9 +121,7 @@ MergedResult ResultMerger::Merge(const Tally& tally) {
   for (std::int64_t shard = 1; shard <= merged.shards; ++shard) {
     if (!tally.by_shard.contains(shard)) merged.missing.push_back(shard);
   }
-  if (!merged.missing.empty())
-    note("undecided", Concat("missing shards: ", ListRanges(merged.missing),
-                             " of ", merged.shards));
+  if (!merged.missing.empty()) note("undecided", DescribeMissing(merged));
   std::set<std::string> engines;
   bool should_fail = false;
   for (const auto& [shard, line] : tally.by_shard) {

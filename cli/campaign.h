@@ -75,6 +75,8 @@ class ResultMerger {
   std::map<std::pair<std::string, std::string>, std::size_t> index_;
 };
 
+std::string DescribeMissing(const MergedResult& result);
+
 // "2, 5-9".
 std::string ListRanges(const std::vector<std::int64_t>& ascending);
 

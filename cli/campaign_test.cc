@@ -30,7 +30,7 @@ TEST_F(CampaignTest, ShardsAddUpToTheWholeAndARepeatCountsOnce) {
 TEST_F(CampaignTest, AMissingShardOrObjectLeavesItUndecided) {
   RunShards("stress hoepman sift --threads 2 --ops 500", 4);
   EXPECT_EQ(Run("merge 1.json 4.json"), 3);
-  EXPECT_THAT(out_, HasSubstr("missing shards: 2-3 of 4"));
+  EXPECT_THAT(out_, HasSubstr("shards 2-3 are missing"));
   const std::string lines = ContentOf(folder_.Path("3.json"));
   folder_.Write("3.json", lines.substr(0, lines.find('\n') + 1));
   EXPECT_EQ(Run("merge . --json"), 3);
@@ -65,7 +65,7 @@ TEST_F(CampaignTest, FailuresWithOneCoreAreOneGroup) {
   RunShards("explore broken-read-then-write --threads 2", 3);
   EXPECT_EQ(Run("merge 1.json 3.json"), 1);
   EXPECT_THAT(out_, HasSubstr("2 failures with this core, in shards 1, 3"));
-  EXPECT_THAT(out_, HasSubstr("missing shards: 2"));
+  EXPECT_THAT(out_, HasSubstr("shard 2 is missing"));
 }
 
 TEST(CoreShapeTest, IgnoresStampsProcessesAndNamesOfValuesButNotOrder) {

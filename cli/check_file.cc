@@ -4,6 +4,7 @@
 #include <array>
 #include <atomic>
 #include <chrono>
+#include <filesystem>
 #include <new>
 
 #include "plumbline/checkers/setting.h"
@@ -35,6 +36,15 @@ void Store(std::string_view text, std::array<char, kSize>& place) {
   text.copy(place.data(), kSize - 1);
 }
 
+bool IsNamedLikeAHistory(const std::string& path) {
+  std::filesystem::path name = std::filesystem::path(path).filename();
+  if (name.extension() == ".gz" || name.extension() == ".zst")
+    name = name.stem();
+  return name.stem() == "history" ||
+         std::ranges::count(std::array{".jsonl", ".edn", ".csv"},
+                            name.extension()) > 0;
+}
+
 class FileCheck {
  public:
   FileCheck(const CheckCommand& command, const Input& input, Known& known)
@@ -53,7 +63,7 @@ class FileCheck {
       return ReportCutShort(
           Concat(MemoryLimitReason(*limit), ": ", error.message()));
     if (!input_.found_in_folder || !absl::IsUnimplemented(error) ||
-        input_.path.ends_with(".jsonl"))
+        IsNamedLikeAHistory(input_.path))
       return FailFile(command_, input_.path, error);
     Warn("skipped, since it is not a history");
     return std::nullopt;

@@ -58,6 +58,7 @@ void PrintExploreText(const Target& target, const ExploreOptions& options,
     return;
   }
   PrintLine(Concat("  ", Coverage(options, report)));
+  if (report.operations == 0) return;
   PrintLine(
       Concat("  Progress: with up to ", options.crashes,
              " crashed, every survivor finished",
@@ -160,6 +161,8 @@ ExitStatus ExploreAndReport(const ExploreCommand& command,
   }
 
   const Verdict verdict = report->result.verdict;
+  if (verdict == Verdict::kLinearizable && report->operations == 0)
+    PrintWarning(command.object, "no schedule ran, so nothing was tested");
   absl::StatusOr<std::string> saved = "";
   if (verdict != Verdict::kLinearizable &&
       std::ranges::count(report->bounds, "interrupt") == 0) {

@@ -93,6 +93,8 @@ TEST_F(CliTest, ACutOffFileCanShowAViolationButNeverAPass) {
   EXPECT_EQ(Run("check log --recover --model register --initial 3"), 3);
   EXPECT_EQ(Run("check cut --recover"), 3);
   EXPECT_EQ(Run("check good --recover"), 0);
+  EXPECT_THAT(err_, HasSubstr("--cut-off"));
+  EXPECT_EQ(Run("check bad --recover --cut-off"), 3);
   EXPECT_EQ(Run("check -", "gzip <good | head -c -6 |"), 2);
   EXPECT_EQ(Run("check - --recover", "gzip <good | head -c -6 |"), 3);
 }

@@ -116,6 +116,9 @@ void AddReadOptions(CLI::App& app, ReadOptions& options) {
       app.add_flag("--recover", options.recover,
                    "Read a cut-off file as far as it goes; that can\nshow a "
                    "violation, but never a pass");
+  app.add_flag("--cut-off", options.cut_off,
+               "It was cut off, though it may not look so")
+      ->needs(recover);
   app.add_flag("--sorted-by-call", options.sorted_by_call,
                "Promise that its lines, lost ones too, were in\norder of call")
       ->needs(recover);

@@ -101,7 +101,7 @@ void PrintMerged(const MergedResult& result) {
   if (!result.reason.empty() && result.verdict != "violation")
     PrintLine(Concat("  ", result.reason));
   if (!result.missing.empty() && result.verdict != "undecided")
-    PrintLine(Concat("  missing shards: ", ListRanges(result.missing)));
+    PrintLine(Concat("  ", DescribeMissing(result)));
   if (result.status == ExitStatus::kOk && result.complete.has_value())
     PrintLine(*result.complete ? "  The search was complete."
                                : "  The search was not complete.");

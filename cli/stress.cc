@@ -64,9 +64,6 @@ class StressSession {
       const ExitStatus judged = Judge(entry, outcome);
       junit.Add(line.Text(), judged);
       status = Worse(status, judged);
-      if (StopRequested() && outcome.report.ok() &&
-          outcome.report->result.verdict == Verdict::kUndecided)
-        break;
     }
     if (!command_.json) PrintSummary(status);
     return status;

@@ -23,7 +23,8 @@ TEST_F(CliTest, AnInterruptGivesASummaryAndNoVerdict) {
   EXPECT_EQ(Run("stress hoepman sift --duration 500",
                 SignalWhen("INT", kIsListening)),
             3);
-  EXPECT_THAT(out_, HasSubstr("The run was interrupted."));
+  EXPECT_THAT(out_, ::testing::ContainsRegex(
+                        "sift +4 +0 .*undecided.*The run was interrupted"));
   EXPECT_EQ(Run("explore hoepman --duration 500 --json --junit x",
                 SignalWhen("TERM", kIsListening)),
             3);

@@ -42,6 +42,7 @@ plumbline_library(core
     formats/padded_text.cc
     formats/place.cc
     formats/recovery.cc
+    formats/stray_names.cc
     formats/trace.cc
     formats/violin.cc
   PUBLIC absl::status absl::statusor absl::strings Threads::Threads

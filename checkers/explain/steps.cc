@@ -171,6 +171,7 @@ Droppable WholeClans(const BoundHistory& history) {
   for (const OpIndex attempt : roles.pending_attempts)
     roles.tenures.push_back({attempt});
   std::vector<Stamp> latest_return;  // Among the losses up to each.
+  latest_return.reserve(roles.losses.size());
   for (const OpIndex loss : roles.losses) {
     latest_return.push_back(
         latest_return.empty()

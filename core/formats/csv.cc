@@ -8,6 +8,7 @@
 #include "plumbline/core/formats/csv_rows.h"
 #include "plumbline/core/formats/json.h"
 #include "plumbline/core/formats/native.h"
+#include "plumbline/core/formats/stray_names.h"
 
 namespace plumbline::internal {
 namespace {
@@ -98,6 +99,7 @@ class CsvReader {
 
   absl::StatusOr<History> Read(Source& source) && {
     absl::Status status = FindColumns();
+    if (status.ok()) WarnOfStrayColumns(source);
     while (status.ok()) {
       const absl::StatusOr<bool> more = rows_.Next();
       if (!more.ok()) return more.status();
@@ -144,6 +146,22 @@ class CsvReader {
           "; the columns are process, op, args, call, return, result");
     }
     return absl::OkStatus();
+  }
+
+  void WarnOfStrayColumns(Source& source) {
+    const auto has = [this](std::string_view known) {
+      return PlaceOf(ColumnNamed(std::string(known))).has_value();
+    };
+    for (const CsvCell& cell : rows_.cells()) {
+      if (ColumnNamed(cell.content) != Column::kUnknown) continue;
+      // With no column of arguments, any other may hold them.
+      const std::string doubt =
+          has("args") || cell.content.empty()
+              ? DoubtAboutField(cell.content, has)
+              : Concat("the column ", Quoted(cell.content),
+                       " is ignored, and none is named \"args\"");
+      if (!doubt.empty()) source.WarnOnce(rows_.line(), doubt);
+    }
   }
 
   absl::Status Get(Column column, Value& value) {

@@ -35,7 +35,9 @@ struct ReadOptions {
   // Whether a file that was cut off is read as far as it goes. A check of that
   // can show a violation, but never a pass.
   bool recover = false;
-  // For that, a promise that the lines, lost ones too, are in order of call.
+  // With that: it was cut off, though it may not look so.
+  bool cut_off = false;
+  // With that: a promise that the lines, lost ones too, are in order of call.
   bool sorted_by_call = false;
 
   // On the text, once decompressed. By default half of the memory available.

@@ -98,7 +98,7 @@ absl::StatusOr<History> ParseDecoded(const Decoded& decoded,
     if (absl::Status fits = CheckLineLengths(text); !fits.ok()) return fits;
   }
   absl::StatusOr<History> history =
-      ReadToItsEnd(**format, text, decoded.cut_off, options);
+      ReadToItsEnd(**format, text, decoded.cut_off || options.cut_off, options);
   if (!history.ok()) return history;
   if (options.independent) history->header()[kIndependent] = true;
   if (options.nil_read_matches_any) return WithAnyNilRead(*history);

@@ -2,12 +2,14 @@
 // after a logger's prefix.
 
 #include <algorithm>
+#include <array>
 #include <optional>
 #include <utility>
 
 #include "absl/strings/ascii.h"
 #include "plumbline/core/formats/edn.h"
 #include "plumbline/core/formats/jepsen.h"
+#include "plumbline/core/formats/stray_names.h"
 #include "plumbline/core/text.h"
 
 namespace plumbline::internal {
@@ -48,6 +50,27 @@ Sighting FindEvent(std::string_view line) {
     line = TrimFront(line.substr(word.size()));
   }
   return {};
+}
+
+// For a line with no event: fails if it seems to have been one.
+absl::Status CheckIsNotDamaged(std::string_view line) {
+  std::string_view previous = TakeWord(line);
+  for (std::string_view word = TakeWord(line);
+       !word.empty() && previous.find("{:") == std::string_view::npos;
+       previous = std::exchange(word, TakeWord(line))) {
+    if (IsType(word) && !std::ranges::all_of(previous, absl::ascii_isgraph) &&
+        absl::ascii_isdigit(previous.back()))
+      return Within(previous,
+                    BadInput("expected a process's number", NotThis(previous)));
+    if (IsProcess(previous) && previous != ":nemesis" &&
+        TrimFront(line).starts_with(':') &&
+        std::ranges::any_of(
+            std::array{":invoke", ":ok", ":fail", ":info"},
+            [word](const char* type) { return IsNearly(word, type); }))
+      return Within(word, BadInput("expected :invoke, :ok, :fail or :info",
+                                   NotThis(word)));
+  }
+  return absl::OkStatus();
 }
 
 absl::Status AddEvent(std::string_view text, std::uint32_t line,
@@ -95,6 +118,8 @@ absl::StatusOr<History> ReadJepsenLog(Source& source) {
   for (Lines lines(source.text()); lines.Next();) {
     const auto [event, has_type] = FindEvent(lines.line());
     if (!event.has_value()) {
+      if (absl::Status whole = CheckIsNotDamaged(lines.line()); !whole.ok())
+        return whole;
       source.WarnOnce(
           lines.number(),
           has_type ? "events of a process that is not a number are ignored"

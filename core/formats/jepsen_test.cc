@@ -128,6 +128,8 @@ TEST(JepsenTest, WhatCannotBeReadForCertainIsAnError) {
       {"0 :invoke :read nil\n1 :invoke :write a;1", "the value is not one"},
       {"0 :invoke :read nil\n1 :invoke :read nil\r0 :ok :read 7",
        "the line holds a second event"},
+      {"0 :invoke :read nil\n0 :okk :read 5\n", "expected :invoke, :ok"},
+      {"0 :invoke :read nil\n\uFEFF0 :ok :read 5\n", "expected a process's"},
       {read + "7", "expected a Jepsen event"},
       {"[" + read, "the file ends before"},
       {"[" + read + "] []", "text after the end"},

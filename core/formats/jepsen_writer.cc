@@ -60,11 +60,14 @@ JepsenEvent ToJepsen(const History& history, const Event& event) {
   const Value independent_key = independent ? take() : Value();
   const std::size_t in_value = name == "cas" ? 2 : IsJepsenQuery(name) ? 0 : 1;
   if (args.size() > in_value) made.key = take();
-  if (!args.empty())
-    made.value =
-        name == "cas" ? Value::Array(args.begin(), args.end()) : args[0];
-  if (event.returns && name != "cas" && (in_value == 0 || !op.result.is_null()))
+  if (event.returns && name != "cas" &&
+      (in_value == 0 || !op.result.is_null())) {
     made.value = op.result;
+  } else if (name == "cas" && !args.empty()) {
+    made.value = Value::Array(args.begin(), args.end());
+  } else if (!args.empty()) {
+    made.value = args[0];
+  }
   if (independent) made.value = Value::Array{independent_key, made.value};
   return made;
 }

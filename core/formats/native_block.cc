@@ -4,10 +4,10 @@
 #include <utility>
 #include <vector>
 
-#include "absl/strings/ascii.h"
 #include "plumbline/core/formats/json_dom.h"
 #include "plumbline/core/formats/native.h"
 #include "plumbline/core/formats/padded_text.h"
+#include "plumbline/core/formats/stray_names.h"
 #include "plumbline/core/text.h"
 
 namespace plumbline::internal {
@@ -30,25 +30,6 @@ enum Field : std::uint8_t {
 
 constexpr std::array<std::string_view, kFieldCount> kFieldNames = {
     "process", "op", "args", "call", "return", "result", "plumbline"};
-
-// The field that an unknown one was probably meant as, or kFieldCount.
-std::size_t MeantAs(std::string_view key) {
-  constexpr std::array<std::pair<std::string_view, Field>, 9> kLikely = {
-      {{"return", kReturn},
-       {"ret", kReturn},
-       {"end", kReturn},
-       {"result", kResult},
-       {"results", kResult},
-       {"res", kResult},
-       {"output", kResult},
-       {"value", kResult},
-       {"retval", kResult}}};
-  const std::string lower = absl::AsciiStrToLower(ForAbseil(Trim(key)));
-  for (const auto& [name, field] : kLikely) {
-    if (lower == name) return field;
-  }
-  return kFieldCount;
-}
 
 // The known fields of one line.
 class Fields {
@@ -94,10 +75,11 @@ class Fields {
     if (!Has(kReturn) && Has(kResult)) return kIgnoredResult;
     if (!has_unknown_) return "";
     for (const auto [key, value] : object) {
-      const std::size_t meant = MeantAs(key);
-      if (meant != kFieldCount && !present_[meant])
-        return Concat("the field ", Quoted(key), " is ignored; was ",
-                      Quoted(kFieldNames[meant]), " meant?");
+      if (Find(key) != kFieldCount) continue;
+      std::string doubt = DoubtAboutField(key, [this](std::string_view known) {
+        return present_[Find(known)];
+      });
+      if (!doubt.empty()) return doubt;
     }
     return "";
   }

@@ -6,6 +6,7 @@
 #include "plumbline/core/formats/json.h"
 #include "plumbline/core/formats/native.h"
 #include "plumbline/core/formats/native_block.h"
+#include "plumbline/core/formats/stray_names.h"
 #include "plumbline/core/text.h"
 
 namespace plumbline::internal {
@@ -43,6 +44,9 @@ absl::StatusOr<History> ReadWithStamps(Source& source, bool unsigned_stamps) {
   lines.Next();
   if (absl::Status read = ReadNativeHeader(lines.line(), history); !read.ok())
     return Within(lines.line(), read);
+  if (const std::string doubt = DoubtAboutHeader(history.header());
+      !doubt.empty())
+    source.WarnOnce(lines.number(), doubt);
   const auto parse = [=](std::string_view text) {
     return ParseNativeBlock(text, unsigned_stamps);
   };

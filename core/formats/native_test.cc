@@ -70,6 +70,24 @@ TEST(NativeFormatTest, WarnsOnceThatAPendingCallsResultIsIgnored) {
   EXPECT_THAT(warnings, ElementsAre(HasSubstr("line 2: a call with no")));
 }
 
+TEST(NativeFormatTest, WarnsOfAnUnknownFieldOnlyIfItSeemsToMatter) {
+  const auto warnings_of = [](const std::string& text) {
+    std::string warnings;
+    Must(ParseHistory(text, {.warn = [&](const std::string& warning) {
+                        warnings += warning;
+                      }}));
+    return warnings;
+  };
+  const std::string start = kHeader + R"({"process":0,"op":"write","call":1,")";
+  for (const char* name : {"retrun", "Return", "end", "arg", "key", "status"})
+    EXPECT_THAT(warnings_of(start + name + "\":2}"), HasSubstr(name));
+  EXPECT_EQ(warnings_of(start + R"(note":2,"line":7})"), "");
+  EXPECT_THAT(warnings_of(R"({"plumbline":1,"inital":0})"),
+              HasSubstr("was \"initial\" meant?"));
+  EXPECT_THAT(warnings_of("process,op,key,args,call,return,result\n"),
+              HasSubstr("\"key\" is ignored"));
+}
+
 TEST(NativeFormatTest, ABadOperationGetsItsLineAndTheCause) {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {R"({"process":0,"op":"read","call":1)", "not JSON"},

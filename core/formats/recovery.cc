@@ -78,6 +78,11 @@ absl::StatusOr<History> Finish(const Format& format, Source& source,
                  "; if it was cut off, only --recover gives a sound verdict"));
     }
   }
+  if (source.options().recover && !source.cut_off() && !written.has_value()) {
+    source.WarnOnce(1,
+                    "the file shows no cut, so it is judged as whole; if it "
+                    "has lost whole lines, say so with --cut-off");
+  }
   if (!source.cut_off()) return history;
   return SoundPart(*std::move(history), format.lists_events, sorted);
 }
