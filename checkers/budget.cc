@@ -14,8 +14,8 @@ std::size_t DefaultMemoryLimit() {
 
 }  // namespace
 
-Budget::Budget(std::optional<std::chrono::duration<double>> timeout,
-               std::optional<std::size_t> max_bytes, CheckProgress* progress)
+Budget::Budget(TimeLimit timeout, std::optional<std::size_t> max_bytes,
+               CheckProgress* progress)
     : timeout_(timeout), max_bytes_(max_bytes), progress_(progress) {}
 
 void Budget::CheckTime() const {

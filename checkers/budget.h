@@ -13,6 +13,8 @@
 
 namespace plumbline::internal {
 
+using TimeLimit = std::optional<std::chrono::duration<double>>;
+
 // Ends a search from wherever it runs out. Never leaves the checkers.
 class OutOfBudget : public std::runtime_error {
  public:
@@ -23,8 +25,7 @@ class OutOfBudget : public std::runtime_error {
 class Budget {
  public:
   // With no limit on memory given, it is half of what is available.
-  Budget(std::optional<std::chrono::duration<double>> timeout,
-         std::optional<std::size_t> max_bytes,
+  Budget(TimeLimit timeout, std::optional<std::size_t> max_bytes,
          CheckProgress* progress = nullptr);
 
   // Throws OutOfBudget once the time is up or Cancel has been called.
@@ -40,7 +41,7 @@ class Budget {
 
   const std::chrono::steady_clock::time_point start_ =
       std::chrono::steady_clock::now();
-  const std::optional<std::chrono::duration<double>> timeout_;
+  const TimeLimit timeout_;
   const std::optional<std::size_t> max_bytes_;
   CheckProgress* const progress_;
   std::atomic<std::size_t> used_bytes_ = 0;

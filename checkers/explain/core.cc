@@ -110,8 +110,10 @@ class Reducer {
   // All the groups without a culprit at once, and then ever smaller runs.
   void Drop(Droppable (*step)(const BoundHistory& history)) {
     if (!InTime()) return;
-    const Droppable droppable = step(Bind(core_.history));
-    if (droppable.groups == 0) return;
+    const Droppable droppable =
+        step == Detours ? DetoursWithin(Bind(core_.history), TimeLeft())
+                        : step(Bind(core_.history));
+    if (!InTime() || droppable.groups == 0) return;
     const History base = core_.history;
     std::vector<bool> dropped(droppable.groups);
     const auto attempt = [&](std::vector<bool> more) {

@@ -212,6 +212,18 @@ TEST(FindCoreTest, AUsersModelLosesItsDetoursAndWhatComesAfter) {
               ElementsAre(1, 4));
 }
 
+// The fuzzer found that this search ran on, whatever the limit.
+TEST(FindCoreTest, TheSearchForDetoursKeepsToTheTimeToo) {
+  History history("stack");
+  history.Add(0, "push", {2}, 1).Complete(2);
+  history.Add(0, "pop", {}, 3).Complete(4, 2);
+  const CheckOptions options;
+  const BoundHistory bound =
+      Must(Must(Setting::Of(history, options)).Bind(history));
+  EXPECT_EQ(DetoursWithin(bound, kNoLimit).groups, 1);
+  EXPECT_EQ(DetoursWithin(bound, std::chrono::seconds(0)).groups, 0);
+}
+
 TEST(FindCoreTest, WithNoTimeItGivesTheWholeAndSaysSo) {
   Random random(3);
   const History history =

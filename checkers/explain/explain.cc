@@ -24,9 +24,11 @@ std::string WhyIllegal(const State& state, Call call) {
                          : "would return " + Abridged(results);
 }
 
-void AddLongestOrder(const BoundHistory& core, Explanation& explanation) {
+void AddLongestOrder(const BoundHistory& core, TimeLimit time,
+                     Explanation& explanation) {
   if (!HasOneKey(core)) return;
-  const std::optional<Orders::Longest> longest = FollowOrders(core).longest;
+  const std::optional<Orders::Longest> longest =
+      FollowOrders(core, time).longest;
   if (!longest.has_value()) return;
   const std::vector<OpIndex>& origin = explanation.core.origin;
   const std::unique_ptr<State> state = core.initial_state().Clone();
@@ -100,7 +102,7 @@ Explanation Explain(const History& history, const CheckOptions& options,
   explanation.has_core = true;
   const Setting setting = Setting::Of(history, options).value();
   AddLongestOrder(setting.BindAsItIs(explanation.core.history).value(),
-                  explanation);
+                  time_limit / 5, explanation);
   return explanation;
 }
 

@@ -33,7 +33,7 @@ struct Explanation {
   std::vector<OrderStep> illegal;
 };
 
-// `result` is a violation.
+// `result` is a violation. The longest order may take a fifth of the time more.
 Explanation Explain(const History& history, const CheckOptions& options,
                     const CheckResult& result,
                     std::chrono::duration<double> time_limit = kExplainingTime);

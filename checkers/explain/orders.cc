@@ -12,8 +12,10 @@ namespace {
 // first.
 class OrderFollower {
  public:
-  explicit OrderFollower(const BoundHistory& history)
-      : history_(history), states_(history.initial_state(), budget_) {}
+  OrderFollower(const BoundHistory& history, TimeLimit time)
+      : history_(history),
+        budget_(time, std::size_t{256} << 20),
+        states_(history.initial_state(), budget_) {}
 
   Orders Run() && {
     const std::span<const OpIndex> all = history_.by_call();
@@ -28,7 +30,7 @@ class OrderFollower {
             !Cross(all.subspan(first, end - first)))
           break;
       }
-    } catch (...) {  // Out of memory, or a user's model threw.
+    } catch (...) {  // Out of budget, or a user's model threw.
       orders_.longest.reset();
     }
     return std::move(orders_);
@@ -80,6 +82,7 @@ class OrderFollower {
     for (const std::size_t node : queue) nodes_[node].placed = 0;
     absl::flat_hash_set<std::pair<std::uint64_t, StateId>> seen;
     for (std::size_t next = 0; next < queue.size(); ++next) {
+      if (next % 64 == 0) budget_.CheckTime();
       const Node node = nodes_[queue[next]];
       if ((node.placed & completed) == completed) ends_.push_back(queue[next]);
       for (const std::size_t place : NextPlaces(stretch, node.placed)) {
@@ -112,7 +115,7 @@ class OrderFollower {
   }
 
   const BoundHistory& history_;
-  Budget budget_{std::nullopt, std::size_t{256} << 20};
+  Budget budget_;
   StateTable states_;
   std::vector<Node> nodes_ = {{0, StateTable::kInitial, 0, 0}};
   std::vector<std::size_t> ends_ = {0};
@@ -122,8 +125,8 @@ class OrderFollower {
 
 }  // namespace
 
-Orders FollowOrders(const BoundHistory& history) {
-  return OrderFollower(history).Run();
+Orders FollowOrders(const BoundHistory& history, TimeLimit time) {
+  return OrderFollower(history, time).Run();
 }
 
 }  // namespace plumbline::internal

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "plumbline/checkers/bound_history.h"
+#include "plumbline/checkers/budget.h"
 #include "plumbline/checkers/search/state_table.h"
 
 namespace plumbline::internal {
@@ -30,7 +31,7 @@ struct Orders {
   std::optional<Longest> longest;
 };
 
-Orders FollowOrders(const BoundHistory& history);
+Orders FollowOrders(const BoundHistory& history, TimeLimit time);
 
 }  // namespace plumbline::internal
 

@@ -208,10 +208,10 @@ Droppable WholeTurns(const BoundHistory& history) {
 
 // Between two quiet moments at which the same states are possible, the calls
 // make no difference to what follows. That holds in any model.
-Droppable Detours(const BoundHistory& history) {
+Droppable DetoursWithin(const BoundHistory& history, TimeLimit time) {
   Droppable droppable(history);
   if (!HasOneKey(history)) return droppable;
-  const std::vector<QuietMoment> moments = FollowOrders(history).moments;
+  const std::vector<QuietMoment> moments = FollowOrders(history, time).moments;
   std::map<std::vector<StateId>, std::size_t> latest;
   for (std::size_t i = 0; i < moments.size(); ++i)
     latest[moments[i].states] = i;

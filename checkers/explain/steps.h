@@ -15,6 +15,7 @@
 #include <vector>
 
 #include "plumbline/checkers/bound_history.h"
+#include "plumbline/checkers/budget.h"
 
 namespace plumbline::internal {
 
@@ -38,7 +39,11 @@ Droppable WholeValues(const BoundHistory& history);
 Droppable IdleCalls(const BoundHistory& history);
 Droppable WholeClans(const BoundHistory& history);
 Droppable WholeTurns(const BoundHistory& history);
-Droppable Detours(const BoundHistory& history);
+// This one searches, and gives those that it finds in time.
+Droppable DetoursWithin(const BoundHistory& history, TimeLimit time);
+inline Droppable Detours(const BoundHistory& history) {
+  return DetoursWithin(history, std::nullopt);
+}
 
 // The cheapest and most telling first.
 inline constexpr std::array kDrops = {OtherKeys, WholeValues, WholeTurns,

@@ -1,6 +1,7 @@
 #include "plumbline/stress/rescue/lifeguard.h"
 
 #include <dlfcn.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -65,6 +66,11 @@ std::atomic<Lifeguard*> latest_guard = nullptr;
 thread_local Lifeguard* own_guard = nullptr;
 thread_local int own_seat = -1;
 thread_local bool is_dying = false;
+
+// ThreadSanitizer intercepts _exit, to wait, report and change the status.
+[[noreturn]] void EndProcess(int status) {
+  while (true) syscall(SYS_exit_group, status);
+}
 
 // Returns whether `done` came true.
 template <typename Done>
@@ -222,7 +228,7 @@ void Lifeguard::OnSignal(int signal, siginfo_t* info, void* /*context*/) {
 // Returns only if it is no run's business.
 void Lifeguard::OnFatality(Fatality fatality) {
   constexpr int kMillisecondsForAReport = 10'000;
-  if (is_dying) _exit(1);
+  if (is_dying) EndProcess(1);
   Lifeguard* const guard =
       own_guard != nullptr ? own_guard : latest_guard.load();
   if (guard == nullptr || guard->process_ != getpid()) return;
@@ -249,7 +255,7 @@ void Lifeguard::Die(const Fatality& fatality) {
   if (someone_is_dying.exchange(true)) Park();
   const Unwatched unwatched;
   HaltWorkers();
-  _exit(last_resort_(fatality));
+  EndProcess(last_resort_(fatality));
 }
 
 Unwatched::Unwatched() {
