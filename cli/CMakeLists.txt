@@ -27,7 +27,7 @@ plumbline_library(cli
   PRIVATE absl::str_format)
 plumbline_expose_folder(plumbline_cli)
 
-add_executable(plumbline main.cc)
+add_executable(plumbline allocation.cc main.cc)
 target_link_libraries(plumbline PRIVATE plumbline::cli CLI11::CLI11)
 target_compile_definitions(plumbline PRIVATE
   PLUMBLINE_VERSION="${PROJECT_VERSION}")

@@ -58,7 +58,7 @@ def interpret_ours(output: str) -> tuple[str, float]:
     return line["verdict"], line["check_seconds"]
 
 
-OURS = Program([PLUMBLINE, "check", "--json", "--timeout", "20"], interpret_ours)
+OURS = Program([PLUMBLINE, "check", "--json"], interpret_ours)
 
 
 def run_in_turns(jobs: list[tuple[Program, Path]], repeats: int) -> list[Run]:
