@@ -10,12 +10,16 @@ namespace plumbline::internal {
 
 ExitStatus CheckCommand::Run() const {
   std::vector<std::string> paths;
-  for (const Input& input : ExpandFolders(files)) paths.push_back(input.path);
+  std::vector<std::vector<Input>> inputs;  // Of each of `files`.
+  for (const std::string& file : files) {
+    for (const Input& input : inputs.emplace_back(ExpandFolders({&file, 1})))
+      paths.push_back(input.path);
+  }
   if (paths.size() > 1 && (explain.core || explain.html))
     return PrintError(BadInput("--core and --html take one history"));
   JunitReport report("check", junit);
   absl::Status free = CheckDestinations(explain, paths);
-  free.Update(report.CheckDestination(files));
+  free.Update(report.CheckDestination(paths));
   if (!free.ok()) return PrintError(free);
 
   StopOnInterrupt();
@@ -25,9 +29,9 @@ ExitStatus CheckCommand::Run() const {
     status = Worse(status, outcome.status);
     report.Add(outcome.json_line, outcome.status);
   };
-  for (const std::string& file : files) {
+  for (std::size_t i = 0; i < files.size(); ++i) {
     bool has_history = false;
-    for (const Input& input : ExpandFolders({&file, 1})) {
+    for (const Input& input : inputs[i]) {
       if (StopRequested()) break;
       --left;
       const std::optional<FileOutcome> outcome = CheckFile(*this, input);
@@ -35,7 +39,7 @@ ExitStatus CheckCommand::Run() const {
       has_history |= outcome.has_value();
     }
     if (!has_history && !StopRequested())
-      add(FailFile(*this, file, BadInput("the folder has no histories")));
+      add(FailFile(*this, files[i], BadInput("the folder has no histories")));
   }
   if (StopRequested() && left > 0) {
     const std::string reason =
