@@ -14,6 +14,10 @@ std::size_t DefaultMemoryLimit() {
 
 }  // namespace
 
+std::string TimeLimitReason(std::chrono::duration<double> limit) {
+  return Concat("the time limit of ", limit.count(), " s was reached");
+}
+
 Budget::Budget(TimeLimit timeout, std::optional<std::size_t> max_bytes,
                CheckProgress* progress)
     : timeout_(timeout), max_bytes_(max_bytes), progress_(progress) {}
@@ -22,8 +26,7 @@ void Budget::CheckTime() const {
   if (cancelled_) throw OutOfBudget("the search was cancelled");
   if (StopRequested()) throw OutOfBudget(kInterrupted);
   if (timeout_ && std::chrono::steady_clock::now() - start_ >= *timeout_) {
-    throw OutOfBudget(
-        Concat("the time limit of ", timeout_->count(), " s was reached"));
+    throw OutOfBudget(TimeLimitReason(*timeout_));
   }
 }
 

@@ -8,12 +8,15 @@
 #include <cstddef>
 #include <optional>
 #include <stdexcept>
+#include <string>
 
 #include "plumbline/checkers/progress.h"
 
 namespace plumbline::internal {
 
 using TimeLimit = std::optional<std::chrono::duration<double>>;
+
+std::string TimeLimitReason(std::chrono::duration<double> limit);
 
 // Ends a search from wherever it runs out. Never leaves the checkers.
 class OutOfBudget : public std::runtime_error {

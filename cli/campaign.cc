@@ -143,7 +143,7 @@ MergedResult ResultMerger::Merge(const Tally& tally) {
         merged.missing.empty() ? ExitStatus::kOk : ExitStatus::kUndecided;
   } else if (should_fail && merged.status == ExitStatus::kOk) {
     merged.status = ExitStatus::kViolation;
-    merged.reason = "it is broken, but was not caught";
+    merged.reason = kNotCaught;
   }
   return merged;
 }

@@ -123,12 +123,11 @@ class FileCheck {
     Store(setting->model().name, known_.model);
     known_.stage = Known::Stage::kChecking;
     for (const char* key : {"fault", "hang", "invariant"}) {
-      if (const auto found = history.header().find(key);
-          found != history.header().end()) {
+      if (const Value* failure = FromHeader(history, key)) {
         Warn(
             Concat("only the calls are judged, but the header says that its "
                    "run failed: ",
-                   key, " ", Abridged(found->second.ToJson())));
+                   key, " ", Abridged(failure->ToJson())));
         break;
       }
     }
@@ -141,10 +140,9 @@ class FileCheck {
                                          [this] { return DescribeProgress(); });
     ReadOptions read = command_.read;
     read.warn = [this](const std::string& text) { Warn(text); };
-    // Any smaller limit lies below the floor of RunConfined.
     if (command_.options.max_memory_bytes)
       read.max_bytes =
-          std::max<std::size_t>(*command_.options.max_memory_bytes, 4 << 20);
+          std::max(*command_.options.max_memory_bytes, kLeastMemoryBytes);
     const absl::StatusOr<HistoryText> text =
         HistoryText::Open(input_.path, read.max_bytes);
     if (!text.ok()) return text.status();
@@ -176,7 +174,7 @@ class FileCheck {
   } catch (const std::bad_alloc&) {
     if (known_.stage == Known::Stage::kExplaining)
       return absl::CancelledError("the system has no more memory");
-    return absl::ResourceExhaustedError("the history does not fit in memory");
+    return HistoryTooLarge();
   }
 
   FileOutcome Report(const History& history, const CheckResult& result,

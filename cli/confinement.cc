@@ -15,6 +15,7 @@
 #include <cstdlib>
 #include <iostream>
 
+#include "plumbline/checkers/budget.h"
 #include "plumbline/core/formats/file.h"
 #include "plumbline/core/sanitizers.h"
 #include "plumbline/core/stop_request.h"
@@ -51,7 +52,7 @@ class Warden {
   explicit Warden(const HardLimits& limits) : limits_(limits) {
     // A sanitizer's own memory is not the job's.
     constexpr std::size_t kRoom =
-        PLUMBLINE_ASAN + PLUMBLINE_TSAN > 0 ? 256 << 20 : 4 << 20;
+        PLUMBLINE_ASAN + PLUMBLINE_TSAN > 0 ? 256 << 20 : kLeastMemoryBytes;
     if (limits.memory_bytes)
       most_bytes_ = std::max(*limits.memory_bytes, ResidentBytes() + kRoom);
   }
@@ -61,8 +62,7 @@ class Warden {
     if (StopRequested()) return kInterrupted;
     if (limits_.time &&
         std::chrono::steady_clock::now() - start_ >= *limits_.time)
-      return Concat("the time limit of ", limits_.time->count(),
-                    " s was reached");
+      return TimeLimitReason(*limits_.time);
     if (most_bytes_ && ResidentBytes(Concat(child)) > *most_bytes_)
       return MemoryLimitReason(*most_bytes_);
     return "";

@@ -16,6 +16,9 @@
 
 namespace plumbline::internal {
 
+// What a job may always use, beyond the program's own.
+inline constexpr std::size_t kLeastMemoryBytes = 4 << 20;
+
 struct HardLimits {
   std::optional<std::chrono::duration<double>> time{};
   // Resident. The program itself needs some, so there is a floor.

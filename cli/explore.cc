@@ -89,9 +89,9 @@ void AddExploreJson(const ExploreOptions& options, const ExploreReport& report,
 // Only a replay notes the accesses.
 absl::Status WritePage(const Target& target, const History& history,
                        const Findings& findings) {
-  const auto stored = history.header().find("schedule");
-  if (stored == history.header().end()) return findings.WriteFiles(target.name);
-  const absl::StatusOr<Schedule> schedule = Schedule::FromValue(stored->second);
+  const Value* stored = FromHeader(history, "schedule");
+  if (stored == nullptr) return findings.WriteFiles(target.name);
+  const absl::StatusOr<Schedule> schedule = Schedule::FromValue(*stored);
   if (!schedule.ok()) return schedule.status();
   const absl::StatusOr<Replayed> replayed = Replay(target, *schedule, nullptr);
   return replayed.ok() ? findings.WriteFiles(target.name, replayed->accesses)

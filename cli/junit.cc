@@ -39,9 +39,8 @@ std::string FailureElement(const ResultLine& result, ExitStatus status) {
     details += Concat("seed ", result.At("seed").ToJson(), "\n");
   if (result.Has("history"))
     details += Concat("saved as ", result.Text("history"));
-  const std::string reason = result.Has("reason")
-                                 ? result.Text("reason")
-                                 : "it is broken, but was not caught";
+  const std::string reason =
+      result.Has("reason") ? result.Text("reason") : kNotCaught;
   return Concat("      <", element, " type=\"", XmlLine(result.Text("verdict")),
                 "\" message=\"", XmlLine(reason), "\">", XmlLines(details),
                 "</", element, ">\n");

@@ -22,6 +22,9 @@ enum class ExitStatus : std::uint8_t {
   kUndecided = 3
 };
 
+// Why the self-check fails on an object whose verdict is a pass.
+inline constexpr const char* kNotCaught = "it is broken, but was not caught";
+
 ExitStatus StatusOf(Verdict verdict);
 
 // An error outranks a violation, and a violation outranks undecided.

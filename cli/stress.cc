@@ -139,7 +139,7 @@ class StressSession {
     // It is enough if one shard catches it, which `merge` sees to.
     if (verdict == Verdict::kViolation || command_.options.shard.count > 1)
       return ExitStatus::kOk;
-    PrintWarning(name, "it is broken, but was not caught; give it more --ops");
+    PrintWarning(name, Concat(kNotCaught, "; give it more --ops"));
     return ExitStatus::kViolation;
   }
 

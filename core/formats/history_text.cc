@@ -10,10 +10,6 @@
 namespace plumbline::internal {
 namespace {
 
-absl::Status OutOfMemory() {
-  return absl::ResourceExhaustedError("the history does not fit in memory");
-}
-
 absl::StatusOr<const Format*> Recognise(std::string_view text) {
   for (const Format& format : Formats()) {
     if (format.recognises(text)) return &format;
@@ -113,7 +109,7 @@ absl::StatusOr<HistoryText> HistoryText::Open(const std::string& path,
   if (!bytes.ok()) return bytes.status();
   return Of(*std::move(bytes), limit);
 } catch (const std::bad_alloc&) {
-  return OutOfMemory();
+  return HistoryTooLarge();
 }
 
 absl::StatusOr<HistoryText> HistoryText::Of(PaddedText bytes,
@@ -122,7 +118,7 @@ absl::StatusOr<HistoryText> HistoryText::Of(PaddedText bytes,
   if (!decoded.ok()) return decoded.status();
   return HistoryText(*std::move(decoded));
 } catch (const std::bad_alloc&) {
-  return OutOfMemory();
+  return HistoryTooLarge();
 }
 
 absl::StatusOr<History> HistoryText::Parse(const ReadOptions& options) const
@@ -134,7 +130,7 @@ absl::StatusOr<History> HistoryText::Parse(const ReadOptions& options) const
 } catch (const std::length_error& limit) {
   return BadInput(limit.what());
 } catch (const std::bad_alloc&) {
-  return OutOfMemory();
+  return HistoryTooLarge();
 }
 
 absl::Status HistoryText::WithPlace(const absl::Status& error) const {

@@ -11,6 +11,10 @@
 
 namespace plumbline::internal {
 
+inline absl::Status HistoryTooLarge() {
+  return absl::ResourceExhaustedError("the history does not fit in memory");
+}
+
 // An input that is no history at all fails with kUnimplemented, and one that
 // is too large with kResourceExhausted.
 class HistoryText {

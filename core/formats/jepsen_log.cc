@@ -15,9 +15,11 @@
 namespace plumbline::internal {
 namespace {
 
+constexpr std::array<std::string_view, 4> kEventTypes = {":invoke", ":ok",
+                                                         ":fail", ":info"};
+
 bool IsType(std::string_view word) {
-  return word == ":invoke" || word == ":ok" || word == ":fail" ||
-         word == ":info";
+  return std::ranges::count(kEventTypes, word) > 0;
 }
 
 bool IsProcess(std::string_view word) {
@@ -64,9 +66,9 @@ absl::Status CheckIsNotDamaged(std::string_view line) {
                     BadInput("expected a process's number", NotThis(previous)));
     if (IsProcess(previous) && previous != ":nemesis" &&
         TrimFront(line).starts_with(':') &&
-        std::ranges::any_of(
-            std::array{":invoke", ":ok", ":fail", ":info"},
-            [word](const char* type) { return IsNearly(word, type); }))
+        std::ranges::any_of(kEventTypes, [word](std::string_view type) {
+          return IsNearly(word, type);
+        }))
       return Within(word, BadInput("expected :invoke, :ok, :fail or :info",
                                    NotThis(word)));
   }
