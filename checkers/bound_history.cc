@@ -4,8 +4,8 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "plumbline/checkers/models/models.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/place.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {

@@ -1,8 +1,8 @@
 #include "plumbline/checkers/budget.h"
 
-#include "plumbline/core/stop_request.h"
-#include "plumbline/core/system_limits.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/stop_request.h"
+#include "plumbline/core/base/system_limits.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 namespace {

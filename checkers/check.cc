@@ -14,8 +14,8 @@
 #include "plumbline/checkers/search/partitions.h"
 #include "plumbline/checkers/setting.h"
 #include "plumbline/checkers/verifier.h"
-#include "plumbline/core/text.h"
-#include "plumbline/core/type_name.h"
+#include "plumbline/core/base/text.h"
+#include "plumbline/core/base/type_name.h"
 
 namespace plumbline {
 namespace internal {

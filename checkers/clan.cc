@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "plumbline/checkers/models/tas.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 namespace {

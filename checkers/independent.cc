@@ -7,8 +7,8 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_join.h"
 #include "plumbline/checkers/search/partitions.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/place.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {

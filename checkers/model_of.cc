@@ -1,8 +1,8 @@
 #include "plumbline/checkers/model_of.h"
 
 #include "plumbline/checkers/models/models.h"
-#include "plumbline/core/text.h"
-#include "plumbline/core/type_name.h"
+#include "plumbline/core/base/text.h"
+#include "plumbline/core/base/type_name.h"
 
 namespace plumbline::internal {
 

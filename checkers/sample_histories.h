@@ -6,8 +6,8 @@
 #include <cstddef>
 #include <string_view>
 
+#include "plumbline/core/base/random.h"
 #include "plumbline/core/history.h"
-#include "plumbline/core/random.h"
 
 namespace plumbline::internal {
 

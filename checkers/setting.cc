@@ -1,7 +1,7 @@
 #include "plumbline/checkers/setting.h"
 
 #include "plumbline/checkers/models/models.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 namespace {

@@ -5,8 +5,8 @@
 #include <cstdlib>
 #include <new>
 
-#include "plumbline/core/huge_pages.h"
-#include "plumbline/core/sanitizers.h"
+#include "plumbline/core/base/huge_pages.h"
+#include "plumbline/core/base/sanitizers.h"
 
 #if !PLUMBLINE_ASAN && !PLUMBLINE_TSAN
 

@@ -5,7 +5,7 @@
 
 #include "absl/strings/str_join.h"
 #include "plumbline/cli/core_shape.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 namespace {

@@ -3,8 +3,8 @@
 #include "plumbline/cli/junit.h"
 #include "plumbline/cli/paths.h"
 #include "plumbline/cli/signals.h"
-#include "plumbline/core/stop_request.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/stop_request.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 

@@ -10,9 +10,9 @@
 #include "plumbline/checkers/setting.h"
 #include "plumbline/cli/confinement.h"
 #include "plumbline/cli/progress_line.h"
+#include "plumbline/core/base/system_limits.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/history_text.h"
-#include "plumbline/core/system_limits.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {

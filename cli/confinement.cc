@@ -16,11 +16,11 @@
 #include <iostream>
 
 #include "plumbline/checkers/budget.h"
+#include "plumbline/core/base/sanitizers.h"
+#include "plumbline/core/base/stop_request.h"
+#include "plumbline/core/base/system_limits.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/file.h"
-#include "plumbline/core/sanitizers.h"
-#include "plumbline/core/stop_request.h"
-#include "plumbline/core/system_limits.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {

@@ -1,9 +1,9 @@
 #include <iostream>
 
 #include "plumbline/cli/commands.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/convert.h"
 #include "plumbline/core/formats/trace.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "absl/strings/ascii.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/formats.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {

@@ -6,8 +6,8 @@
 #include "plumbline/cli/junit.h"
 #include "plumbline/cli/progress_line.h"
 #include "plumbline/cli/signals.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/history_folder.h"
-#include "plumbline/core/text.h"
 #include "plumbline/stress/explore/replay.h"
 
 namespace plumbline::internal {

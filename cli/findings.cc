@@ -7,10 +7,10 @@
 #include "plumbline/checkers/explain/terminal.h"
 #include "plumbline/cli/paths.h"
 #include "plumbline/cli/terminal.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/file.h"
 #include "plumbline/core/formats/history_folder.h"
-#include "plumbline/core/formats/native.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/formats/native/native.h"
 
 namespace plumbline::internal {
 namespace {

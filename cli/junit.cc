@@ -5,8 +5,8 @@
 #include "absl/strings/str_split.h"
 #include "plumbline/cli/paths.h"
 #include "plumbline/cli/result_line.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/file.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {

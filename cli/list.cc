@@ -1,7 +1,7 @@
 #include "absl/strings/str_format.h"
 #include "plumbline/checkers/models/models.h"
 #include "plumbline/cli/commands.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/stress/catalog/catalog.h"
 
 namespace plumbline::internal {

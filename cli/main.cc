@@ -12,9 +12,9 @@
 
 #include "plumbline/cli/commands.h"
 #include "plumbline/cli/units.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/formats.h"
 #include "plumbline/core/formats/json.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {

@@ -4,7 +4,7 @@
 #include "absl/strings/str_join.h"
 #include "plumbline/cli/commands.h"
 #include "plumbline/cli/plot.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 namespace {

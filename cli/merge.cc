@@ -3,9 +3,9 @@
 #include "plumbline/cli/commands.h"
 #include "plumbline/cli/junit.h"
 #include "plumbline/cli/paths.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/decode.h"
 #include "plumbline/core/formats/place.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {

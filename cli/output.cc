@@ -8,10 +8,10 @@
 
 #include "absl/strings/str_format.h"
 #include "plumbline/cli/progress_line.h"
+#include "plumbline/core/base/stop_request.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/file.h"
-#include "plumbline/core/formats/native.h"
-#include "plumbline/core/stop_request.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/formats/native/native.h"
 
 namespace plumbline::internal {
 

@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <fstream>
 
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 namespace {

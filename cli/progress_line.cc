@@ -9,8 +9,8 @@
 
 #include "absl/strings/str_format.h"
 #include "plumbline/cli/terminal.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/file.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {

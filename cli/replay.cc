@@ -3,9 +3,9 @@
 #include <csignal>
 
 #include "plumbline/cli/commands.h"
-#include "plumbline/core/debugger.h"
+#include "plumbline/core/base/debugger.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/formats.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {

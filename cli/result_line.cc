@@ -1,8 +1,8 @@
 #include "plumbline/cli/result_line.h"
 
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/json.h"
 #include "plumbline/core/formats/place.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <ctime>
 
-#include "plumbline/core/stop_request.h"
+#include "plumbline/core/base/stop_request.h"
 
 namespace plumbline::internal {
 namespace {

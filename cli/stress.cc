@@ -7,9 +7,9 @@
 #include "plumbline/cli/junit.h"
 #include "plumbline/cli/progress_line.h"
 #include "plumbline/cli/signals.h"
+#include "plumbline/core/base/stop_request.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/history_folder.h"
-#include "plumbline/core/stop_request.h"
-#include "plumbline/core/text.h"
 #include "plumbline/stress/catalog/catalog.h"
 
 namespace plumbline::internal {

@@ -11,9 +11,9 @@
 #include <vector>
 
 #include "absl/strings/str_split.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/json.h"
 #include "plumbline/core/test_support.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 

@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline {
 

@@ -11,7 +11,7 @@
 #include <utility>
 #include <vector>
 
-#include "plumbline/core/random.h"
+#include "plumbline/core/base/random.h"
 
 namespace plumbline {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 namespace {

@@ -1,6 +1,6 @@
 #include "plumbline/core/clock.h"
 
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline {
 

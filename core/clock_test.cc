@@ -4,7 +4,7 @@
 
 #include <atomic>
 
-#include "plumbline/core/cores.h"
+#include "plumbline/core/base/cores.h"
 #include "plumbline/core/test_support.h"
 
 namespace plumbline::internal {

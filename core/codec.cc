@@ -2,8 +2,8 @@
 
 #include <stdexcept>
 
-#include "plumbline/core/text.h"
-#include "plumbline/core/type_name.h"
+#include "plumbline/core/base/text.h"
+#include "plumbline/core/base/type_name.h"
 
 namespace plumbline::internal {
 

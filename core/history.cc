@@ -6,9 +6,9 @@
 #include <stdexcept>
 #include <tuple>
 
-#include "plumbline/core/huge_pages.h"
-#include "plumbline/core/radix_sort.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/huge_pages.h"
+#include "plumbline/core/base/radix_sort.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline {
 namespace {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "plumbline/core/random.h"
+#include "plumbline/core/base/random.h"
 
 namespace plumbline::internal {
 namespace {

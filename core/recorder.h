@@ -27,10 +27,10 @@
 #include <utility>
 #include <vector>
 
+#include "plumbline/core/base/cores.h"
+#include "plumbline/core/base/tape.h"
 #include "plumbline/core/clock.h"
-#include "plumbline/core/cores.h"
 #include "plumbline/core/history.h"
-#include "plumbline/core/tape.h"
 #include "plumbline/core/value.h"
 
 namespace plumbline {

@@ -15,7 +15,7 @@
 #include <utility>
 
 #include "absl/status/statusor.h"
-#include "plumbline/core/sanitizers.h"
+#include "plumbline/core/base/sanitizers.h"
 
 namespace plumbline::internal {
 

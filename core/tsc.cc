@@ -13,9 +13,9 @@
 #include <thread>
 #include <vector>
 
-#include "plumbline/core/cores.h"
+#include "plumbline/core/base/cores.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/fences.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {

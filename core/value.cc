@@ -9,7 +9,7 @@
 #include <variant>
 
 #include "absl/hash/hash.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline {
 

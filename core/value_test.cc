@@ -5,9 +5,9 @@
 #include <cmath>
 #include <limits>
 
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/json.h"
 #include "plumbline/core/test_support.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 

@@ -3,7 +3,7 @@
 #include <array>
 #include <chrono>
 
-#include "plumbline/core/cores.h"
+#include "plumbline/core/base/cores.h"
 #include "plumbline/stress/give_way.h"
 
 namespace plumbline::internal {

@@ -10,7 +10,7 @@
 #include <cstdint>
 
 #include "plumbline/core/access.h"
-#include "plumbline/core/random.h"
+#include "plumbline/core/base/random.h"
 
 namespace plumbline::internal {
 

@@ -2,7 +2,7 @@
 
 #include <sched.h>
 
-#include "plumbline/core/random.h"
+#include "plumbline/core/base/random.h"
 #include "plumbline/stress/give_way.h"
 
 namespace plumbline::internal {

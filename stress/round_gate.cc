@@ -1,6 +1,6 @@
 #include "plumbline/stress/round_gate.h"
 
-#include "plumbline/core/cores.h"
+#include "plumbline/core/base/cores.h"
 #include "plumbline/stress/give_way.h"
 
 namespace plumbline::internal {

@@ -8,7 +8,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "plumbline/core/random.h"
+#include "plumbline/core/base/random.h"
 #include "plumbline/stress/delays.h"
 #include "plumbline/stress/stress.h"
 

@@ -1,7 +1,7 @@
 #include "plumbline/stress/shard.h"
 
 #include "absl/strings/numbers.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 

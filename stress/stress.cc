@@ -9,9 +9,9 @@
 #include <utility>
 #include <vector>
 
-#include "plumbline/core/stop_request.h"
-#include "plumbline/core/text.h"
-#include "plumbline/core/type_name.h"
+#include "plumbline/core/base/stop_request.h"
+#include "plumbline/core/base/text.h"
+#include "plumbline/core/base/type_name.h"
 #include "plumbline/stress/cross_check.h"
 #include "plumbline/stress/delays.h"
 #include "plumbline/stress/interrupter.h"

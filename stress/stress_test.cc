@@ -11,7 +11,7 @@
 #include <stdexcept>
 #include <thread>
 
-#include "plumbline/core/cores.h"
+#include "plumbline/core/base/cores.h"
 #include "plumbline/core/registers.h"
 #include "plumbline/core/test_support.h"
 #include "plumbline/stress/cross_check.h"

@@ -22,7 +22,7 @@
 
 #include "absl/status/statusor.h"
 #include "plumbline/checkers/model_of.h"
-#include "plumbline/core/type_name.h"
+#include "plumbline/core/base/type_name.h"
 #include "plumbline/stress/subject/binding.h"
 #include "plumbline/stress/subject/run.h"
 #include "plumbline/stress/target.h"

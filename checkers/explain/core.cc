@@ -6,7 +6,7 @@
 #include "absl/container/flat_hash_set.h"
 #include "plumbline/checkers/explain/steps.h"
 #include "plumbline/checkers/setting.h"
-#include "plumbline/core/stop_request.h"
+#include "plumbline/core/base/stop_request.h"
 
 namespace plumbline::internal {
 namespace {

@@ -8,7 +8,7 @@
 #include "plumbline/checkers/explain/steps.h"
 #include "plumbline/checkers/independent.h"
 #include "plumbline/checkers/setting.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 namespace {

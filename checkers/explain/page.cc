@@ -7,8 +7,8 @@
 #include "plumbline/checkers/explain/terminal.h"
 #include "plumbline/checkers/models/tas.h"
 #include "plumbline/checkers/setting.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/lanes.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {

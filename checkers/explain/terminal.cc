@@ -4,8 +4,8 @@
 #include <tuple>
 
 #include "plumbline/checkers/models/models.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/lanes.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {

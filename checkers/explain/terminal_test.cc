@@ -4,8 +4,8 @@
 
 #include "absl/strings/str_split.h"
 #include "plumbline/checkers/sample_histories.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/test_support.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {

@@ -8,7 +8,7 @@
 #include "absl/hash/hash.h"
 #include "plumbline/checkers/bound_history.h"
 #include "plumbline/checkers/models/models.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 namespace {

@@ -6,7 +6,7 @@
 #include "absl/container/flat_hash_set.h"
 #include "plumbline/checkers/bound_history.h"
 #include "plumbline/checkers/models/models.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 namespace {

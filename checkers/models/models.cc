@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/place.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {

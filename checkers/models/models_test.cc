@@ -5,10 +5,10 @@
 #include "absl/strings/str_split.h"
 #include "plumbline/checkers/brute_force.h"
 #include "plumbline/checkers/check.h"
+#include "plumbline/core/base/random.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/formats.h"
-#include "plumbline/core/random.h"
 #include "plumbline/core/test_support.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {

@@ -1,7 +1,7 @@
 // A register with compare-and-swap, holding null or the initial value.
 
 #include "plumbline/checkers/models/models.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 namespace {

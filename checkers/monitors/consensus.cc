@@ -2,7 +2,7 @@
 // proposed before any call has returned. That proposal then goes first.
 
 #include "plumbline/checkers/monitors/monitors.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 

@@ -20,7 +20,7 @@
 #include "plumbline/checkers/monitors/free_points.h"
 #include "plumbline/checkers/monitors/monitors.h"
 #include "plumbline/checkers/verifier.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 namespace {

@@ -5,8 +5,8 @@
 #include <numeric>
 
 #include "plumbline/checkers/monitors/placement.h"
-#include "plumbline/core/radix_sort.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/radix_sort.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 namespace {

@@ -9,7 +9,7 @@
 #include <queue>
 
 #include "plumbline/checkers/monitors/discipline.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 namespace {

@@ -10,8 +10,8 @@
 #include "plumbline/checkers/models/models.h"
 #include "plumbline/checkers/monitors/free_points.h"
 #include "plumbline/checkers/monitors/monitors.h"
-#include "plumbline/core/radix_sort.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/radix_sort.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 namespace {

@@ -13,7 +13,7 @@
 
 #include "plumbline/checkers/monitors/placement.h"
 #include "plumbline/checkers/monitors/watch_trees.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 namespace {

@@ -13,7 +13,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "plumbline/checkers/monitors/monitors.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 namespace {

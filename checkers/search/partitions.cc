@@ -8,8 +8,8 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "plumbline/checkers/search/wing_gong.h"
-#include "plumbline/core/cores.h"
-#include "plumbline/core/parallel.h"
+#include "plumbline/core/base/cores.h"
+#include "plumbline/core/base/parallel.h"
 
 namespace plumbline::internal {
 namespace {

@@ -6,7 +6,7 @@
 #include <queue>
 
 #include "absl/container/flat_hash_set.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 namespace {

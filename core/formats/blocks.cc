@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "plumbline/core/parallel.h"
+#include "plumbline/core/base/parallel.h"
 
 namespace plumbline::internal {
 namespace {

@@ -11,9 +11,9 @@
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/file.h"
 #include "plumbline/core/formats/source.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {

@@ -7,8 +7,8 @@
 #include <tuple>
 #include <vector>
 
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/history.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 

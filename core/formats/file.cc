@@ -9,7 +9,7 @@
 #include <filesystem>
 #include <system_error>
 
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 

@@ -3,10 +3,10 @@
 #include <array>
 
 #include "absl/strings/str_join.h"
-#include "plumbline/core/formats/csv.h"
-#include "plumbline/core/formats/jepsen.h"
-#include "plumbline/core/formats/native.h"
-#include "plumbline/core/formats/peer_logs.h"
+#include "plumbline/core/formats/csv/csv.h"
+#include "plumbline/core/formats/jepsen/jepsen.h"
+#include "plumbline/core/formats/native/native.h"
+#include "plumbline/core/formats/peers/peer_logs.h"
 
 namespace plumbline::internal {
 

@@ -2,7 +2,7 @@
 
 #include "plumbline/core/formats/file.h"
 #include "plumbline/core/formats/history_text.h"
-#include "plumbline/core/formats/native.h"
+#include "plumbline/core/formats/native/native.h"
 
 namespace plumbline {
 

@@ -4,8 +4,8 @@
 #include <system_error>
 
 #include "absl/strings/ascii.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/formats.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 

@@ -1,8 +1,8 @@
 #include <gtest/gtest.h>
 
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/formats.h"
 #include "plumbline/core/test_support.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {

@@ -6,8 +6,8 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/cord.h"
 #include "absl/strings/numbers.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/source.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "plumbline/core/formats/native.h"
+#include "plumbline/core/formats/native/native.h"
 
 namespace plumbline::internal {
 namespace {

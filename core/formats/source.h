@@ -12,9 +12,9 @@
 #include <utility>
 #include <vector>
 
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/formats.h"
 #include "plumbline/core/formats/place.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "plumbline/core/annotations.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/lanes.h"
-#include "plumbline/core/text.h"
 
 namespace plumbline::internal {
 namespace {

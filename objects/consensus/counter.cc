@@ -1,6 +1,6 @@
 #include "plumbline/objects/consensus/counter.h"
 
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/stress/catalog/entries.h"
 
 namespace plumbline::internal {

@@ -4,8 +4,8 @@
 #include <exception>
 #include <utility>
 
-#include "plumbline/core/stop_request.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/stop_request.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/stress/explore/judge.h"
 #include "plumbline/stress/explore/shrink.h"
 #include "plumbline/stress/explore/strategy.h"

@@ -6,7 +6,7 @@
 #include <boost/context/protected_fixedsize_stack.hpp>
 #include <utility>
 
-#include "plumbline/core/sanitizers.h"
+#include "plumbline/core/base/sanitizers.h"
 
 #if PLUMBLINE_ASAN
 #include <sanitizer/asan_interface.h>

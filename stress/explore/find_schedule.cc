@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "plumbline/checkers/check.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/stress/explore/replay.h"
 #include "plumbline/stress/explore/strategy.h"
 

@@ -13,7 +13,7 @@
 #include <string>
 #include <string_view>
 
-#include "plumbline/core/random.h"
+#include "plumbline/core/base/random.h"
 #include "plumbline/stress/explore/execution.h"
 
 namespace plumbline::internal {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 

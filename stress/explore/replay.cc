@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/stress/explore/explore.h"
 #include "plumbline/stress/explore/interleaving.h"
 #include "plumbline/stress/explore/judge.h"

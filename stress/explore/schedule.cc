@@ -3,7 +3,7 @@
 #include <optional>
 #include <utility>
 
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 namespace {

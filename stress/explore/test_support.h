@@ -8,9 +8,9 @@
 #include <set>
 #include <string>
 
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/formats.h"
 #include "plumbline/core/test_support.h"
-#include "plumbline/core/text.h"
 #include "plumbline/stress/explore/explore.h"
 #include "plumbline/stress/explore/replay.h"
 

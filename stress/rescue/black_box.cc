@@ -8,10 +8,10 @@
 #include <limits>
 #include <utility>
 
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/file.h"
 #include "plumbline/core/formats/history_folder.h"
-#include "plumbline/core/formats/native.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/formats/native/native.h"
 
 namespace plumbline::internal {
 namespace {

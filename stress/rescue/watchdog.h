@@ -10,8 +10,8 @@
 #include <utility>
 #include <vector>
 
-#include "plumbline/core/cores.h"
-#include "plumbline/core/debugger.h"
+#include "plumbline/core/base/cores.h"
+#include "plumbline/core/base/debugger.h"
 
 namespace plumbline::internal {
 

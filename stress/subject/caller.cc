@@ -1,6 +1,6 @@
 #include "plumbline/stress/subject/caller.h"
 
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/stress/subject/cast.h"
 
 namespace plumbline {

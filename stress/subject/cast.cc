@@ -6,7 +6,7 @@
 #include <ranges>
 #include <set>
 
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/stress/subject/conventions.h"
 
 namespace plumbline::internal {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "plumbline/checkers/models/models.h"
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 namespace {

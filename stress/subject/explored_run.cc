@@ -2,9 +2,9 @@
 
 #include "absl/strings/str_join.h"
 #include "plumbline/checkers/explain/terminal.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/formats.h"
 #include "plumbline/core/formats/history_folder.h"
-#include "plumbline/core/text.h"
 #include "plumbline/stress/explore/explore.h"
 #include "plumbline/stress/explore/isolation.h"
 #include "plumbline/stress/explore/replay.h"

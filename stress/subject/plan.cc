@@ -3,8 +3,8 @@
 #include <new>
 #include <stdexcept>
 
-#include "plumbline/core/text.h"
-#include "plumbline/core/type_name.h"
+#include "plumbline/core/base/text.h"
+#include "plumbline/core/base/type_name.h"
 #include "plumbline/stress/subject/generators.h"
 
 namespace plumbline::internal {

@@ -6,8 +6,8 @@
 
 #include "absl/strings/numbers.h"
 #include "plumbline/checkers/explain/terminal.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/history_folder.h"
-#include "plumbline/core/text.h"
 #include "plumbline/stress/stress.h"
 #include "plumbline/stress/subject/cast.h"
 #include "plumbline/stress/subject/explored_run.h"

@@ -13,9 +13,9 @@
 #include <stdexcept>
 #include <system_error>
 
-#include "plumbline/core/debugger.h"
+#include "plumbline/core/base/debugger.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/json.h"
-#include "plumbline/core/text.h"
 #include "plumbline/stress/unmodified/simulation.h"
 #include "plumbline/stress/unmodified/sites.h"
 

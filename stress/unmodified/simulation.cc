@@ -10,8 +10,8 @@
 #include <cstring>
 #include <system_error>
 
-#include "plumbline/core/text.h"
-#include "plumbline/core/type_name.h"
+#include "plumbline/core/base/text.h"
+#include "plumbline/core/base/type_name.h"
 
 namespace plumbline::internal {
 namespace {

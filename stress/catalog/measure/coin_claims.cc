@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/objects/consensus/aspnes_herlihy.h"
 #include "plumbline/stress/catalog/measure/trial.h"
 

@@ -4,7 +4,7 @@
 #include <array>
 #include <map>
 
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/stress/catalog/measure/trial.h"
 
 namespace plumbline::internal {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <map>
 
-#include "plumbline/core/text.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/objects/tas/hoepman.h"
 #include "plumbline/objects/tas/sift.h"
 #include "plumbline/objects/tas/tournament.h"

@@ -1,0 +1,184 @@
+// fastlin's logs: `# TYPE`, then `METHOD VALUE START END` on each line.
+
+#include <array>
+#include <charconv>
+
+#include "plumbline/core/formats/blocks.h"
+#include "plumbline/core/formats/events.h"
+#include "plumbline/core/formats/peers/peer_logs.h"
+
+namespace plumbline::internal {
+namespace {
+
+struct Method {
+  enum class Shape : std::uint8_t { kPuts, kGives, kTrue, kFalse };
+
+  std::string_view word;
+  std::string_view name;
+  Shape shape;
+};
+
+struct FastlinType {
+  std::string_view word;
+  std::string_view model;
+  std::vector<Method> methods;
+};
+
+std::span<const FastlinType> FastlinTypes() {
+  using enum Method::Shape;
+  static const std::array<FastlinType, 4> kTypes = {{
+      {"queue",
+       "queue",
+       {{"enq", "push", kPuts},
+        {"deq", "pop", kGives},
+        {"peek", "peek", kGives}}},
+      {"stack",
+       "stack",
+       {{"push", "push", kPuts},
+        {"pop", "pop", kGives},
+        {"peek", "peek", kGives}}},
+      {"priorityqueue",
+       "priority-queue",
+       {{"insert", "push", kPuts},
+        {"poll", "pop", kGives},
+        {"peek", "peek", kGives}}},
+      {"set",
+       "set",
+       {{"insert", "insert", kTrue},
+        {"remove", "erase", kTrue},
+        {"contains_true", "contains", kTrue},
+        {"contains_false", "contains", kFalse}}},
+  }};
+  return kTypes;
+}
+
+const FastlinType* FindType(std::string_view text) {
+  const std::span<const FastlinType> types = FastlinTypes();
+  Lines lines(text);
+  lines.Next();
+  std::string_view line = TrimFront(lines.line());
+  if (!line.starts_with('#')) return nullptr;
+  line.remove_prefix(1);
+  const auto type =
+      std::ranges::find(types, TakeWord(line), &FastlinType::word);
+  return type != types.end() && TrimFront(line).empty() ? &*type : nullptr;
+}
+
+// Leaves `line` at the word if that is no number.
+bool TakeNumber(std::string_view& line, std::int64_t& number) {
+  line = TrimFront(line);
+  const auto [stop, error] =
+      std::from_chars(line.data(), line.data() + line.size(), number);
+  const std::string_view rest = line.substr(stop - line.data());
+  if (error != std::errc() || (!rest.empty() && !IsBlank(rest[0])))
+    return false;
+  line = rest;
+  return true;
+}
+
+absl::Status AddFastlinLine(const FastlinType& type, std::string_view line,
+                            std::uint32_t number, History& history) {
+  constexpr std::int64_t kEmpty = -1;
+  const std::string_view whole = line;
+  const std::string_view word = TakeWord(line);
+  if (word.starts_with('#')) {
+    return FindType(whole) == nullptr
+               ? absl::OkStatus()
+               : BadInput("a second header; a file holds one history");
+  }
+  const auto method = std::ranges::find(type.methods, word, &Method::word);
+  if (method == type.methods.end()) {
+    std::string known;
+    for (const Method& each : type.methods) AppendToList(known, each.word);
+    return BadInput("unknown method ", Quoted(word), "; a ", type.word, " has ",
+                    known);
+  }
+  std::int64_t item = 0;
+  Stamp start = 0;
+  Stamp end = 0;
+  if (!TakeNumber(line, item) || !TakeNumber(line, start) ||
+      !TakeNumber(line, end) || !TrimFront(line).empty()) {
+    return Within(line, BadInput("expected a value, a start and an end, as "
+                                 "64-bit integers, and no more"));
+  }
+  if (end <= start) return BadInput("a call must end after it starts");
+  const bool gives = method->shape == Method::Shape::kGives;
+  const bool puts = method->shape == Method::Shape::kPuts;
+  if (puts && item == kEmpty)
+    return BadInput("-1 means empty, so it cannot be put in");
+  const Value value = gives && item == kEmpty ? Value() : item;
+  Operation& op =
+      history.Add(0, method->name, std::span(&value, gives ? 0 : 1), start);
+  op.line = number;
+  // There, a call that ends at t precedes one that starts at t.
+  op.Complete(end - 1, gives  ? value
+                       : puts ? Value()
+                              : method->shape == Method::Shape::kTrue);
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+bool LooksLikeFastlin(std::string_view text) {
+  return FindType(text) != nullptr;
+}
+
+absl::StatusOr<History> ReadFastlin(Source& source) {
+  Lines header(source.text());
+  header.Next();
+  const FastlinType* type = FindType(source.text());
+  if (type == nullptr) {
+    return Within(
+        header.line(),
+        BadInput("expected # and queue, stack, priorityqueue or set"));
+  }
+  History history(type->model);
+  const auto parse = [type](std::string_view text) {
+    constexpr std::size_t kUsualLineBytes = 24;
+    Block block;
+    block.operations.Reserve(text.size() / kUsualLineBytes);
+    Lines lines(text);
+    while (block.error.ok() && lines.Next()) {
+      block.error =
+          AddFastlinLine(*type, lines.line(), lines.number(), block.operations);
+    }
+    block.error = Within(lines.line(), block.error);
+    block.lines = lines.number();
+    return block;
+  };
+  if (absl::Status read = ReadBlocks(source, header, parse, history);
+      !read.ok())
+    return read;
+  for (Operation& op : history) op.process = op.line;
+  return history;
+}
+
+absl::StatusOr<std::string> WriteFastlin(const History& history) {
+  const Value* model = FromHeader(history, "model");
+  const std::span<const FastlinType> types = FastlinTypes();
+  const auto type =
+      std::ranges::find_if(types, [model](const FastlinType& each) {
+        return model != nullptr && *model == each.model;
+      });
+  if (type == types.end())
+    return BadInput("it needs the model queue, stack, priority-queue or set");
+  std::string out = Concat("# ", type->word, "\n");
+  for (const Operation& op : history) {
+    const auto method =
+        std::ranges::find_if(type->methods, [&](const Method& each) {
+          return each.name == history.name(op) &&
+                 (each.shape == Method::Shape::kFalse) == (op.result == false);
+        });
+    const Value& item =
+        history.args(op).empty() ? op.result : history.args(op)[0];
+    if (method == type->methods.end() ||
+        op.ret == std::numeric_limits<Stamp>::max() ||
+        !(item.is_null() || item.AsInt()))
+      return NoFormFor(history, op);
+    out += Concat(method->word, " ", item.AsInt().value_or(-1), " ", op.call,
+                  " ", op.ret + 1, "\n");
+  }
+  return out;
+}
+
+}  // namespace plumbline::internal
