@@ -57,7 +57,7 @@ plumbline_library(checkers
 plumbline_expose_folder(plumbline_checkers)
 
 plumbline_tests(checkers
-  brute_force.cc
+  testing/brute_force.cc
   check_test.cc
   clan_test.cc
   explain/core_test.cc
@@ -67,7 +67,7 @@ plumbline_tests(checkers
   models/models_test.cc
   monitors/monitors_test.cc
   recording_test.cc
-  sample_histories.cc
+  testing/sample_histories.cc
   search/dead_ends_test.cc
   search/wing_gong_test.cc
   verifier_test.cc)
@@ -75,11 +75,11 @@ if(PLUMBLINE_BUILD_TESTS)
   target_link_libraries(checkers_test PRIVATE absl::flat_hash_set)
 endif()
 
-plumbline_benchmarks(checkers check_benchmark.cc sample_histories.cc)
+plumbline_benchmarks(checkers check_benchmark.cc testing/sample_histories.cc)
 
-plumbline_fuzzer(auto checkers history_fuzzer.cc)
+plumbline_fuzzer(auto checkers testing/history_fuzzer.cc)
 if(PLUMBLINE_SANITIZE MATCHES "fuzzer")
   foreach(format native csv jepsen-edn jepsen-json jepsen-log violin fastlin)
-    plumbline_fuzzer(${format} checkers history_fuzzer.cc)
+    plumbline_fuzzer(${format} checkers testing/history_fuzzer.cc)
   endforeach()
 endif()

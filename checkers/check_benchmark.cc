@@ -3,7 +3,7 @@
 #include <benchmark/benchmark.h>
 
 #include "plumbline/checkers/check.h"
-#include "plumbline/checkers/sample_histories.h"
+#include "plumbline/checkers/testing/sample_histories.h"
 
 namespace plumbline::internal {
 namespace {

@@ -7,7 +7,7 @@
 #include "absl/strings/str_split.h"
 #include "plumbline/core/formats/formats.h"
 #include "plumbline/core/formats/json.h"
-#include "plumbline/core/test_support.h"
+#include "plumbline/core/testing/test_support.h"
 
 namespace plumbline::internal {
 namespace {

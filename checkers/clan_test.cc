@@ -4,11 +4,11 @@
 #include <array>
 #include <map>
 
-#include "plumbline/checkers/brute_force.h"
 #include "plumbline/checkers/check.h"
-#include "plumbline/checkers/sample_histories.h"
+#include "plumbline/checkers/testing/brute_force.h"
+#include "plumbline/checkers/testing/sample_histories.h"
 #include "plumbline/core/formats/formats.h"
-#include "plumbline/core/test_support.h"
+#include "plumbline/core/testing/test_support.h"
 
 namespace plumbline::internal {
 namespace {

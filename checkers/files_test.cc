@@ -6,12 +6,12 @@
 #include <map>
 #include <numeric>
 
-#include "plumbline/checkers/brute_force.h"
 #include "plumbline/checkers/check.h"
-#include "plumbline/checkers/sample_histories.h"
+#include "plumbline/checkers/testing/brute_force.h"
+#include "plumbline/checkers/testing/sample_histories.h"
 #include "plumbline/core/formats/convert.h"
 #include "plumbline/core/formats/formats.h"
-#include "plumbline/core/test_support.h"
+#include "plumbline/core/testing/test_support.h"
 
 namespace plumbline::internal {
 namespace {

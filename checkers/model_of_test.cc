@@ -5,11 +5,11 @@
 #include <map>
 #include <queue>
 
-#include "plumbline/checkers/brute_force.h"
 #include "plumbline/checkers/check.h"
-#include "plumbline/checkers/sample_histories.h"
+#include "plumbline/checkers/testing/brute_force.h"
+#include "plumbline/checkers/testing/sample_histories.h"
 #include "plumbline/core/formats/formats.h"
-#include "plumbline/core/test_support.h"
+#include "plumbline/core/testing/test_support.h"
 
 namespace plumbline::internal {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "plumbline/checkers/check.h"
 #include "plumbline/core/recorder.h"
-#include "plumbline/core/test_support.h"
+#include "plumbline/core/testing/test_support.h"
 
 namespace plumbline::internal {
 namespace {

@@ -3,7 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "plumbline/checkers/models/models.h"
-#include "plumbline/core/test_support.h"
+#include "plumbline/core/testing/test_support.h"
 
 namespace plumbline::internal {
 namespace {

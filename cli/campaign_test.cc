@@ -1,7 +1,7 @@
 // Shards, their merging, and JUnit reports.
 
 #include "plumbline/cli/core_shape.h"
-#include "plumbline/cli/test_support.h"
+#include "plumbline/cli/testing/test_support.h"
 
 namespace plumbline::internal {
 namespace {

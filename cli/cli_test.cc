@@ -1,4 +1,4 @@
-#include "plumbline/cli/test_support.h"
+#include "plumbline/cli/testing/test_support.h"
 
 namespace plumbline::internal {
 namespace {

@@ -1,6 +1,6 @@
 // The subcommands that use the scheduler.
 
-#include "plumbline/cli/test_support.h"
+#include "plumbline/cli/testing/test_support.h"
 
 namespace plumbline::internal {
 namespace {

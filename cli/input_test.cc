@@ -1,6 +1,6 @@
 // Files as people have them.
 
-#include "plumbline/cli/test_support.h"
+#include "plumbline/cli/testing/test_support.h"
 #include "plumbline/core/formats/formats.h"
 
 namespace plumbline::internal {

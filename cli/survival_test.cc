@@ -2,7 +2,7 @@
 
 #include <sys/stat.h>
 
-#include "plumbline/cli/test_support.h"
+#include "plumbline/cli/testing/test_support.h"
 
 namespace plumbline::internal {
 namespace {

@@ -5,7 +5,7 @@
 #include <atomic>
 
 #include "plumbline/core/base/cores.h"
-#include "plumbline/core/test_support.h"
+#include "plumbline/core/testing/test_support.h"
 
 namespace plumbline::internal {
 namespace {

@@ -8,7 +8,7 @@
 #include <unordered_set>
 #include <vector>
 
-#include "plumbline/core/test_support.h"
+#include "plumbline/core/testing/test_support.h"
 
 namespace plumbline::internal {
 namespace {

@@ -7,7 +7,7 @@
 #include <thread>
 
 #include "plumbline/core/annotations.h"
-#include "plumbline/core/test_support.h"
+#include "plumbline/core/testing/test_support.h"
 
 namespace plumbline::internal {
 namespace {

@@ -13,7 +13,7 @@
 
 #include "plumbline/core/base/cores.h"
 #include "plumbline/core/registers.h"
-#include "plumbline/core/test_support.h"
+#include "plumbline/core/testing/test_support.h"
 #include "plumbline/stress/cross_check.h"
 
 namespace plumbline::internal {

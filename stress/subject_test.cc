@@ -11,7 +11,7 @@
 
 #include "plumbline/core/formats/formats.h"
 #include "plumbline/core/registers.h"
-#include "plumbline/core/test_support.h"
+#include "plumbline/core/testing/test_support.h"
 #include "plumbline/stress/explore/explore.h"
 #include "plumbline/stress/gtest.h"
 #include "plumbline/stress/stress.h"

@@ -2,13 +2,13 @@
 
 #include <gtest/gtest.h>
 
-#include "plumbline/checkers/brute_force.h"
 #include "plumbline/checkers/explain/steps.h"
 #include "plumbline/checkers/model_of.h"
-#include "plumbline/checkers/sample_histories.h"
 #include "plumbline/checkers/setting.h"
+#include "plumbline/checkers/testing/brute_force.h"
+#include "plumbline/checkers/testing/sample_histories.h"
 #include "plumbline/core/formats/formats.h"
-#include "plumbline/core/test_support.h"
+#include "plumbline/core/testing/test_support.h"
 
 namespace plumbline::internal {
 namespace {

@@ -3,9 +3,9 @@
 #include <gtest/gtest.h>
 
 #include "absl/strings/str_split.h"
-#include "plumbline/checkers/sample_histories.h"
+#include "plumbline/checkers/testing/sample_histories.h"
 #include "plumbline/core/base/text.h"
-#include "plumbline/core/test_support.h"
+#include "plumbline/core/testing/test_support.h"
 
 namespace plumbline::internal {
 namespace {

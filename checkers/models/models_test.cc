@@ -3,12 +3,12 @@
 #include <map>
 
 #include "absl/strings/str_split.h"
-#include "plumbline/checkers/brute_force.h"
 #include "plumbline/checkers/check.h"
+#include "plumbline/checkers/testing/brute_force.h"
 #include "plumbline/core/base/random.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/formats.h"
-#include "plumbline/core/test_support.h"
+#include "plumbline/core/testing/test_support.h"
 
 namespace plumbline::internal {
 namespace {

@@ -5,12 +5,12 @@
 #include <map>
 #include <set>
 
-#include "plumbline/checkers/brute_force.h"
 #include "plumbline/checkers/check.h"
 #include "plumbline/checkers/monitors/free_points.h"
-#include "plumbline/checkers/sample_histories.h"
+#include "plumbline/checkers/testing/brute_force.h"
+#include "plumbline/checkers/testing/sample_histories.h"
 #include "plumbline/core/formats/formats.h"
-#include "plumbline/core/test_support.h"
+#include "plumbline/core/testing/test_support.h"
 
 namespace plumbline::internal {
 namespace {

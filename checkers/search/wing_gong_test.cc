@@ -2,16 +2,16 @@
 
 #include <map>
 
-#include "plumbline/checkers/brute_force.h"
 #include "plumbline/checkers/check.h"
 #include "plumbline/checkers/models/models.h"
-#include "plumbline/checkers/sample_histories.h"
 #include "plumbline/checkers/search/depth_first.h"
 #include "plumbline/checkers/search/frontier.h"
 #include "plumbline/checkers/search/partitions.h"
+#include "plumbline/checkers/testing/brute_force.h"
+#include "plumbline/checkers/testing/sample_histories.h"
 #include "plumbline/checkers/verifier.h"
 #include "plumbline/core/formats/formats.h"
-#include "plumbline/core/test_support.h"
+#include "plumbline/core/testing/test_support.h"
 
 namespace plumbline::internal {
 namespace {

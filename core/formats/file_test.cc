@@ -3,7 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "plumbline/core/formats/padded_text.h"
-#include "plumbline/core/test_support.h"
+#include "plumbline/core/testing/test_support.h"
 
 namespace plumbline::internal {
 namespace {

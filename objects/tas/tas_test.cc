@@ -10,7 +10,7 @@
 #include <thread>
 #include <vector>
 
-#include "plumbline/core/test_support.h"
+#include "plumbline/core/testing/test_support.h"
 #include "plumbline/objects/interruption.h"
 #include "plumbline/objects/tas/hardware_tas.h"
 #include "plumbline/objects/tas/hoepman.h"

@@ -13,4 +13,4 @@ plumbline_library(catalog
 
 plumbline_tests(catalog catalog_test.cc measure/measure_test.cc)
 plumbline_benchmarks(catalog explore_benchmark.cc)
-plumbline_fuzzer(schedule catalog schedule_fuzzer.cc)
+plumbline_fuzzer(schedule catalog testing/schedule_fuzzer.cc)

@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "plumbline/core/formats/formats.h"
-#include "plumbline/core/test_support.h"
-#include "plumbline/stress/explore/test_support.h"
+#include "plumbline/core/testing/test_support.h"
+#include "plumbline/stress/explore/testing/test_support.h"
 
 namespace plumbline::internal {
 namespace {

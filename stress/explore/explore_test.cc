@@ -5,7 +5,7 @@
 #include <stdexcept>
 
 #include "plumbline/core/registers.h"
-#include "plumbline/stress/explore/test_support.h"
+#include "plumbline/stress/explore/testing/test_support.h"
 
 namespace plumbline::internal {
 namespace {

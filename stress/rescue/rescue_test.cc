@@ -12,7 +12,7 @@
 #include <thread>
 
 #include "plumbline/core/formats/formats.h"
-#include "plumbline/core/test_support.h"
+#include "plumbline/core/testing/test_support.h"
 #include "plumbline/stress/gtest.h"
 
 namespace plumbline::internal {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "plumbline/core/test_support.h"
+#include "plumbline/core/testing/test_support.h"
 #include "plumbline/stress/catalog/measure/trial.h"
 
 namespace plumbline::internal {

@@ -1,4 +1,4 @@
-#include "plumbline/checkers/brute_force.h"
+#include "plumbline/checkers/testing/brute_force.h"
 
 #include <algorithm>
 #include <array>

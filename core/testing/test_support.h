@@ -1,7 +1,7 @@
 // Helpers for the tests of every layer.
 
-#ifndef PLUMBLINE_CORE_TEST_SUPPORT_H_
-#define PLUMBLINE_CORE_TEST_SUPPORT_H_
+#ifndef PLUMBLINE_CORE_TESTING_TEST_SUPPORT_H_
+#define PLUMBLINE_CORE_TESTING_TEST_SUPPORT_H_
 
 #include <gmock/gmock.h>
 
@@ -92,4 +92,4 @@ class ScratchFolder {
 
 }  // namespace plumbline::internal
 
-#endif  // PLUMBLINE_CORE_TEST_SUPPORT_H_
+#endif  // PLUMBLINE_CORE_TESTING_TEST_SUPPORT_H_

@@ -1,7 +1,7 @@
 // For tests: runs the real binary, in a folder of its own.
 
-#ifndef PLUMBLINE_CLI_TEST_SUPPORT_H_
-#define PLUMBLINE_CLI_TEST_SUPPORT_H_
+#ifndef PLUMBLINE_CLI_TESTING_TEST_SUPPORT_H_
+#define PLUMBLINE_CLI_TESTING_TEST_SUPPORT_H_
 
 #include <gtest/gtest.h>
 #include <sys/wait.h>
@@ -13,7 +13,7 @@
 #include "absl/strings/str_split.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/json.h"
-#include "plumbline/core/test_support.h"
+#include "plumbline/core/testing/test_support.h"
 
 namespace plumbline::internal {
 
@@ -60,4 +60,4 @@ class CliTest : public ::testing::Test {
 
 }  // namespace plumbline::internal
 
-#endif  // PLUMBLINE_CLI_TEST_SUPPORT_H_
+#endif  // PLUMBLINE_CLI_TESTING_TEST_SUPPORT_H_

@@ -1,7 +1,7 @@
 // For tests of the scheduler, on any target.
 
-#ifndef PLUMBLINE_STRESS_EXPLORE_TEST_SUPPORT_H_
-#define PLUMBLINE_STRESS_EXPLORE_TEST_SUPPORT_H_
+#ifndef PLUMBLINE_STRESS_EXPLORE_TESTING_TEST_SUPPORT_H_
+#define PLUMBLINE_STRESS_EXPLORE_TESTING_TEST_SUPPORT_H_
 
 #include <gtest/gtest.h>
 
@@ -10,7 +10,7 @@
 
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/formats.h"
-#include "plumbline/core/test_support.h"
+#include "plumbline/core/testing/test_support.h"
 #include "plumbline/stress/explore/explore.h"
 #include "plumbline/stress/explore/replay.h"
 
@@ -73,4 +73,4 @@ inline void ExpectToReplay(const Target& target, const ExploreReport& report) {
 
 }  // namespace plumbline::internal
 
-#endif  // PLUMBLINE_STRESS_EXPLORE_TEST_SUPPORT_H_
+#endif  // PLUMBLINE_STRESS_EXPLORE_TESTING_TEST_SUPPORT_H_

@@ -1,7 +1,7 @@
 // Seeded histories for the checkers' tests and benchmarks.
 
-#ifndef PLUMBLINE_CHECKERS_SAMPLE_HISTORIES_H_
-#define PLUMBLINE_CHECKERS_SAMPLE_HISTORIES_H_
+#ifndef PLUMBLINE_CHECKERS_TESTING_SAMPLE_HISTORIES_H_
+#define PLUMBLINE_CHECKERS_TESTING_SAMPLE_HISTORIES_H_
 
 #include <cstddef>
 #include <string_view>
@@ -33,4 +33,4 @@ History SampleHistory(std::string_view model, const Shape& shape,
 
 }  // namespace plumbline::internal
 
-#endif  // PLUMBLINE_CHECKERS_SAMPLE_HISTORIES_H_
+#endif  // PLUMBLINE_CHECKERS_TESTING_SAMPLE_HISTORIES_H_

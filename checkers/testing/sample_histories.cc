@@ -1,4 +1,4 @@
-#include "plumbline/checkers/sample_histories.h"
+#include "plumbline/checkers/testing/sample_histories.h"
 
 #include <algorithm>
 #include <array>

@@ -1,8 +1,8 @@
 // The oracle of the checkers' tests: it tries every order, with no memo and no
 // shortcut, and spells out the models again so as to share no fault with them.
 
-#ifndef PLUMBLINE_CHECKERS_BRUTE_FORCE_H_
-#define PLUMBLINE_CHECKERS_BRUTE_FORCE_H_
+#ifndef PLUMBLINE_CHECKERS_TESTING_BRUTE_FORCE_H_
+#define PLUMBLINE_CHECKERS_TESTING_BRUTE_FORCE_H_
 
 #include "plumbline/checkers/verdict.h"
 #include "plumbline/core/history.h"
@@ -15,4 +15,4 @@ Verdict BruteForce(const History& history, bool keyed = false);
 
 }  // namespace plumbline::internal
 
-#endif  // PLUMBLINE_CHECKERS_BRUTE_FORCE_H_
+#endif  // PLUMBLINE_CHECKERS_TESTING_BRUTE_FORCE_H_
