@@ -16,7 +16,7 @@ install(TARGETS ${libraries} plumbline_plumbline plumbline_gtest
 install(EXPORT plumbline-targets NAMESPACE plumbline:: DESTINATION "${config_dir}")
 install(DIRECTORY ${layers} DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/plumbline"
   FILES_MATCHING PATTERN "*.h"
-  REGEX "/(catalog|rescue|unmodified|testing)$" EXCLUDE)
+  REGEX "/(catalog|threads|runtime|testing)$" EXCLUDE)
 
 # Every release keeps what earlier ones offered.
 write_basic_package_version_file(plumbline-config-version.cmake

@@ -1,12 +1,12 @@
 plumbline_library(stress
   SOURCES
-    cross_check.cc
-    delays.cc
-    give_way.cc
-    interrupter.cc
-    round_gate.cc
+    threads/cross_check.cc
+    threads/delays.cc
+    threads/give_way.cc
+    threads/interrupter.cc
+    threads/round_gate.cc
     shard.cc
-    stress.cc
+    threads/stress.cc
     target.cc
     explore/execution.cc
     explore/exhaustive.cc
@@ -23,8 +23,8 @@ plumbline_library(stress
     explore/schedule.cc
     explore/shrink.cc
     explore/state_key.cc
-    rescue/black_box.cc
-    rescue/lifeguard.cc
+    threads/black_box.cc
+    threads/lifeguard.cc
     subject/caller.cc
     subject/cast.cc
     subject/conventions.cc
@@ -36,8 +36,8 @@ plumbline_library(stress
   PRIVATE absl::function_ref Boost::context ${CMAKE_DL_LIBS})
 plumbline_expose_folder(plumbline_stress)
 
-plumbline_tests(stress stress_test.cc explore/explore_test.cc
-  rescue/rescue_test.cc subject_test.cc)
+plumbline_tests(stress threads/stress_test.cc explore/explore_test.cc
+  threads/rescue_test.cc subject/subject_test.cc)
 
 if(PLUMBLINE_BUILD_TESTS AND NOT PLUMBLINE_SANITIZE)
   include(subject/misuse_test.cmake)
@@ -45,7 +45,7 @@ endif()
 
 # It takes the place of a sanitizer's runtime.
 if(NOT PLUMBLINE_SANITIZE)
-  add_subdirectory(unmodified)
+  add_subdirectory(runtime)
 endif()
 
 if(PLUMBLINE_BUILD_COMMAND)

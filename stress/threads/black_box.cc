@@ -1,0 +1,168 @@
+#include "plumbline/stress/threads/black_box.h"
+
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstring>
+#include <limits>
+#include <utility>
+
+#include "plumbline/core/base/text.h"
+#include "plumbline/core/formats/file.h"
+#include "plumbline/core/formats/history_folder.h"
+#include "plumbline/core/formats/native/native.h"
+
+namespace plumbline::internal {
+namespace {
+
+void AppendArgs(const LoggedCall& call, std::string& out) {
+  for (std::size_t i = 0; i < call.arg_count; ++i) {
+    if (i > 0) out += ',';
+    AppendJson(call.Arg(i), out);
+  }
+}
+
+void AppendLine(std::int64_t process, const LoggedCall& call,
+                std::string& out) {
+  absl::StrAppend(&out, R"({"process":)", process, R"(,"op":)");
+  AppendJsonString(call.name, out);
+  out += R"(,"args":[)";
+  AppendArgs(call, out);
+  absl::StrAppend(&out, R"(],"call":)", call.call);
+  if (call.ret.has_value()) {
+    absl::StrAppend(&out, R"(,"return":)", *call.ret, R"(,"result":)");
+    AppendJson(*call.result, out);
+  }
+  out += "}\n";
+}
+
+void MakeFolders(std::string& path) {
+  for (char& letter : path) {
+    if (letter != '/') continue;
+    letter = '\0';
+    mkdir(path.c_str(), 0777);
+    letter = '/';
+  }
+}
+
+}  // namespace
+
+BlackBox::BlackBox(Recorder& recorder, int threads, const Value::Object& header,
+                   const History& collected, const std::string& folder)
+    : recorder_(recorder),
+      threads_(threads),
+      header_(header),
+      collected_(collected),
+      folder_(Concat(folder.empty() ? "." : folder.c_str(), "/")),
+      path_(folder_ + FileStem(header, "crash")) {
+  constexpr std::size_t kRoom = 1 << 20;
+  path_.reserve(path_.size() + 32);
+  reason_.reserve(kRoom);
+  line_.reserve(kRoom);
+}
+
+void BlackBox::ForEachCall(
+    absl::FunctionRef<void(std::int64_t, const LoggedCall&)> visit) const {
+  if (phase() == RunPhase::kCollecting) return;
+  if (phase() == RunPhase::kRound) {
+    for (int process = 0; process < threads_; ++process) {
+      LogReader reader(recorder_.log(process));
+      while (const std::optional<LoggedCall> call = reader.Next())
+        visit(process, *call);
+    }
+    return;
+  }
+  for (const Operation& op : collected_) {
+    const std::span<const Value> args = collected_.args(op);
+    visit(op.process, {collected_.name(op), op.call,
+                       op.pending ? std::nullopt : std::optional(op.ret),
+                       &op.result, args.size(), args.data()});
+  }
+}
+
+History BlackBox::Recover() const {
+  History history;
+  history.header() = header_;
+  ForEachCall([&](std::int64_t process, const LoggedCall& call) {
+    Value::Array args;
+    for (std::size_t i = 0; i < call.arg_count; ++i)
+      args.push_back(call.Arg(i));
+    Operation& op = history.Add(process, call.name, args, call.call);
+    if (call.ret.has_value()) op.Complete(*call.ret, *call.result);
+  });
+  return CutAt(history, std::numeric_limits<Stamp>::max());
+}
+
+void BlackBox::AppendCircumstances(std::string& reason) const {
+  constexpr std::size_t kMostNamed = 16;
+  constexpr std::size_t kLongestArgs = 60;
+  std::size_t in_flight = 0;
+  ForEachCall([&](std::int64_t process, const LoggedCall& call) {
+    if (call.ret.has_value() || ++in_flight > kMostNamed) return;
+    reason += in_flight == 1 ? "; in flight: " : ", ";
+    AppendPrintable(call.name, reason);
+    reason += '(';
+    const std::size_t before = reason.size();
+    AppendArgs(call, reason);
+    if (reason.size() > before + kLongestArgs) {
+      reason.resize(before);
+      reason += "...";
+    }
+    absl::StrAppend(&reason, ") in process ", process);
+  });
+  if (in_flight > kMostNamed)
+    absl::StrAppend(&reason, " and ", in_flight - kMostNamed, " more");
+  if (in_flight > 0) return;
+  reason += phase() == RunPhase::kRound ? "; no call was in flight"
+            : phase() == RunPhase::kEnding
+                ? ", after the round's calls, in an invariant or a destructor"
+                : ", during the check; the model is at fault, or the object "
+                  "has damaged memory";
+}
+
+bool BlackBox::Save() {
+  MakeFolders(folder_);
+  Draft draft(folder_.c_str());
+  AppendNativeHeader(header_, line_);
+  line_ += R"(,"fault":)";
+  AppendJsonString(reason_, line_);
+  line_ += "}\n";
+  draft.Write(line_);
+  ForEachCall([&](std::int64_t process, const LoggedCall& call) {
+    line_.clear();
+    AppendLine(process, call, line_);
+    draft.Write(line_);
+  });
+  const std::size_t stem = path_.size();
+  for (int copy = 1;; ++copy) {
+    path_.resize(stem);
+    if (copy > 1) absl::StrAppend(&path_, "-", copy);
+    path_ += ".jsonl";
+    if (draft.Publish(path_.c_str(), Existing::kRefuse)) return true;
+    if (errno != EEXIST) return false;
+  }
+}
+
+void BlackBox::SaveAndTell(absl::FunctionRef<void(std::string&)> append_cause) {
+  append_cause(reason_);
+  AppendCircumstances(reason_);
+  const bool saved = Save();
+  const char* const error = strerrordesc_np(errno);
+  line_.clear();
+  line_ += '\n';
+  AppendPrintable(header_.find("object")->second.AsString().value_or(""),
+                  line_);
+  absl::StrAppend(&line_, RunsTheObject() ? ": violation\n  " : ": error\n  ",
+                  reason_,
+                  saved ? "\nThe history is saved as "
+                        : "\nThe history could not be saved as ");
+  AppendPrintable(path_, line_);
+  if (!saved) absl::StrAppend(&line_, ": ", error);
+  line_ += "\nThe seed is ";
+  AppendJson(header_.find("seed")->second, line_);
+  line_ += ". This process cannot go on.\n";
+  WriteAll(STDERR_FILENO, line_);
+}
+
+}  // namespace plumbline::internal

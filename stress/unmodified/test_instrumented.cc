@@ -1,9 +1,0 @@
-#include "plumbline/stress/unmodified/test_support.h"
-
-namespace plumbline::internal {
-
-int IncrementInInstrumentedLibrary(std::atomic<int>& count) {
-  return SharedIncrement(count);
-}
-
-}  // namespace plumbline::internal
