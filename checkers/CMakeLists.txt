@@ -14,6 +14,7 @@ plumbline_library(checkers
     model_of.cc
     setting.cc
     verifier.cc
+    wire.cc
     explain/core.cc
     explain/explain.cc
     explain/orders.cc
@@ -70,7 +71,8 @@ plumbline_tests(checkers
   testing/sample_histories.cc
   search/dead_ends_test.cc
   search/wing_gong_test.cc
-  verifier_test.cc)
+  verifier_test.cc
+  wire_test.cc)
 if(PLUMBLINE_BUILD_TESTS)
   target_link_libraries(checkers_test PRIVATE absl::flat_hash_set)
 endif()

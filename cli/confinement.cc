@@ -1,7 +1,6 @@
 #include "plumbline/cli/confinement.h"
 
 #include <poll.h>
-#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -99,15 +98,6 @@ absl::StatusOr<std::string> AwaitAnswer(const Warden& warden, pid_t child,
 std::string MemoryLimitReason(std::size_t bytes) {
   return Concat("the memory limit of ", Counted(bytes, "byte"), " was reached");
 }
-
-void* MapShared(std::size_t bytes) {
-  void* start = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
-                     MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-  if (start == MAP_FAILED) throw std::bad_alloc();
-  return start;
-}
-
-void UnmapShared(void* start, std::size_t bytes) { munmap(start, bytes); }
 
 absl::StatusOr<std::string> RunConfined(const HardLimits& limits,
                                         const ConfinedJob& job) {

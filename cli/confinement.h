@@ -7,12 +7,11 @@
 #include <chrono>
 #include <cstddef>
 #include <functional>
-#include <new>
 #include <optional>
 #include <string>
-#include <type_traits>
 
 #include "absl/status/statusor.h"
+#include "plumbline/core/base/child.h"
 
 namespace plumbline::internal {
 
@@ -37,25 +36,6 @@ using ConfinedJob =
 // must have no other thread.
 absl::StatusOr<std::string> RunConfined(const HardLimits& limits,
                                         const ConfinedJob& job);
-
-// Memory that a child process shares with its parent.
-void* MapShared(std::size_t bytes);
-void UnmapShared(void* start, std::size_t bytes);
-
-template <typename T>
-  requires std::is_trivially_destructible_v<T>
-class SharedWithChild {
- public:
-  SharedWithChild() = default;
-  SharedWithChild(const SharedWithChild&) = delete;
-  SharedWithChild& operator=(const SharedWithChild&) = delete;
-  ~SharedWithChild() { UnmapShared(value_, sizeof(T)); }
-
-  T& operator*() const { return *value_; }
-
- private:
-  T* const value_ = new (MapShared(sizeof(T))) T();
-};
 
 }  // namespace plumbline::internal
 

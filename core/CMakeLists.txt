@@ -4,31 +4,31 @@ plumbline_library(core
     annotations.cc
     clock.cc
     codec.cc
+    history.cc
+    lanes.cc
+    recorder.cc
+    tsc.cc
+    value.cc
+    base/child.cc
     base/cores.cc
     base/debugger.cc
-    history.cc
     base/huge_pages.cc
-    lanes.cc
     base/parallel.cc
     base/radix_sort.cc
-    recorder.cc
     base/system_limits.cc
     base/text.cc
-    tsc.cc
     base/type_name.cc
-    value.cc
     formats/blocks.cc
     formats/convert.cc
     formats/csv/csv.cc
     formats/csv/csv_rows.cc
     formats/decode.cc
-    formats/jepsen/edn.cc
-    formats/peers/fastlin.cc
     formats/file.cc
     formats/format_table.cc
     formats/formats.cc
     formats/history_folder.cc
     formats/history_text.cc
+    formats/jepsen/edn.cc
     formats/jepsen/jepsen.cc
     formats/jepsen/jepsen_edn.cc
     formats/jepsen/jepsen_json.cc
@@ -40,11 +40,12 @@ plumbline_library(core
     formats/native/native_reader.cc
     formats/native/native_writer.cc
     formats/padded_text.cc
+    formats/peers/fastlin.cc
+    formats/peers/violin.cc
     formats/place.cc
     formats/recovery.cc
     formats/stray_names.cc
     formats/trace.cc
-    formats/peers/violin.cc
   PUBLIC absl::status absl::statusor absl::strings Threads::Threads
   PRIVATE absl::cleanup absl::flat_hash_map absl::flat_hash_set absl::hash
     simdjson::simdjson ZLIB::ZLIB zstd::libzstd_shared)
@@ -54,17 +55,17 @@ plumbline_tests(core
   clock_test.cc
   codec_test.cc
   history_test.cc
-  base/parallel_test.cc
-  base/radix_sort_test.cc
   recorder_test.cc
   registers_test.cc
-  base/system_limits_test.cc
   value_test.cc
+  base/parallel_test.cc
+  base/radix_sort_test.cc
+  base/system_limits_test.cc
   formats/csv/csv_test.cc
-  formats/jepsen/edn_test.cc
-  formats/limits_test.cc
   formats/file_test.cc
+  formats/jepsen/edn_test.cc
   formats/jepsen/jepsen_test.cc
+  formats/limits_test.cc
   formats/native/native_test.cc
   formats/peers/peer_logs_test.cc)
 

@@ -48,6 +48,26 @@ function(plumbline_library name)
   endif()
 endfunction()
 
+# plumbline_part(<name> SOURCES ... HEADERS paths... USES targets...)
+# Defines plumbline_<name>, some of a library's objects. It can include only its
+# own HEADERS, which are files or folders, and those of what it USES.
+function(plumbline_part name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;HEADERS;USES")
+  add_library(plumbline_${name} OBJECT ${arg_SOURCES})
+  target_link_libraries(plumbline_${name} PUBLIC ${arg_USES})
+  plumbline_compile_options(plumbline_${name})
+  set(root "${PROJECT_BINARY_DIR}/parts/${name}")
+  foreach(header ${arg_HEADERS})
+    file(REAL_PATH "${header}" real)
+    file(REAL_PATH "${PROJECT_SOURCE_DIR}" top)
+    file(RELATIVE_PATH path "${top}" "${real}")
+    cmake_path(GET path PARENT_PATH folder)
+    file(MAKE_DIRECTORY "${root}/plumbline/${folder}")
+    file(CREATE_LINK "${real}" "${root}/plumbline/${path}" SYMBOLIC)
+  endforeach()
+  target_include_directories(plumbline_${name} PUBLIC "${root}")
+endfunction()
+
 # plumbline_interface(<name> <libs>...) defines plumbline::<name> as those.
 function(plumbline_interface name)
   add_library(plumbline_${name} INTERFACE)
@@ -56,14 +76,19 @@ function(plumbline_interface name)
   set_target_properties(plumbline_${name} PROPERTIES EXPORT_NAME ${name})
 endfunction()
 
-# plumbline_tests(<name> <sources>...) defines <name>_test over a library.
+# plumbline_tests(<name> [OVER <library>] <sources>...) defines <name>_test over
+# that library, or else the one of its name.
 function(plumbline_tests name)
   if(NOT PLUMBLINE_BUILD_TESTS)
     return()
   endif()
-  add_executable(${name}_test ${ARGN})
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" OVER "")
+  if(NOT arg_OVER)
+    set(arg_OVER ${name})
+  endif()
+  add_executable(${name}_test ${arg_UNPARSED_ARGUMENTS})
   target_link_libraries(${name}_test PRIVATE
-    plumbline::${name} GTest::gmock GTest::gtest_main)
+    plumbline::${arg_OVER} GTest::gmock GTest::gtest_main)
   target_compile_definitions(${name}_test PRIVATE
     PLUMBLINE_SHARED_DIR="${PLUMBLINE_SHARED_DIR}")
   plumbline_compile_options(${name}_test)

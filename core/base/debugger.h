@@ -1,14 +1,12 @@
-// Whether a process is being debugged.
+// Whether this process is being debugged.
 
 #ifndef PLUMBLINE_CORE_BASE_DEBUGGER_H_
 #define PLUMBLINE_CORE_BASE_DEBUGGER_H_
 
-#include <string>
-
 namespace plumbline::internal {
 
-// `process` is its id, or "self".
-bool DebuggerIsAttached(const std::string& process = "self");
+// It allocates nothing and takes no lock.
+bool DebuggerIsAttached();
 
 }  // namespace plumbline::internal
 

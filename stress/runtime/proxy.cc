@@ -129,7 +129,7 @@ class Child {
     }
   };
 
-  bool IsTraced() const { return DebuggerIsAttached(Concat(id_)); }
+  bool IsTraced() const { return DebuggerIsAttached(); }
 
   void NoteDeath(int status) {
     id_ = 0;

@@ -61,6 +61,15 @@ struct TestOptions {
   bool races = true;
   // A saved schedule, to run instead. PLUMBLINE_REPLAY overrides it.
   std::string replay{};
+
+  // Whether the object runs in another process, so that no crash can harm this
+  // one. What it does to captured variables is then lost. Instrumented code is
+  // always explored so.
+  bool isolate = false;
+
+  // A file of known races, in ThreadSanitizer's format. PLUMBLINE_SUPPRESSIONS
+  // names one more.
+  std::string suppressions{};
 };
 
 struct TestReport {

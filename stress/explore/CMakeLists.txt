@@ -1,0 +1,22 @@
+plumbline_part(explore
+  SOURCES
+    execution.cc
+    exhaustive.cc
+    explore.cc
+    fiber.cc
+    find_schedule.cc
+    guide.cc
+    guided_sampler.cc
+    hang.cc
+    interleaving.cc
+    judge.cc
+    replay.cc
+    sampling.cc
+    schedule.cc
+    shrink.cc
+    state_key.cc
+  HEADERS .
+  USES plumbline_workload absl::flat_hash_map absl::flat_hash_set
+    absl::function_ref Boost::context)
+
+plumbline_tests(explore OVER stress explore_test.cc)

@@ -1,0 +1,15 @@
+plumbline_part(subject
+  SOURCES
+    caller.cc
+    cast.cc
+    conventions.cc
+    explored_run.cc
+    plan.cc
+    run.cc
+  HEADERS .
+  USES plumbline_threads plumbline_explore)
+
+plumbline_tests(subject OVER stress subject_test.cc)
+if(PLUMBLINE_BUILD_TESTS AND NOT PLUMBLINE_SANITIZE)
+  include(misuse_test.cmake)
+endif()

@@ -1,0 +1,14 @@
+plumbline_part(threads
+  SOURCES
+    black_box.cc
+    cross_check.cc
+    delays.cc
+    give_way.cc
+    interrupter.cc
+    lifeguard.cc
+    round_gate.cc
+    stress.cc
+  HEADERS . ../stress.h
+  USES plumbline_workload absl::function_ref)
+
+plumbline_tests(threads OVER stress rescue_test.cc stress_test.cc)
