@@ -10,6 +10,7 @@ plumbline_library(cli
     core_shape.cc
     explore.cc
     findings.cc
+    flags.cc
     junit.cc
     list.cc
     measure.cc
@@ -20,15 +21,16 @@ plumbline_library(cli
     progress_line.cc
     replay.cc
     result_line.cc
+    shared_flags.cc
     signals.cc
     stress.cc
     units.cc
   PUBLIC plumbline::catalog
-  PRIVATE absl::str_format)
+  PRIVATE absl::str_format CLI11::CLI11)
 plumbline_expose_folder(plumbline_cli)
 
 add_executable(plumbline allocation.cc main.cc)
-target_link_libraries(plumbline PRIVATE plumbline::cli CLI11::CLI11)
+target_link_libraries(plumbline PRIVATE plumbline::cli)
 target_compile_definitions(plumbline PRIVATE
   PLUMBLINE_VERSION="${PROJECT_VERSION}")
 set_target_properties(plumbline PROPERTIES

@@ -2,11 +2,54 @@
 #include "plumbline/cli/commands.h"
 #include "plumbline/cli/junit.h"
 #include "plumbline/cli/paths.h"
+#include "plumbline/cli/shared_flags.h"
 #include "plumbline/cli/signals.h"
 #include "plumbline/core/base/stop_request.h"
 #include "plumbline/core/base/text.h"
+#include "plumbline/core/formats/json.h"
 
 namespace plumbline::internal {
+namespace {
+
+struct CheckCommand : FileCheckOptions {
+  void Declare(Flags flags);
+  ExitStatus Run() const;
+
+  std::vector<std::string> files;  // Or folders.
+};
+
+void CheckCommand::Declare(Flags flags) {
+  flags
+      .Text("FILE", "", files,
+            "Histories in any known format, or folders of them;\n- is "
+            "standard input")
+      .Required();
+  flags.Custom(
+      "--model", "M",
+      [this](const std::string& name) {
+        options.model = name;
+        return absl::OkStatus();
+      },
+      "One from `plumbline list` (default: the header's,\n"
+      "else the one that has the file's operations)");
+  flags.Parsed("--initial", "JSON", options.initial, ParseJson,
+               "The object's first value (default: the header's)");
+  AddReadFlags(flags, read);
+  AddCheckFlags(flags, options);
+  flags.Text("--core", "FILE", explain.core,
+             "Save a violation's core, as a history that fails by itself");
+  AddExplainFlags(flags, explain);
+  flags.Switch("--order", order,
+               "Print the order that proves a history linearizable");
+  AddJunitFlag(flags, junit);
+  flags.Switch("--json", json, "Print one JSON line for each file");
+  flags.Footer(
+      Concat("Examples:\n"
+             "  plumbline check run.jsonl\n"
+             "  plumbline check --model register --timeout 60 "
+             "history.edn\n\n",
+             kExitStatusHelp));
+}
 
 ExitStatus CheckCommand::Run() const {
   std::vector<std::string> paths;
@@ -52,6 +95,12 @@ ExitStatus CheckCommand::Run() const {
                                      .Text()});
   }
   return report.Finish(status);
+}
+
+}  // namespace
+
+void AddCheckCommand(CommandLine& line) {
+  line.Add<CheckCommand>("check", "Check history files for linearizability");
 }
 
 }  // namespace plumbline::internal

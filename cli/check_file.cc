@@ -47,7 +47,7 @@ bool IsNamedLikeAHistory(const std::string& path) {
 
 class FileCheck {
  public:
-  FileCheck(const CheckCommand& command, const Input& input, Known& known)
+  FileCheck(const FileCheckOptions& command, const Input& input, Known& known)
       : command_(command), input_(input), known_(known) {}
 
   std::optional<FileOutcome> Run(const std::function<void()>& release) const {
@@ -216,7 +216,7 @@ class FileCheck {
                      ", ", FormatDuration(elapsed), ")"));
   }
 
-  const CheckCommand& command_;
+  const FileCheckOptions& command_;
   const Input& input_;
   Known& known_;
   const std::chrono::steady_clock::time_point start_ =
@@ -225,7 +225,7 @@ class FileCheck {
 
 }  // namespace
 
-FileOutcome FailFile(const CheckCommand& command, const std::string& file,
+FileOutcome FailFile(const FileCheckOptions& command, const std::string& file,
                      const absl::Status& error) {
   JsonLine line;
   line.Add("file", file).AddError(error);
@@ -233,7 +233,7 @@ FileOutcome FailFile(const CheckCommand& command, const std::string& file,
   return {PrintError(At(file, error)), line.Text()};
 }
 
-std::optional<FileOutcome> CheckFile(const CheckCommand& command,
+std::optional<FileOutcome> CheckFile(const FileCheckOptions& command,
                                      const Input& input) {
   const HardLimits limits = {command.options.timeout,
                              command.options.max_memory_bytes};

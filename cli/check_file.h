@@ -6,10 +6,22 @@
 #include <optional>
 #include <string>
 
-#include "plumbline/cli/commands.h"
+#include "plumbline/checkers/check.h"
+#include "plumbline/cli/findings.h"
+#include "plumbline/cli/output.h"
 #include "plumbline/cli/paths.h"
+#include "plumbline/core/formats/formats.h"
 
 namespace plumbline::internal {
+
+struct FileCheckOptions {
+  ReadOptions read;
+  CheckOptions options;
+  ExplainOptions explain;
+  std::optional<std::string> junit;
+  bool order = false;
+  bool json = false;
+};
 
 struct FileOutcome {
   ExitStatus status;
@@ -17,11 +29,11 @@ struct FileOutcome {
 };
 
 // Nothing, after a warning, for a file in a folder that is no history.
-std::optional<FileOutcome> CheckFile(const CheckCommand& command,
+std::optional<FileOutcome> CheckFile(const FileCheckOptions& command,
                                      const Input& input);
 
 // Prints the error.
-FileOutcome FailFile(const CheckCommand& command, const std::string& file,
+FileOutcome FailFile(const FileCheckOptions& command, const std::string& file,
                      const absl::Status& error);
 
 }  // namespace plumbline::internal

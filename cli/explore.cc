@@ -5,13 +5,74 @@
 #include "plumbline/cli/commands.h"
 #include "plumbline/cli/junit.h"
 #include "plumbline/cli/progress_line.h"
+#include "plumbline/cli/shared_flags.h"
 #include "plumbline/cli/signals.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/history_folder.h"
+#include "plumbline/stress/explore/explore.h"
 #include "plumbline/stress/explore/replay.h"
 
 namespace plumbline::internal {
 namespace {
+
+struct ExploreCommand : RunFlags {
+  void Declare(Flags flags);
+  ExitStatus Run() const;
+
+  std::string object;
+  ExploreOptions options;
+  bool json = false;
+};
+
+void AddSearchBounds(Flags flags, ExploreOptions& options) {
+  constexpr std::uint64_t kMany = 1'000'000;
+  flags.Parsed("--depth", "N", options.depth, Whole(1, kMany),
+               Concat("pct: orderings that a fault may need (default: ",
+                      options.depth, ")"));
+  flags.Parsed("--preemptions", "N", options.preemptions, Whole(0, kMany),
+               "exhaustive: at most N in a schedule");
+  flags.Parsed("--max-flips", "N", options.max_flips, Whole(0),
+               "exhaustive: coin flips of a thread that branch\n"
+               "(default: as many as are quick to search)");
+  flags.Parsed("--max-call-steps", "N", options.max_call_steps, Whole(1),
+               Concat("exhaustive: steps of a call that branch (default: ",
+                      options.max_call_steps, ")"));
+  flags.SwitchOff("--no-reduction", options.reduce,
+                  "exhaustive: run equivalent schedules too");
+  flags.Parsed("--max-steps", "N", options.max_steps, Whole(1),
+               Concat("Undecided after N steps with no return (default: ",
+                      options.max_steps, ")"));
+}
+
+void ExploreCommand::Declare(Flags flags) {
+  flags.Text("OBJECT", "", object, "From `plumbline list`").Required();
+  flags.Text("--strategy", "random|pct|exhaustive", options.strategy,
+             "(default: random)");
+  flags.Parsed("--threads", "N", options.threads,
+               Whole(1, kMaxSimulatedThreads),
+               "Threads (default: 3, or 2 for exhaustive)");
+  flags.Parsed(
+      "--ops", "N", options.operations, Whole(1),
+      "Operations of each thread (default: up to 6, or 2\nfor exhaustive)");
+  flags.Parsed("--crashes", "N", options.crashes,
+               Whole(0, kMaxSimulatedThreads),
+               "Stop up to N threads for good, at any access");
+  flags.Parsed("--schedules", "N", options.schedules, Whole(1),
+               "Run at most N (default: some seconds' worth)");
+  flags.Parsed("--duration", "S", options.duration, ParseSeconds,
+               "Start no new schedule after S seconds");
+  AddRunFlags(flags, options.seed, options.shard);
+  AddSearchBounds(flags, options);
+  flags.SwitchOff("--no-shrink", options.shrink,
+                  "Save a failure as it was found");
+  AddCheckFlags(flags, options.check);
+  flags.Switch("--json", json, "Print the report as a JSON line");
+  flags.Footer(Concat(
+      "Examples:\n"
+      "  plumbline explore broken-naive-tournament\n"
+      "  plumbline explore hoepman --strategy exhaustive --crashes 1\n\n",
+      kExitStatusHelp));
+}
 
 std::string Coverage(const ExploreOptions& options,
                      const ExploreReport& report) {
@@ -188,8 +249,6 @@ ExitStatus ExploreAndReport(const ExploreCommand& command,
   return written.ok() ? StatusOf(verdict) : PrintError(written);
 }
 
-}  // namespace
-
 ExitStatus ExploreCommand::Run() const {
   const absl::StatusOr<CatalogEntry> entry = FindObject(object, k);
   if (!entry.ok()) return PrintError(entry.status());
@@ -203,6 +262,14 @@ ExitStatus ExploreCommand::Run() const {
   if (json) line.Print();
   report.Add(line.Text(), status);
   return report.Finish(status);
+}
+
+}  // namespace
+
+void AddExploreCommand(CommandLine& line) {
+  line.Add<ExploreCommand>(
+      "explore",
+      "Run an object under controlled schedules, one access at a time");
 }
 
 }  // namespace plumbline::internal

@@ -5,6 +5,19 @@
 #include "plumbline/stress/catalog/catalog.h"
 
 namespace plumbline::internal {
+namespace {
+
+struct ListCommand {
+  void Declare(Flags flags);
+  ExitStatus Run() const;
+
+  bool json = false;
+};
+
+void ListCommand::Declare(Flags flags) {
+  flags.Switch("--json", json, "Print one JSON line for each object");
+  flags.Footer("");
+}
 
 ExitStatus ListCommand::Run() const {
   constexpr const char* kRow = "%-26s %-9s %-8s %s";
@@ -36,6 +49,12 @@ ExitStatus ListCommand::Run() const {
                               ListOperations(model)));
   }
   return ExitStatus::kOk;
+}
+
+}  // namespace
+
+void AddListCommand(CommandLine& line) {
+  line.Add<ListCommand>("list", "List the built-in objects and models");
 }
 
 }  // namespace plumbline::internal

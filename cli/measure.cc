@@ -4,10 +4,50 @@
 #include "absl/strings/str_join.h"
 #include "plumbline/cli/commands.h"
 #include "plumbline/cli/plot.h"
+#include "plumbline/cli/shared_flags.h"
 #include "plumbline/core/base/text.h"
+#include "plumbline/stress/catalog/measure/measure.h"
 
 namespace plumbline::internal {
 namespace {
+
+struct MeasureCommand {
+  void Declare(Flags flags);
+  ExitStatus Run() const;
+
+  std::string object;
+  MeasureOptions options;
+  bool table = false;
+  bool csv = false;
+  bool svg = false;
+  bool json = false;
+};
+
+void MeasureCommand::Declare(Flags flags) {
+  flags
+      .Text("OBJECT", "", object,
+            "tromp-vitanyi, hoepman, sift, ratrace, tournament,\n"
+            "aspnes-herlihy[-local|-faa], weak-coin, strong-coin")
+      .Required();
+  flags.Parsed(
+      "--threads", "N,N...", options.threads,
+      [](std::string_view text) {
+        return ParseWholes(text, 2, kMaxSimulatedThreads);
+      },
+      "The values of n (default: a range that suits it)");
+  flags.Parsed("--trials", "N", options.trials, Whole(2),
+               "Trials for each figure");
+  flags.Parsed("--k", "K", options.k, Whole(2, kMaxK),
+               "Shared coins walk to K times the threads");
+  flags.Parsed("--seed", "N", options.seed, Whole(0), "(default: 1)");
+  const Flags output = flags.Alternatives("Output");
+  output.Switch("--table", table,
+                "A table (the default); for tromp-vitanyi, Figure 5");
+  output.Switch("--csv", csv, "CSV with a header row");
+  output.Switch("--svg", svg, "A plot, to redirect into a file");
+  output.Switch("--json", json, "A JSON line for each figure");
+  flags.Footer("Example:\n  plumbline measure sift --svg > sift.svg");
+}
 
 std::string Figure(double value) {
   return value >= 1000 ? absl::StrFormat("%.0f", value)
@@ -76,8 +116,6 @@ void PrintJsonRows(const std::string& object,
   }
 }
 
-}  // namespace
-
 ExitStatus MeasureCommand::Run() const {
   if (table && object == "tromp-vitanyi") {
     PrintFigure5();
@@ -96,6 +134,13 @@ ExitStatus MeasureCommand::Run() const {
     PrintTable(*rows);
   }
   return ExitStatus::kOk;
+}
+
+}  // namespace
+
+void AddMeasureCommand(CommandLine& line) {
+  line.Add<MeasureCommand>("measure",
+                           "Set a paper's claims beside what its object does");
 }
 
 }  // namespace plumbline::internal

@@ -3,12 +3,38 @@
 #include "plumbline/cli/commands.h"
 #include "plumbline/cli/junit.h"
 #include "plumbline/cli/paths.h"
+#include "plumbline/cli/shared_flags.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/decode.h"
 #include "plumbline/core/formats/place.h"
 
 namespace plumbline::internal {
 namespace {
+
+struct MergeCommand {
+  void Declare(Flags flags);
+  ExitStatus Run() const;
+
+  std::vector<std::string> files;  // Or folders.
+  std::optional<std::string> junit;
+  bool json = false;
+};
+
+void MergeCommand::Declare(Flags flags) {
+  flags
+      .Text("FILE", "", files,
+            "What --json printed, or folders with that in *.json")
+      .Required();
+  AddJunitFlag(flags, junit);
+  flags.Switch("--json", json, "Print one JSON line for each object");
+  flags.Footer(
+      Concat("Example:\n"
+             "  plumbline stress sift --shard 1/2 --json > 1.json\n"
+             "  plumbline stress sift --shard 2/2 --json > 2.json\n"
+             "  plumbline merge 1.json 2.json\n\n"
+             "A missing shard leaves its objects undecided.\n",
+             kExitStatusHelp));
+}
 
 // The good lines count even if others are bad.
 absl::Status ReadResults(const std::string& path, ResultMerger& merger) {
@@ -113,8 +139,6 @@ void PrintMerged(const MergedResult& result) {
     PrintLine(std::string(line));
 }
 
-}  // namespace
-
 ExitStatus MergeCommand::Run() const {
   JunitReport report("merge", junit);
   if (absl::Status free = report.CheckDestination(files); !free.ok())
@@ -146,6 +170,13 @@ ExitStatus MergeCommand::Run() const {
     status = Worse(status, result.status);
   }
   return report.Finish(status);
+}
+
+}  // namespace
+
+void AddMergeCommand(CommandLine& line) {
+  line.Add<MergeCommand>("merge",
+                         "Join the results of shards, and group like failures");
 }
 
 }  // namespace plumbline::internal

@@ -3,12 +3,40 @@
 #include <csignal>
 
 #include "plumbline/cli/commands.h"
+#include "plumbline/cli/shared_flags.h"
 #include "plumbline/core/base/debugger.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/formats.h"
 
 namespace plumbline::internal {
 namespace {
+
+struct ReplayCommand {
+  void Declare(Flags flags);
+  ExitStatus Run() const;
+
+  std::string file;
+  std::uint64_t break_at = 0;
+  std::chrono::duration<double> timeout{30};
+  ExplainOptions explain;
+  bool json = false;
+};
+
+void ReplayCommand::Declare(Flags flags) {
+  flags.Text("FILE", "", file, "Saved by explore or stress").Required();
+  flags.Parsed("--break-at", "STEP", break_at, Whole(1),
+               "Under gdb, stop just before this step's access");
+  flags.Parsed("--timeout", "S", timeout, ParseSeconds,
+               Concat("For a history from stress: how long to search for\n"
+                      "a schedule with the same results (default: ",
+                      timeout.count(), ")"));
+  AddExplainFlags(flags, explain);
+  flags.Switch("--json", json, "Print the report as a JSON line");
+  flags.Footer(Concat(
+      "Example:\n"
+      "  gdb -ex run --args plumbline replay failure.jsonl --break-at 7\n\n",
+      kExitStatusHelp));
+}
 
 // The header's number `key`, or `absent`.
 absl::StatusOr<int> HeaderNumber(const History& history, const char* key,
@@ -149,13 +177,18 @@ absl::StatusOr<Verdict> ReplayFile(const ReplayCommand& command) {
   return ReplaySession(command, *std::move(history), *std::move(entry)).Run();
 }
 
-}  // namespace
-
 ExitStatus ReplayCommand::Run() const {
   const absl::StatusOr<Verdict> verdict = ReplayFile(*this);
   if (verdict.ok()) return StatusOf(*verdict);
   if (json) JsonLine().Add("file", file).AddError(verdict.status()).Print();
   return PrintError(At(file, verdict.status()));
+}
+
+}  // namespace
+
+void AddReplayCommand(CommandLine& line) {
+  line.Add<ReplayCommand>(
+      "replay", "Run a saved history again and print the interleaving");
 }
 
 }  // namespace plumbline::internal

@@ -6,14 +6,64 @@
 #include "plumbline/cli/commands.h"
 #include "plumbline/cli/junit.h"
 #include "plumbline/cli/progress_line.h"
+#include "plumbline/cli/shared_flags.h"
 #include "plumbline/cli/signals.h"
 #include "plumbline/core/base/stop_request.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/history_folder.h"
 #include "plumbline/stress/catalog/catalog.h"
+#include "plumbline/stress/stress.h"
 
 namespace plumbline::internal {
 namespace {
+
+struct StressCommand : RunFlags {
+  void Declare(Flags flags);
+  ExitStatus Run() const;
+
+  std::vector<std::string> objects;  // All, as a self-check, if empty.
+  StressOptions options;
+  std::string clock = "auto";
+  bool keep = false;
+  bool json = false;
+};
+
+void StressCommand::Declare(Flags flags) {
+  flags.Text("OBJECT", "", objects,
+             "From `plumbline list`. With none, a self-check:\n"
+             "exit 0 if each correct object passes and each\n"
+             "broken one is caught");
+  flags.Parsed("--threads", "N", options.threads,
+               Whole(1, StressOptions::kMaxThreads),
+               Concat("Threads (default: ", options.threads, ")"));
+  flags.Parsed("--ops", "N", options.operations, Whole(1),
+               "Operations of each thread, over all rounds (default:\n"
+               "about a second's worth; no limit with --duration)");
+  flags.Parsed("--duration", "S", options.duration, ParseSeconds,
+               "Start no new round after S seconds on an object");
+  flags.Parsed("--round-ops", "N", options.round_operations, Whole(1),
+               "Operations of each thread on one fresh object\n"
+               "(default: a mix of short and long rounds)");
+  AddRunFlags(flags, options.seed, options.shard);
+  flags.Switch("--pin", options.pin,
+               "Keep each thread on one of the allowed cores");
+  flags.Parsed("--hang-timeout", "S", options.hang_timeout, ParseSeconds,
+               Concat("A hang is S seconds with no call or return (default: ",
+                      options.hang_timeout.count(), ")"));
+  flags.Switch("--keep", keep, "Save the passing histories too");
+  flags.Text("--clock", "auto|tsc|steady", clock,
+             "auto takes tsc where it can be trusted, else steady");
+  AddCheckFlags(flags, options.check);
+  flags.Switch("--cross-check", options.cross_check,
+               "Run both engines on every history; fail if they differ");
+  flags.Switch("--json", json, "Print one JSON line for each object");
+  flags.Footer(
+      Concat("Examples:\n"
+             "  plumbline stress\n"
+             "  plumbline stress hoepman sift --threads 7 --duration "
+             "10\n\n",
+             kExitStatusHelp));
+}
 
 // What came of stressing one object.
 struct Trial {
@@ -231,15 +281,6 @@ class StressSession {
   std::vector<std::string> names_;
 };
 
-}  // namespace
-
-int ThreadsWithin(const CatalogEntry& entry, int asked) {
-  if (asked <= entry.max_threads) return asked;
-  PrintWarning(entry.target.name, Concat("it takes at most ", entry.max_threads,
-                                         " threads, and runs with that many"));
-  return entry.max_threads;
-}
-
 ExitStatus StressCommand::Run() const {
   std::vector<CatalogEntry> entries;
   for (const std::string& name : objects) {
@@ -256,6 +297,13 @@ ExitStatus StressCommand::Run() const {
   if (!ready.ok()) return PrintError(ready);
   StopOnInterrupt();
   return report.Finish(StressSession(*this, *chosen).Run(entries, report));
+}
+
+}  // namespace
+
+void AddStressCommand(CommandLine& line) {
+  line.Add<StressCommand>(
+      "stress", "Run objects on real threads and check every history");
 }
 
 }  // namespace plumbline::internal
