@@ -4,6 +4,7 @@ plumbline_part(threads
     cross_check.cc
     delays.cc
     give_way.cc
+    heap_locks.cc
     interrupter.cc
     lifeguard.cc
     round_gate.cc
@@ -11,4 +12,4 @@ plumbline_part(threads
   HEADERS . ../stress.h
   USES plumbline_workload absl::function_ref)
 
-plumbline_tests(threads OVER stress rescue_test.cc stress_test.cc)
+plumbline_tests(threads OVER stress destructor_test.cc rescue_test.cc stress_test.cc)

@@ -37,6 +37,60 @@ void AppendLine(std::int64_t process, const LoggedCall& call,
   out += "}\n";
 }
 
+const char* PlaceOf(RunPhase phase) {
+  switch (phase) {
+    case RunPhase::kRound:
+      break;
+    case RunPhase::kCollecting:
+    case RunPhase::kChecking:
+      return ", during the check; the model is at fault, or the object has "
+             "damaged memory";
+    case RunPhase::kJudging:
+      return ", after the round's calls, in an invariant";
+    case RunPhase::kDestroying:
+      return ", after the round's calls, in the object's destructor";
+    case RunPhase::kLeaving:
+      return ", after the last round, in the destructor of a thread's set-up "
+             "or of a thread-local variable";
+  }
+  return "";
+}
+
+void ForEachCallOf(const History& history, CallVisitor visit) {
+  for (const Operation& op : history) {
+    const std::span<const Value> args = history.args(op);
+    visit(op.process, {history.name(op), op.call,
+                       op.pending ? std::nullopt : std::optional(op.ret),
+                       &op.result, args.size(), args.data()});
+  }
+}
+
+void AppendCircumstancesOf(RunPhase phase,
+                           absl::FunctionRef<void(CallVisitor)> for_each_call,
+                           std::string& reason) {
+  constexpr std::size_t kMostNamed = 16;
+  constexpr std::size_t kLongestArgs = 60;
+  reason += PlaceOf(phase);
+  std::size_t in_flight = 0;
+  for_each_call([&](std::int64_t process, const LoggedCall& call) {
+    if (call.ret.has_value() || ++in_flight > kMostNamed) return;
+    reason += in_flight == 1 ? "; in flight: " : ", ";
+    AppendPrintable(call.name, reason);
+    reason += '(';
+    const std::size_t before = reason.size();
+    AppendArgs(call, reason);
+    if (reason.size() > before + kLongestArgs) {
+      reason.resize(before);
+      reason += "...";
+    }
+    absl::StrAppend(&reason, ") in process ", process);
+  });
+  if (in_flight > kMostNamed)
+    absl::StrAppend(&reason, " and ", in_flight - kMostNamed, " more");
+  if (in_flight == 0 && phase == RunPhase::kRound)
+    reason += "; no call was in flight";
+}
+
 void MakeFolders(std::string& path) {
   for (char& letter : path) {
     if (letter != '/') continue;
@@ -47,6 +101,12 @@ void MakeFolders(std::string& path) {
 }
 
 }  // namespace
+
+void AppendCircumstances(RunPhase phase, const History& history,
+                         std::string& reason) {
+  AppendCircumstancesOf(
+      phase, [&](CallVisitor visit) { ForEachCallOf(history, visit); }, reason);
+}
 
 BlackBox::BlackBox(Recorder& recorder, int threads, const Value::Object& header,
                    const History& collected, const std::string& folder)
@@ -62,8 +122,7 @@ BlackBox::BlackBox(Recorder& recorder, int threads, const Value::Object& header,
   line_.reserve(kRoom);
 }
 
-void BlackBox::ForEachCall(
-    absl::FunctionRef<void(std::int64_t, const LoggedCall&)> visit) const {
+void BlackBox::ForEachCall(CallVisitor visit) const {
   if (phase() == RunPhase::kCollecting) return;
   if (phase() == RunPhase::kRound) {
     for (int process = 0; process < threads_; ++process) {
@@ -73,12 +132,7 @@ void BlackBox::ForEachCall(
     }
     return;
   }
-  for (const Operation& op : collected_) {
-    const std::span<const Value> args = collected_.args(op);
-    visit(op.process, {collected_.name(op), op.call,
-                       op.pending ? std::nullopt : std::optional(op.ret),
-                       &op.result, args.size(), args.data()});
-  }
+  ForEachCallOf(collected_, visit);
 }
 
 History BlackBox::Recover() const {
@@ -95,30 +149,8 @@ History BlackBox::Recover() const {
 }
 
 void BlackBox::AppendCircumstances(std::string& reason) const {
-  constexpr std::size_t kMostNamed = 16;
-  constexpr std::size_t kLongestArgs = 60;
-  std::size_t in_flight = 0;
-  ForEachCall([&](std::int64_t process, const LoggedCall& call) {
-    if (call.ret.has_value() || ++in_flight > kMostNamed) return;
-    reason += in_flight == 1 ? "; in flight: " : ", ";
-    AppendPrintable(call.name, reason);
-    reason += '(';
-    const std::size_t before = reason.size();
-    AppendArgs(call, reason);
-    if (reason.size() > before + kLongestArgs) {
-      reason.resize(before);
-      reason += "...";
-    }
-    absl::StrAppend(&reason, ") in process ", process);
-  });
-  if (in_flight > kMostNamed)
-    absl::StrAppend(&reason, " and ", in_flight - kMostNamed, " more");
-  if (in_flight > 0) return;
-  reason += phase() == RunPhase::kRound ? "; no call was in flight"
-            : phase() == RunPhase::kEnding
-                ? ", after the round's calls, in an invariant or a destructor"
-                : ", during the check; the model is at fault, or the object "
-                  "has damaged memory";
+  AppendCircumstancesOf(
+      phase(), [this](CallVisitor visit) { ForEachCall(visit); }, reason);
 }
 
 bool BlackBox::Save() {
@@ -153,7 +185,8 @@ void BlackBox::SaveAndTell(absl::FunctionRef<void(std::string&)> append_cause) {
   line_ += '\n';
   AppendPrintable(header_.find("object")->second.AsString().value_or(""),
                   line_);
-  absl::StrAppend(&line_, RunsTheObject() ? ": violation\n  " : ": error\n  ",
+  absl::StrAppend(&line_,
+                  RunsTheObject(phase()) ? ": violation\n  " : ": error\n  ",
                   reason_,
                   saved ? "\nThe history is saved as "
                         : "\nThe history could not be saved as ");

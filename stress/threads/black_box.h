@@ -19,8 +19,24 @@ enum class RunPhase : std::uint8_t {
   kRound,       // From the object's making on. The calls are in the logs.
   kCollecting,  // They are on their way into the history.
   kChecking,
-  kEnding,  // The invariants and the destructor.
+  kJudging,     // The invariants.
+  kDestroying,  // The object.
+  kLeaving,     // The threads end, and destroy what they have kept.
 };
+
+constexpr bool RunsTheObject(RunPhase phase) {
+  return phase != RunPhase::kCollecting && phase != RunPhase::kChecking;
+}
+constexpr bool RunsADestructor(RunPhase phase) {
+  return phase == RunPhase::kDestroying || phase == RunPhase::kLeaving;
+}
+
+// Adds the phase and the calls in flight to the reason for a run's end.
+void AppendCircumstances(RunPhase phase, const History& history,
+                         std::string& reason);
+
+using CallVisitor =
+    absl::FunctionRef<void(std::int64_t process, const LoggedCall& call)>;
 
 class BlackBox {
  public:
@@ -32,25 +48,19 @@ class BlackBox {
   // Relaxed, so that it orders nothing in ThreadSanitizer's eyes.
   void Enter(RunPhase phase) { phase_.store(phase, std::memory_order_relaxed); }
   RunPhase phase() const { return phase_.load(std::memory_order_relaxed); }
-  bool RunsTheObject() const {
-    return phase() == RunPhase::kRound || phase() == RunPhase::kEnding;
-  }
 
   // With the calls in flight pending.
   History Recover() const;
 
   // The rest allocates nothing, unless a call is longer than a megabyte.
 
-  // Adds the calls in flight to the reason for the run's end.
   void AppendCircumstances(std::string& reason) const;
 
   // The last resort: saves the history, and reports on standard error.
   void SaveAndTell(absl::FunctionRef<void(std::string& reason)> append_cause);
 
  private:
-  void ForEachCall(
-      absl::FunctionRef<void(std::int64_t process, const LoggedCall& call)>
-          visit) const;
+  void ForEachCall(CallVisitor visit) const;
   bool Save();
 
   Recorder& recorder_;

@@ -105,6 +105,7 @@ Lifeguard::Lifeguard(int workers,
     : last_resort_(std::move(last_resort)),
       process_(getpid()),
       seats_(workers),
+      heap_locks_(workers),
       working_(workers) {
   sem_init(&news_, 0, 0);
   const std::lock_guard lock(guards_mutex);
@@ -152,6 +153,31 @@ void Lifeguard::Uninstall() {
     if (current.sa_sigaction == OnSignal)
       sigaction(signal, &earlier_actions[signal], nullptr);
   }
+}
+
+// A worker holds one for as long as it lives.
+class Lifeguard::Post {
+ public:
+  Post(Lifeguard& guard, int worker);
+  Post(const Post&) = delete;
+  Post& operator=(const Post&) = delete;
+  ~Post();
+
+ private:
+  std::unique_ptr<char[]> signal_stack_;
+};
+
+// A key's destructor runs after those of thread_local variables, and unlike
+// them not in a call of exit.
+void Lifeguard::Watch(int worker) {
+  static const pthread_key_t kPosts = [] {
+    pthread_key_t key{};
+    pthread_key_create(&key,
+                       [](void* post) { delete static_cast<Post*>(post); });
+    return key;
+  }();
+  heap_locks_.NoteArena(worker);
+  pthread_setspecific(kPosts, new Post(*this, worker));
 }
 
 // The stack is for a handler that runs once the thread's own has overflowed.
@@ -242,9 +268,11 @@ void Lifeguard::OnFatality(Fatality fatality) {
     guard->seats_[own_seat].busy = false;
     guard->has_fatality_ = true;
     sem_post(&guard->news_);
-    if (!Poll(kMillisecondsForAReport,
-              [guard] { return guard->dismissed_.load(); }))
-      guard->Die(fatality);
+    const auto is_reported = [guard] {
+      guard->heap_locks_.OpenIfStuck();
+      return guard->dismissed_.load();
+    };
+    if (!Poll(kMillisecondsForAReport, is_reported)) guard->Die(fatality);
   }
   Park();
 }

@@ -25,6 +25,8 @@
 #include <string>
 #include <vector>
 
+#include "plumbline/stress/threads/heap_locks.h"
+
 namespace plumbline::internal {
 
 struct Fatality {
@@ -48,17 +50,9 @@ class Lifeguard {
   Lifeguard& operator=(const Lifeguard&) = delete;
   ~Lifeguard();
 
-  // A worker holds one for as long as it lives.
-  class Post {
-   public:
-    Post(Lifeguard& guard, int worker);
-    Post(const Post&) = delete;
-    Post& operator=(const Post&) = delete;
-    ~Post();
-
-   private:
-    std::unique_ptr<char[]> signal_stack_;
-  };
+  // Each worker calls it first. The watch lasts until the thread has ended, and
+  // so covers the destructors of its thread-local variables.
+  void Watch(int worker);
 
   // Whether, within `limit`, all workers ended or one had a fatality.
   bool Wait(std::chrono::nanoseconds limit);
@@ -73,10 +67,15 @@ class Lifeguard {
     if (halted_.load(std::memory_order_relaxed)) Park();
   }
 
+  // After that and a worker's abort: see HeapLocks.
+  void ReopenHeap() { heap_locks_.TryEach(); }
+
   // Ends the watch, and the wait for a report.
   void Dismiss();
 
  private:
+  class Post;
+
   struct Seat {
     pthread_t thread{};
     std::atomic<bool> busy = false;  // Running, and so neither parked nor gone.
@@ -92,6 +91,7 @@ class Lifeguard {
   const std::function<int(const Fatality&)> last_resort_;
   const pid_t process_;
   std::vector<Seat> seats_;
+  HeapLocks heap_locks_;
   sem_t news_{};
   Fatality fatality_;
   std::atomic<int> working_;

@@ -138,7 +138,7 @@ class StressRun {
 
  private:
   void Work(int process) {
-    const Lifeguard::Post post(lifeguard_, process);
+    lifeguard_.Watch(process);
     if (options_.pin) Guarded([&] { Pin(process); });
     std::shared_ptr<void> set_up;
     if (target_.set_up_thread)
@@ -184,12 +184,19 @@ class StressRun {
     lifeguard_.ParkIfHalted();
   }
 
+  void BetweenRounds() {
+    Guarded([this] { NextRound(); });
+    if (!round_.has_value()) black_box_.Enter(RunPhase::kLeaving);
+  }
+
   // Leaves `round_` empty to end the run.
   void NextRound() {
     const bool ran = std::exchange(round_, std::nullopt).has_value();
     // The object is gone by the end of this block, and before the next is made.
-    if (const Workload last = std::exchange(workload_, {}); ran && error_.ok())
-      error_ = CheckRound(last);
+    if (const Workload last = std::exchange(workload_, {}); ran) {
+      if (error_.ok()) error_ = CheckRound(last);
+      black_box_.Enter(RunPhase::kDestroying);
+    }
     if (!error_.ok() ||
         (ran && report_.result.verdict != Verdict::kLinearizable))
       return;
@@ -229,10 +236,10 @@ class StressRun {
   absl::Status CheckRound(const Workload& workload) {
     ++report_.rounds;
     absl::Status status = CheckHistory();
-    black_box_.Enter(RunPhase::kEnding);
+    black_box_.Enter(RunPhase::kJudging);
     if (has_thrown_) {
       std::string reason = thrown_;
-      black_box_.AppendCircumstances(reason);
+      AppendCircumstances(RunPhase::kRound, report_.history, reason);
       Blame(report_, "fault", reason, reason);
     } else if (workload.broken_invariant &&
                report_.result.verdict == Verdict::kLinearizable) {
@@ -242,7 +249,6 @@ class StressRun {
     black_box_.Enter(RunPhase::kChecking);
     if (options_.on_history)
       status.Update(options_.on_history(report_.history, report_.result));
-    black_box_.Enter(RunPhase::kEnding);
     return status;
   }
 
@@ -258,7 +264,7 @@ class StressRun {
     // After an exception or Ctrl-C, a round has this long to end.
     std::chrono::nanoseconds grace = std::chrono::milliseconds(500);
     while (!lifeguard_.Wait(watchdog_.period())) {
-      const bool excused = !black_box_.RunsTheObject();
+      const bool excused = !RunsTheObject(black_box_.phase());
       if (!excused && (has_thrown_ || StopRequested()))
         grace -= watchdog_.period();
       if (watchdog_.Look(excused) || grace.count() < 0) return false;
@@ -285,6 +291,11 @@ class StressRun {
     if (IsLocked(stdout) || IsLocked(stderr))
       std::_Exit(
           LastResort([this](std::string& reason) { AppendCause(reason); }));
+    // Amid calls, others may have been halted inside the allocator.
+    if (const Fatality* fatality = lifeguard_.fatality();
+        fatality != nullptr && fatality->signal == SIGABRT &&
+        RunsADestructor(black_box_.phase()))
+      lifeguard_.ReopenHeap();
     absl::StatusOr<StressReport> report = ReportOnHaltedRun();
     interrupter_.Stop();
     lifeguard_.Dismiss();
@@ -313,13 +324,13 @@ class StressRun {
     std::string reason;
     AppendCause(reason);
     black_box_.AppendCircumstances(reason);
-    if (black_box_.phase() == RunPhase::kEnding &&
+    if (black_box_.phase() >= RunPhase::kJudging &&
         report_.result.verdict == Verdict::kViolation)
       reason += Concat("; before that, ", report_.result.reason);
     Blame(report, "fault", reason, reason);
     if (hangs) report.history.header()["hang"] = "timeout";
     absl::Status status;
-    if (!black_box_.RunsTheObject()) {
+    if (!RunsTheObject(black_box_.phase())) {
       report.result.verdict = Verdict::kUndecided;
       status = absl::InternalError(reason);
     }
@@ -331,7 +342,7 @@ class StressRun {
 
   int LastResort(absl::FunctionRef<void(std::string&)> append_cause) {
     black_box_.SaveAndTell(append_cause);
-    return black_box_.RunsTheObject() ? 1 : 2;
+    return RunsTheObject(black_box_.phase()) ? 1 : 2;
   }
 
   std::chrono::duration<double> Elapsed() const {
@@ -373,8 +384,7 @@ class StressRun {
   const std::vector<int> cores_ = AllowedCores();
   Value::Object header_ = HeaderOf(target_, options_, check_.model, clock_);
   Recorder recorder_{check_.model.name(), options_.threads, clock_};
-  RoundGate gate_{options_.threads,
-                  [this] { Guarded([this] { NextRound(); }); }};
+  RoundGate gate_{options_.threads, [this] { BetweenRounds(); }};
   RoundGate phase_gate_{options_.threads,
                         [] {}};  // Around what thread 0 does alone.
   Interrupter interrupter_{options_.threads};
