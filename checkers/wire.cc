@@ -26,7 +26,7 @@ auto FieldsOfResult(Result& result) {
 
 }  // namespace
 
-void WireWriter::Put(const std::string& text) {
+void WireWriter::Put(std::string_view text) {
   Put(text.size());
   bytes += text;
 }
@@ -47,7 +47,7 @@ void WireWriter::Put(const Value& value) {
     return (*this)(WireTag::kReal, static_cast<double>(*number));
   }
   if (const auto text = value.AsString())
-    return (*this)(WireTag::kString, std::string(*text));
+    return (*this)(WireTag::kString, *text);
   if (const auto* items = value.AsArray())
     return (*this)(WireTag::kArray, *items);
   if (value.is_null()) return Put(WireTag::kNull);
@@ -91,7 +91,7 @@ void WireWriter::Put(const History& history) {
   (*this)(Value(history.header()), history.size());
   for (const Operation& op : history) {
     const std::span<const Value> args = history.args(op);
-    (*this)(op.process, std::string(history.name(op)),
+    (*this)(op.process, history.name(op),
             Value::Array(args.begin(), args.end()), op.call, op.ret, op.result,
             op.line, op.pending);
   }

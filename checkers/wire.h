@@ -35,7 +35,8 @@ class WireWriter {
   std::string bytes;
 
  private:
-  void Put(const std::string& text);
+  void Put(std::string_view text);
+  void Put(const std::string& text) { Put(std::string_view(text)); }
   void Put(const Value& value);
   void Put(const History& history);
   void Put(const CheckResult& result);

@@ -50,6 +50,8 @@ void StressCommand::Declare(Flags flags) {
   flags.Parsed("--hang-timeout", "S", options.hang_timeout, ParseSeconds,
                Concat("A hang is S seconds with no call or return (default: ",
                       options.hang_timeout.count(), ")"));
+  flags.Switch("--isolate", options.isolate,
+               "Run each object in a process of its own");
   flags.Switch("--keep", keep, "Save the passing histories too");
   flags.Text("--clock", "auto|tsc|steady", clock,
              "auto takes tsc where it can be trusted, else steady");

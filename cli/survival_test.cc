@@ -33,6 +33,30 @@ TEST_F(CliTest, AnInterruptGivesASummaryAndNoVerdict) {
   EXPECT_FALSE(std::filesystem::exists(folder_.Path("plumbline-out")));
 }
 
+TEST_F(CliTest, AnIsolatedRunGivesTheSameResultsAndFiles) {
+  const std::string run =
+      "stress hoepman broken-wash-keeps-door --threads 1 --ops 500 --seed 1 "
+      "--json --keep --out ";
+  EXPECT_EQ(Run(run + "plain"), 1);
+  const std::vector<Value::Object> plain = JsonLines();
+  EXPECT_EQ(Run(run + "isolated --isolate"), 1);
+  ASSERT_EQ(JsonLines().size(), 2);
+  for (const char* key : {"verdict", "engine", "operations", "rounds"}) {
+    EXPECT_EQ(JsonLines()[0].at(key), plain[0].at(key)) << key;
+    EXPECT_EQ(JsonLines()[1].at(key), plain[1].at(key)) << key;
+  }
+  EXPECT_EQ(folder_.CountFiles("isolated"), folder_.CountFiles("plain"));
+  EXPECT_EQ(Run("check isolated"), 1);
+}
+
+// Only the parent gets the signal.
+TEST_F(CliTest, AnInterruptReachesAnIsolatedRun) {
+  EXPECT_EQ(Run("stress hoepman --isolate --duration 500 --keep --out kept",
+                SignalWhen("INT", "ls kept 2>/dev/null | grep -q round1")),
+            3);
+  EXPECT_THAT(out_, HasSubstr("The run was interrupted"));
+}
+
 TEST_F(CliTest, AfterAKillTheFinishedResultsAndFilesAreWhole) {
   EXPECT_EQ(Run("stress broken-wash-keeps-door hoepman --threads 1 --duration "
                 "500 --json --keep --out kept",

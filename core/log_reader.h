@@ -28,6 +28,13 @@ struct LoggedCall {
   std::size_t first_arg = 0;
 };
 
+struct LoggedReturn {
+  std::size_t index;  // Of its call in the log.
+  Stamp call;
+  Stamp ret;
+  const Value* result;
+};
+
 class LogReader {
  public:
   explicit LogReader(const ThreadLog& log) : log_(log) {}
@@ -53,6 +60,14 @@ class LogReader {
   bool EndsInAnOpenCall() const {
     return !log_.entries_.empty() &&
            log_.entries_[log_.entries_.size() - 1].ret == ThreadLog::kNever;
+  }
+
+  // Of the newest call, if that has returned.
+  std::optional<LoggedReturn> LastReturn() const {
+    if (log_.entries_.empty() || EndsInAnOpenCall()) return std::nullopt;
+    const std::size_t index = log_.entries_.size() - 1;
+    const ThreadLog::Entry& entry = log_.entries_[index];
+    return LoggedReturn{index, entry.call, entry.ret, &entry.result};
   }
 
  private:

@@ -4,7 +4,7 @@
 //
 // A crash, a hang, or an exception out of a call is a violation, with the calls
 // in flight pending. After the first two, the run's threads stay parked and its
-// object is never destroyed.
+// object is never destroyed, unless StressOptions::isolate is set.
 
 #ifndef PLUMBLINE_STRESS_STRESS_H_
 #define PLUMBLINE_STRESS_STRESS_H_
@@ -54,7 +54,7 @@ struct StressOptions {
   std::chrono::duration<double> hang_timeout = std::chrono::seconds(10);
 
   // Where the process cannot go on, as after a sanitizer's abort, the history
-  // is saved in this folder and the process exits with 1.
+  // is saved in this folder and the process exits with 1. Not with `isolate`.
   std::string out = "plumbline-out";
 
   std::optional<Clock> clock{};  // Clock::Best() by default.
@@ -66,6 +66,11 @@ struct StressOptions {
   // Sees each history after its check, on any thread but one at a time. An
   // error ends the run with that error.
   std::function<absl::Status(const History&, const CheckResult&)> on_history{};
+
+  // Whether the run is in a forked process, so that nothing that the object
+  // does can end or harm this one. What it does to captured variables is then
+  // lost. `on_history` still runs here, on the calling thread.
+  bool isolate = false;
 };
 
 struct StressReport {

@@ -29,6 +29,13 @@ absl::StatusOr<std::uint64_t> ChooseSeed(const TestOptions& options) {
   return BadInput("PLUMBLINE_SEED must be a whole number, not ", Quoted(text));
 }
 
+absl::StatusOr<bool> ChooseIsolation(const TestOptions& options) {
+  const std::string text = FromEnvironment("PLUMBLINE_ISOLATE", "");
+  if (text.empty()) return options.isolate;
+  if (text == "0" || text == "1") return text == "1";
+  return BadInput("PLUMBLINE_ISOLATE must be 0 or 1, not ", Quoted(text));
+}
+
 absl::StatusOr<std::string> Save(const History& history, const std::string& out,
                                  const std::string& which) {
   return SaveInFolder(history, FromEnvironment("PLUMBLINE_OUT", out), which);
@@ -41,7 +48,8 @@ std::string TextOf(const History& history, const CheckOptions& options,
   return ExplanationText(history, Explain(history, options, result)) + '\n';
 }
 
-// Each run that crashes or hangs leaves threads behind, so none is repeated.
+// A run that crashes or hangs is slow or leaves threads behind, so none is
+// repeated.
 bool EndedInAFault(const StressReport& run) {
   return run.history.header().contains("fault");
 }
@@ -79,6 +87,9 @@ class TestRun {
     const absl::StatusOr<std::uint64_t> seed = ChooseSeed(options_);
     if (!seed.ok()) return seed.status();
     report_.seed = *seed;
+    const absl::StatusOr<bool> isolate = ChooseIsolation(options_);
+    if (!isolate.ok()) return isolate.status();
+    options_.isolate = *isolate;
     absl::StatusOr<Target> target = TryTargetOf(plan_);
     if (!target.ok()) return target.status();
     target_ = *std::move(target);
@@ -135,7 +146,8 @@ class TestRun {
         .pin = given.pin,
         .hang_timeout = given.hang_timeout,
         .out = FromEnvironment("PLUMBLINE_OUT", given.out),
-        .check = {.timeout = given.check_timeout}};
+        .check = {.timeout = given.check_timeout},
+        .isolate = given.isolate};
     if (!given.operations && !given.duration)
       options.operations = kUsualOperations;
     // Short rounds are for the search's sake, and it pays for all the threads.

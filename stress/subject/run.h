@@ -64,7 +64,7 @@ struct TestOptions {
 
   // Whether the object runs in another process, so that no crash can harm this
   // one. What it does to captured variables is then lost. Instrumented code is
-  // always explored so.
+  // always explored so. PLUMBLINE_ISOLATE=1 or 0 overrides it.
   bool isolate = false;
 
   // A file of known races, in ThreadSanitizer's format. PLUMBLINE_SUPPRESSIONS

@@ -4,12 +4,16 @@ plumbline_part(threads
     cross_check.cc
     delays.cc
     give_way.cc
+    halt.cc
     heap_locks.cc
     interrupter.cc
+    isolation.cc
+    journal.cc
     lifeguard.cc
     round_gate.cc
     stress.cc
   HEADERS . ../stress.h
   USES plumbline_workload absl::function_ref)
 
-plumbline_tests(threads OVER stress destructor_test.cc rescue_test.cc stress_test.cc)
+plumbline_tests(threads OVER stress destructor_test.cc isolation_test.cc
+  rescue_test.cc stress_test.cc)

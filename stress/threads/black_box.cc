@@ -3,6 +3,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstring>
 #include <limits>
@@ -104,8 +105,15 @@ void MakeFolders(std::string& path) {
 
 void AppendCircumstances(RunPhase phase, const History& history,
                          std::string& reason) {
+  // By process, as they are in the logs.
+  History in_flight;
+  for (const Operation& op : history) {
+    if (op.pending) in_flight.AddCopy(history, op);
+  }
+  std::ranges::stable_sort(in_flight, {}, &Operation::process);
   AppendCircumstancesOf(
-      phase, [&](CallVisitor visit) { ForEachCallOf(history, visit); }, reason);
+      phase, [&](CallVisitor visit) { ForEachCallOf(in_flight, visit); },
+      reason);
 }
 
 BlackBox::BlackBox(Recorder& recorder, int threads, const Value::Object& header,

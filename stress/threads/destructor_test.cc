@@ -1,4 +1,5 @@
-// Each case is in a process of its own, since it may leave threads behind.
+// With and without isolation. Each case is in a process of its own, since it
+// may leave threads behind.
 
 #include <gtest/gtest.h>
 #include <unistd.h>
@@ -9,6 +10,8 @@
 #include <iostream>
 #include <memory>
 #include <stdexcept>
+#include <string>
+#include <tuple>
 
 #include "plumbline/core/formats/formats.h"
 #include "plumbline/core/testing/test_support.h"
@@ -73,15 +76,18 @@ struct Doomed {
   std::atomic<int>& fuse;
 };
 
-class DestructorTest : public ::testing::TestWithParam<Ending> {
+class DestructorTest
+    : public ::testing::TestWithParam<std::tuple<Ending, bool>> {
  protected:
   void SetUp() override {
     unsetenv("PLUMBLINE_OUT");
+    unsetenv("PLUMBLINE_ISOLATE");
     if (PLUMBLINE_ASAN + PLUMBLINE_TSAN > 0 && ending().a_sanitizer_sees_it)
-      GTEST_SKIP() << "a sanitizer's abort ends the process";
+      GTEST_SKIP() << "a sanitizer's abort comes first";
   }
 
-  static const Ending& ending() { return GetParam(); }
+  static const Ending& ending() { return std::get<0>(GetParam()); }
+  static bool isolate() { return std::get<1>(GetParam()); }
 
   static Subject<int> Idle() {
     Subject<int> idle("counter");
@@ -102,6 +108,7 @@ class DestructorTest : public ::testing::TestWithParam<Ending> {
     TestOptions options = {
         .threads = 2, .operations = 15, .round_operations = 5, .seed = 1};
     options.out = out_.path();
+    options.isolate = isolate();
     options.hang_timeout = std::chrono::milliseconds(500);
     return options;
   }
@@ -158,8 +165,13 @@ TEST_P(DestructorTest, IsAViolationInAThreadLocalVariable) {
   ExpectReport(subject, 3, "in the destructor .* thread-local variable");
 }
 
-INSTANTIATE_TEST_SUITE_P(Endings, DestructorTest, ::testing::ValuesIn(kEndings),
-                         ::testing::PrintToStringParamName());
+INSTANTIATE_TEST_SUITE_P(Endings, DestructorTest,
+                         ::testing::Combine(::testing::ValuesIn(kEndings),
+                                            ::testing::Bool()),
+                         [](const auto& each) {
+                           return std::string(std::get<0>(each.param).name) +
+                                  (std::get<1>(each.param) ? "Isolated" : "");
+                         });
 // NOLINTEND(concurrency-mt-unsafe)
 
 }  // namespace

@@ -127,6 +127,10 @@ void Lifeguard::Dismiss() {
   latest_guard = Guards().empty() ? nullptr : Guards().back();
 }
 
+void Lifeguard::CatchEveryExit() {
+  std::atexit([] { OnFatality({Fatality::Kind::kExit}); });
+}
+
 void Lifeguard::Install() {
   [[maybe_unused]] static const int kOnce = std::atexit([] {
     if (own_guard != nullptr) OnFatality({Fatality::Kind::kExit});

@@ -6,8 +6,8 @@
 // that cannot be or does not happen in time, as with a damaged heap, the last
 // resort runs and the process ends.
 //
-// A process of its own for the run would be safer, but the test would lose its
-// other threads, and all that its operations do besides.
+// A process of its own for the run (isolation.h) is safer, but the test loses
+// its other threads, and all that its operations do besides.
 
 #ifndef PLUMBLINE_STRESS_THREADS_LIFEGUARD_H_
 #define PLUMBLINE_STRESS_THREADS_LIFEGUARD_H_
@@ -49,6 +49,10 @@ class Lifeguard {
   Lifeguard(const Lifeguard&) = delete;
   Lifeguard& operator=(const Lifeguard&) = delete;
   ~Lifeguard();
+
+  // For a forked process: a call of exit in any thread is then a fatality,
+  // ahead of the handlers and static destructors that came with the fork.
+  static void CatchEveryExit();
 
   // Each worker calls it first. The watch lasts until the thread has ended, and
   // so covers the destructors of its thread-local variables.

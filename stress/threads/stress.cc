@@ -15,7 +15,10 @@
 #include "plumbline/stress/threads/black_box.h"
 #include "plumbline/stress/threads/cross_check.h"
 #include "plumbline/stress/threads/delays.h"
+#include "plumbline/stress/threads/halt.h"
 #include "plumbline/stress/threads/interrupter.h"
+#include "plumbline/stress/threads/isolation.h"
+#include "plumbline/stress/threads/journal.h"
 #include "plumbline/stress/threads/lifeguard.h"
 #include "plumbline/stress/threads/round_gate.h"
 #include "plumbline/stress/threads/round_plan.h"
@@ -28,21 +31,29 @@ namespace {
 class ThreadDriver : public Driver {
  public:
   ThreadDriver(Delays& delays, std::uint64_t seed, int process,
-               Watchdog& watchdog, Lifeguard& lifeguard)
+               Watchdog& watchdog, Lifeguard& lifeguard, const ThreadLog& log,
+               Journal* journal)
       : delays_(delays),
         choices_(seed),
         process_(process),
         watchdog_(watchdog),
-        lifeguard_(lifeguard) {}
+        lifeguard_(lifeguard),
+        log_(log),
+        journal_(journal) {}
 
   bool Choose(double probability) override {
     return choices_.Chance(probability);
   }
-  void BeforeCall(std::string_view /*name*/,
-                  std::span<const Value> /*args*/) override {
-    watchdog_.Beat(process_);
+  void BeforeCall(std::string_view name, std::span<const Value> args) override {
+    NoteProgress();
     delays_.MaybeDelay();
     lifeguard_.ParkIfHalted();
+    if (journal_ != nullptr) journal_->NoteCall(process_, name, args);
+  }
+
+  void NoteProgress() {
+    watchdog_.Beat(process_);
+    if (journal_ != nullptr) journal_->NoteReturn(process_, log_);
   }
 
  private:
@@ -51,6 +62,8 @@ class ThreadDriver : public Driver {
   const int process_;
   Watchdog& watchdog_;
   Lifeguard& lifeguard_;
+  const ThreadLog& log_;
+  Journal* const journal_;
 };
 
 absl::Status Validate(const StressOptions& options) {
@@ -80,22 +93,6 @@ Value::Object HeaderOf(const Target& target, const StressOptions& options,
   return header;
 }
 
-// A violation that the calls alone do not show. Those in flight are its
-// culprits.
-void Blame(StressReport& report, const char* key, const Value& value,
-           const std::string& reason) {
-  report.history.header()[key] = value;
-  CheckResult& result = report.result;
-  result.verdict = Verdict::kViolation;
-  result.reason = reason;
-  result.calls_at_fault = false;
-  result.order.clear();
-  result.culprits.clear();
-  for (OpIndex index = 0; index < report.history.size(); ++index) {
-    if (report.history[index].pending) result.culprits.push_back(index);
-  }
-}
-
 // A parked worker may hold it, and no report could then be printed.
 bool IsLocked(std::FILE* stream) {
   if (ftrylockfile(stream) != 0) return true;
@@ -107,8 +104,10 @@ bool IsLocked(std::FILE* stream) {
 // only read. The calling thread watches.
 class StressRun {
  public:
-  StressRun(const Target& target, const StressOptions& options)
-      : target_(target), options_(options) {}
+  // With a `journal`, it is alone in its process, which a halt ends.
+  StressRun(const Target& target, const StressOptions& options,
+            Journal* journal = nullptr)
+      : target_(target), options_(options), journal_(journal) {}
 
   absl::StatusOr<StressReport> Run() {
     std::promise<bool> all_started;
@@ -121,6 +120,7 @@ class StressRun {
       }
     });
     const bool started = error_.ok();
+    if (journal_ != nullptr) journal_->state().started = true;
     all_started.set_value(started);
     if (started && !AwaitWorkers()) {
       absl::StatusOr<StressReport> rescued = Rescue();
@@ -176,17 +176,18 @@ class StressRun {
     if (has_thrown_.load(std::memory_order_relaxed)) return;
     Delays delays(tempo, seeds.Next());
     const ScopedAccessHook hook(delays);
-    ThreadDriver driver(delays, seeds.Next(), process, watchdog_, lifeguard_);
     ThreadLog& log = recorder_.log(process);
+    ThreadDriver driver(delays, seeds.Next(), process, watchdog_, lifeguard_,
+                        log, journal_);
     Worker worker(process, operations, driver, &log);
     Guarded([&] { part(worker); }, &log);
-    watchdog_.Beat(process);
+    driver.NoteProgress();
     lifeguard_.ParkIfHalted();
   }
 
   void BetweenRounds() {
     Guarded([this] { NextRound(); });
-    if (!round_.has_value()) black_box_.Enter(RunPhase::kLeaving);
+    if (!round_.has_value()) Enter(RunPhase::kLeaving);
   }
 
   // Leaves `round_` empty to end the run.
@@ -195,7 +196,7 @@ class StressRun {
     // The object is gone by the end of this block, and before the next is made.
     if (const Workload last = std::exchange(workload_, {}); ran) {
       if (error_.ok()) error_ = CheckRound(last);
-      black_box_.Enter(RunPhase::kDestroying);
+      Enter(RunPhase::kDestroying);
     }
     if (!error_.ok() ||
         (ran && report_.result.verdict != Verdict::kLinearizable))
@@ -206,18 +207,19 @@ class StressRun {
     if (!next.has_value() ||
         (ran && options_.duration && Elapsed() >= *options_.duration))
       return;
-    if (StopRequested()) return Interrupt(report_);
+    if (StopRequested()) return Interrupt(report_, check_.model.name());
     header_["round"] = next->number;
-    black_box_.Enter(RunPhase::kRound);
+    if (journal_ != nullptr) journal_->BeginRound(next->number);
+    Enter(RunPhase::kRound);
     workload_ = target_.fresh(options_.threads);
     round_ = next;
   }
 
   absl::Status CheckHistory() {
-    black_box_.Enter(RunPhase::kCollecting);
+    Enter(RunPhase::kCollecting);
     History& history = report_.history = recorder_.TakeHistory();
     history.header().insert(header_.begin(), header_.end());
-    black_box_.Enter(RunPhase::kChecking);
+    Enter(RunPhase::kChecking);
     report_.operations += history.size();
     report_.overlapping += CountOverlapping(history);
 
@@ -236,7 +238,7 @@ class StressRun {
   absl::Status CheckRound(const Workload& workload) {
     ++report_.rounds;
     absl::Status status = CheckHistory();
-    black_box_.Enter(RunPhase::kJudging);
+    Enter(RunPhase::kJudging);
     if (has_thrown_) {
       std::string reason = thrown_;
       AppendCircumstances(RunPhase::kRound, report_.history, reason);
@@ -246,17 +248,15 @@ class StressRun {
       if (const auto broken = workload.broken_invariant(report_.history))
         Blame(report_, "invariant", *broken, BrokenInvariantReason(*broken));
     }
-    black_box_.Enter(RunPhase::kChecking);
+    Enter(RunPhase::kChecking);
     if (options_.on_history)
       status.Update(options_.on_history(report_.history, report_.result));
     return status;
   }
 
-  void Interrupt(StressReport& report) const {
-    report.result = {
-        .reason = Concat(kInterrupted, ", with no violation so far"),
-        .model = std::string(check_.model.name()),
-        .engine = report.result.engine.empty() ? "none" : report.result.engine};
+  void Enter(RunPhase phase) {
+    black_box_.Enter(phase);
+    if (journal_ != nullptr) journal_->Enter(phase, report_);
   }
 
   // False if they will not end by themselves.
@@ -264,6 +264,7 @@ class StressRun {
     // After an exception or Ctrl-C, a round has this long to end.
     std::chrono::nanoseconds grace = std::chrono::milliseconds(500);
     while (!lifeguard_.Wait(watchdog_.period())) {
+      if (journal_ != nullptr) journal_->KeepInTouch();
       const bool excused = !RunsTheObject(black_box_.phase());
       if (!excused && (has_thrown_ || StopRequested()))
         grace -= watchdog_.period();
@@ -288,9 +289,9 @@ class StressRun {
     has_parked_workers_ = true;
     lifeguard_.HaltWorkers();
     const Unwatched unwatched;
-    if (IsLocked(stdout) || IsLocked(stderr))
-      std::_Exit(
-          LastResort([this](std::string& reason) { AppendCause(reason); }));
+    if (journal_ != nullptr || IsLocked(stdout) || IsLocked(stderr))
+      std::_Exit(LastResort(
+          [this](std::string& reason) { AppendCause(reason); }, Hangs()));
     // Amid calls, others may have been halted inside the allocator.
     if (const Fatality* fatality = lifeguard_.fatality();
         fatality != nullptr && fatality->signal == SIGABRT &&
@@ -304,44 +305,34 @@ class StressRun {
 
   absl::StatusOr<StressReport> ReportOnHaltedRun() const {
     if (!error_.ok()) return error_;
-    StressReport report = {
-        black_box_.Recover(),
-        {.model = std::string(check_.model.name()), .engine = "none"},
-        report_.rounds,
-        report_.operations,
-        report_.overlapping,
-        Elapsed()};
-    if (black_box_.phase() == RunPhase::kRound) {
-      ++report.rounds;
-      report.operations += report.history.size();
-      report.overlapping += CountOverlapping(report.history);
-    }
-    const bool hangs = lifeguard_.fatality() == nullptr && !has_thrown_;
-    if (hangs && StopRequested()) {
-      Interrupt(report);
-      return report;
-    }
-    std::string reason;
-    AppendCause(reason);
-    black_box_.AppendCircumstances(reason);
-    if (black_box_.phase() >= RunPhase::kJudging &&
+    Halt halt = {black_box_.phase(), "", Hangs()};
+    AppendCause(halt.cause);
+    if (halt.phase >= RunPhase::kJudging &&
         report_.result.verdict == Verdict::kViolation)
-      reason += Concat("; before that, ", report_.result.reason);
-    Blame(report, "fault", reason, reason);
-    if (hangs) report.history.header()["hang"] = "timeout";
-    absl::Status status;
-    if (!RunsTheObject(black_box_.phase())) {
-      report.result.verdict = Verdict::kUndecided;
-      status = absl::InternalError(reason);
-    }
-    if (options_.on_history)
-      status.Update(options_.on_history(report.history, report.result));
-    if (!status.ok()) return status;
-    return report;
+      halt.violation = report_.result.reason;
+    return ReportOnHalt(halt,
+                        {black_box_.Recover(),
+                         {.model = std::string(check_.model.name())},
+                         report_.rounds,
+                         report_.operations,
+                         report_.overlapping,
+                         Elapsed()},
+                        options_);
   }
 
-  int LastResort(absl::FunctionRef<void(std::string&)> append_cause) {
-    black_box_.SaveAndTell(append_cause);
+  bool Hangs() const {
+    return lifeguard_.fatality() == nullptr && !has_thrown_;
+  }
+
+  int LastResort(absl::FunctionRef<void(std::string&)> append_cause,
+                 bool hangs) {
+    if (journal_ == nullptr) {
+      black_box_.SaveAndTell(append_cause);
+    } else {
+      journal_->NoteHalt(append_cause, hangs, error_);
+      if (black_box_.phase() == RunPhase::kRound)
+        journal_->NoteLastReturns(recorder_);
+    }
     return RunsTheObject(black_box_.phase()) ? 1 : 2;
   }
 
@@ -369,8 +360,7 @@ class StressRun {
   void Fail(const std::string& what, bool in_a_call) {
     const std::lock_guard lock(error_mutex_);
     if (!in_a_call) {
-      error_.Update(
-          absl::UnknownError(Concat("the run ended in an exception: ", what)));
+      error_.Update(EndedInAnException(what));
     } else if (!has_thrown_) {
       thrown_ = Printable("exception: " + what);
       has_thrown_ = true;
@@ -379,6 +369,7 @@ class StressRun {
 
   const Target& target_;
   const StressOptions& options_;
+  Journal* const journal_;
   const CheckOptions check_ = WithModelOf(target_, options_.check);
   const Clock clock_ = options_.clock ? *options_.clock : Clock::Best();
   const std::vector<int> cores_ = AllowedCores();
@@ -403,13 +394,25 @@ class StressRun {
   Watchdog watchdog_{options_.threads, options_.hang_timeout};
   BlackBox black_box_{recorder_, options_.threads, header_, report_.history,
                       options_.out};
-  Lifeguard lifeguard_{options_.threads, [this](const Fatality& fatality) {
-                         return LastResort([&](std::string& reason) {
-                           fatality.AppendTo(reason);
-                         });
-                       }};
+  Lifeguard lifeguard_{
+      options_.threads, [this](const Fatality& fatality) {
+        return LastResort(
+            [&](std::string& reason) { fatality.AppendTo(reason); },
+            /*hangs=*/false);
+      }};
   bool has_parked_workers_ = false;
 };
+
+absl::StatusOr<StressReport> StressIsolated(const Target& target,
+                                            StressOptions options) {
+  options.check = WithModelOf(target, options.check);
+  if (!options.clock.has_value()) options.clock = Clock::Best();
+  return StressInAChild(
+      options, HeaderOf(target, options, options.check.model, *options.clock),
+      [&](const StressOptions& in_child, Journal& journal) {
+        return StressRun(target, in_child, &journal).Run();
+      });
+}
 
 }  // namespace
 }  // namespace internal
@@ -419,6 +422,7 @@ absl::StatusOr<StressReport> Stress(const Target& target,
   if (absl::Status valid = internal::Validate(options); !valid.ok()) {
     return valid;
   }
+  if (options.isolate) return internal::StressIsolated(target, options);
   const auto free_if_safe = [](internal::StressRun* run) {
     if (!run->has_parked_workers()) delete run;
   };

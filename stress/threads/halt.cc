@@ -1,0 +1,67 @@
+#include "plumbline/stress/threads/halt.h"
+
+#include <utility>
+
+#include "plumbline/core/base/stop_request.h"
+#include "plumbline/core/base/text.h"
+
+namespace plumbline::internal {
+
+void Blame(StressReport& report, const char* key, const Value& value,
+           const std::string& reason) {
+  report.history.header()[key] = value;
+  CheckResult& result = report.result;
+  result.verdict = Verdict::kViolation;
+  result.reason = reason;
+  result.calls_at_fault = false;
+  result.order.clear();
+  result.culprits.clear();
+  for (OpIndex index = 0; index < report.history.size(); ++index) {
+    if (report.history[index].pending) result.culprits.push_back(index);
+  }
+}
+
+void Interrupt(StressReport& report, std::string_view model) {
+  report.result = {
+      .reason = Concat(kInterrupted, ", with no violation so far"),
+      .model = std::string(model),
+      .engine = report.result.engine.empty() ? "none" : report.result.engine};
+}
+
+absl::Status EndedInAnException(std::string_view what) {
+  return absl::UnknownError(Concat("the run ended in an exception: ", what));
+}
+
+absl::StatusOr<StressReport> ReportOnHalt(const Halt& halt, StressReport so_far,
+                                          const StressOptions& options) {
+  StressReport report = std::move(so_far);
+  report.result.engine = "none";
+  if (halt.phase == RunPhase::kRound) {
+    ++report.rounds;
+    report.operations += report.history.size();
+    report.overlapping += CountOverlapping(report.history);
+  }
+  if (halt.hangs && StopRequested()) {
+    Interrupt(report, report.result.model);
+    return report;
+  }
+  std::string reason = halt.cause;
+  AppendCircumstances(halt.phase, report.history, reason);
+  if (report.history.header().contains(kCutOff))
+    reason += "; the round was too long to keep, so later calls are unknown";
+  if (RunsTheObject(halt.phase) && !halt.violation.empty())
+    reason += Concat("; before that, ", halt.violation);
+  Blame(report, "fault", reason, reason);
+  if (halt.hangs) report.history.header()["hang"] = "timeout";
+  absl::Status status;
+  if (!RunsTheObject(halt.phase)) {
+    report.result.verdict = Verdict::kUndecided;
+    status = absl::InternalError(reason);
+  }
+  if (options.on_history)
+    status.Update(options.on_history(report.history, report.result));
+  if (!status.ok()) return status;
+  return report;
+}
+
+}  // namespace plumbline::internal
