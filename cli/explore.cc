@@ -9,8 +9,9 @@
 #include "plumbline/cli/signals.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/history_folder.h"
-#include "plumbline/stress/explore/explore.h"
+#include "plumbline/stress/explore/exploration.h"
 #include "plumbline/stress/explore/replay.h"
+#include "plumbline/stress/explore/workers.h"
 
 namespace plumbline::internal {
 namespace {
@@ -195,16 +196,20 @@ Value::Object CampaignSettings(const ExploreOptions& options, int k) {
           {"k", k}};
 }
 
-absl::StatusOr<ExploreReport> ExploreWithProgress(const Target& target,
-                                                  ExploreOptions options) {
+absl::StatusOr<ExploreReport> ExploreWithProgress(
+    const Target& target, const ExploreOptions& options) {
+  absl::StatusOr<Venue> venue =
+      VenueFor(target, options.check, /*instrumented=*/false);
+  if (!venue.ok()) return venue.status();
+  venue->isolated = true;
   std::atomic<std::uint64_t> schedules = 0;
-  options.on_history = [&](const History&) {
-    schedules.fetch_add(1, std::memory_order_relaxed);
-  };
   const ProgressLine progress([&] {
     return Concat(target.name, ": ", Counted(schedules, "schedule"));
   });
-  return Explore(target, options);
+  absl::StatusOr<Explored> explored =
+      ExploreAt(*std::move(venue), options, &schedules);
+  if (!explored.ok()) return explored.status();
+  return std::move(explored->report);
 }
 
 ExitStatus ExploreAndReport(const ExploreCommand& command,

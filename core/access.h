@@ -46,7 +46,7 @@ enum class AccessKind : std::uint8_t {
 struct CellType {
   const char* name;
   std::uint64_t name_hash;
-  std::uint64_t (*load)(const void* address);
+  std::uint64_t (*load)(const void* address, std::uint32_t size);
   std::string (*format)(std::uint64_t bits);
 
   // Only for instrumented code: the source line of an Access::site. Its values
@@ -77,9 +77,14 @@ struct Access {
 
   // For instrumented code, in which `where` is not known.
   std::uint32_t site = 0;
-  const char* verb =
-      nullptr;  // Of a lock or the like, whose value means little.
+  std::uint32_t size = 0;  // In bytes.
+  // Of a lock or the like, whose value means little.
+  const char* verb = nullptr;
   const Obstruction* obstruction = nullptr;
+  // It is no sign that the code under test is instrumented.
+  bool incidental = false;
+
+  std::uint64_t Load() const { return type->load(address, size); }
 
   // Tells apart the places in the code, and names one.
   std::uint32_t place() const { return site != 0 ? site : where.line(); }

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -14,6 +15,8 @@
 namespace plumbline::internal {
 
 struct Annotation {
+  auto Fields() { return std::tie(process, start, end, text); }
+
   std::optional<std::int64_t> process;
   Stamp start;
   Stamp end;

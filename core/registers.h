@@ -113,7 +113,7 @@ class Register {
   }
 
  private:
-  static std::uint64_t Load(const void* address) {
+  static std::uint64_t Load(const void* address, std::uint32_t /*size*/) {
     const auto& cell = static_cast<const Register*>(address)->cell_;
     return internal::ToBits(cell.load(std::memory_order_relaxed));
   }

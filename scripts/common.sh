@@ -6,7 +6,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(
   g++ cmake ninja-build libabsl-dev libsimdjson-dev libcli11-dev zlib1g-dev libzstd-dev
-  libboost-context-dev libgtest-dev libgmock-dev libbenchmark-dev
+  libboost-context-dev libdw-dev libgtest-dev libgmock-dev libbenchmark-dev
 )
 
 # shellcheck disable=SC2034 # Other scripts use it.

@@ -16,12 +16,12 @@ install(TARGETS ${libraries} plumbline_plumbline plumbline_gtest
 install(EXPORT plumbline-targets NAMESPACE plumbline:: DESTINATION "${config_dir}")
 install(DIRECTORY ${layers} DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/plumbline"
   FILES_MATCHING PATTERN "*.h"
-  REGEX "/(catalog|threads|runtime|testing)$" EXCLUDE)
+  REGEX "/(catalog|memory|threads|runtime|testing)$" EXCLUDE)
 
 # Every release keeps what earlier ones offered.
 write_basic_package_version_file(plumbline-config-version.cmake
   COMPATIBILITY AnyNewerVersion)
-install(FILES scripts/plumbline-config.cmake scripts/instrument.cmake
+install(FILES scripts/plumbline-config.cmake scripts/instrument.cmake scripts/instrument.h
   "${PROJECT_BINARY_DIR}/plumbline-config-version.cmake"
   DESTINATION "${config_dir}")
 
@@ -42,7 +42,7 @@ if(PROJECT_IS_TOP_LEVEL)
   # dpkg-shlibdeps adds what the command loads; these are for users' builds.
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS
-    "binutils, libabsl-dev, libboost-context-dev, libsimdjson-dev, libzstd-dev, zlib1g-dev")
+    "libabsl-dev, libboost-context-dev, libdw-dev, libsimdjson-dev, libzstd-dev, zlib1g-dev")
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "cmake, libgmock-dev, libgtest-dev")
   include(CPack)
 endif()

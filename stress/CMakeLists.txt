@@ -2,6 +2,7 @@
 
 plumbline_part(workload SOURCES shard.cc target.cc HEADERS shard.h target.h worker.h
   USES plumbline::checkers)
+add_subdirectory(memory)
 add_subdirectory(threads)
 add_subdirectory(explore)
 add_subdirectory(subject)
@@ -9,6 +10,7 @@ add_subdirectory(subject)
 plumbline_library(stress
   SOURCES
     $<TARGET_OBJECTS:plumbline_workload>
+    $<TARGET_OBJECTS:plumbline_memory>
     $<TARGET_OBJECTS:plumbline_threads>
     $<TARGET_OBJECTS:plumbline_explore>
     $<TARGET_OBJECTS:plumbline_subject>

@@ -74,8 +74,8 @@ struct Target {
   // The fewest that it can run with.
   int min_threads = 1;
 
-  // For the harness: whether each schedule is a process of its own, whose state
-  // the scheduler cannot see.
+  // Whether Explore runs it in worker processes, one for each core. No crash
+  // can then harm the caller, but changes to captured variables are lost.
   bool isolated = false;
 };
 

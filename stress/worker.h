@@ -19,11 +19,6 @@ namespace internal {
 // Thrown through a workload to unwind a thread whose schedule is given up.
 struct Abandoned {};
 
-// Thrown by a workload whose object has failed in a way that no call shows.
-struct ObjectFault {
-  std::string reason;
-};
-
 // The harness behind a Worker.
 class Driver {
  public:

@@ -8,11 +8,12 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import checking, recording
+from benchmarks import checking, exploring, recording
 from benchmarks.running import ROOT, Inputs, Program
 
-PARTS = ["recording", "micro", "tas", "generated", "public", "subtle", "cores", "growth"]
-NEED_NO_FILES = PARTS[:2]
+PARTS = ["recording", "micro", "exploring", "tas", "generated", "public", "subtle", "cores",
+         "growth"]
+NEED_NO_FILES = PARTS[:3]
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -51,6 +52,7 @@ def main() -> None:
         run: dict[str, Callable[[], None]] = {
             "recording": lambda: recording.bench_recording(repeats),
             "micro": recording.bench_micro,
+            "exploring": lambda: exploring.bench_exploring(repeats),
             "tas": lambda: recording.bench_tas(inputs, repeats),
             "generated": lambda: checking.bench_generated(inputs, peers, repeats),
             "public": lambda: checking.bench_public(inputs, peers, repeats),

@@ -8,13 +8,18 @@ plumbline_part(explore
     guide.cc
     guided_sampler.cc
     hang.cc
+    host.cc
     interleaving.cc
     judge.cc
+    register_host.cc
     replay.cc
     sampling.cc
     schedule.cc
+    search.cc
     shrink.cc
     state_key.cc
+    tripwire.cc
+    workers.cc
   HEADERS .
   USES plumbline_workload absl::flat_hash_map absl::flat_hash_set
     absl::function_ref Boost::context)

@@ -1,6 +1,7 @@
 #include "plumbline/stress/explore/execution.h"
 
 #include <algorithm>
+#include <cstdlib>
 #include <stdexcept>
 #include <utility>
 
@@ -9,32 +10,56 @@ namespace {
 
 using ThreadStatus = Execution::ThreadView::Status;
 
-// Part of the file format: changing it would make saved schedules misfit.
-char CheckCharacter(const StepRecord& step) {
-  if (!step.accessed()) return '-';
-  constexpr std::string_view kDigits =
-      "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz+/";
-  const std::uint64_t kind = static_cast<std::uint64_t>(step.access.kind);
-  const std::uint64_t what = 4 * step.access.type->name_hash + kind;
-  const bool may_be_address =
-      step.access.site != 0 && step.after >= CellType::kLargestPlainValue;
-  return kDigits[Random(Random(what).Next() + (may_be_address ? 0 : step.after))
-                     .Next() %
-                 64];
-}
+constexpr std::size_t kThreadStackBytes = 256 << 10;
+constexpr std::size_t kStagehandStackBytes = 8 << 20;
 
 }  // namespace
 
-Execution::Execution(const Target& target, int threads)
-    : target_(target), threads_(threads), history_(target.model.name()) {
-  history_.header().insert(target.parameters.begin(), target.parameters.end());
-  for (Thread& thread : threads_) {
-    thread.fiber.emplace([this] { RunWorkload(); });
-  }
-  schedule_.threads.resize(threads);
+char CheckCharacter(const Access& access, std::uint64_t value_after) {
+  if (access.address == nullptr) return '-';
+  constexpr std::string_view kDigits =
+      "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz+/";
+  const std::uint64_t what =
+      4 * access.type->name_hash + static_cast<std::uint64_t>(access.kind);
+  const bool may_be_address =
+      access.site != 0 && value_after >= CellType::kLargestPlainValue;
+  return kDigits
+      [Random(Random(what).Next() + (may_be_address ? 0 : value_after)).Next() %
+       64];
 }
 
-Execution::~Execution() { Drop(); }
+Execution::Execution(Host& host, int threads)
+    : host_(host),
+      instrumented_(host.venue.instrumented),
+      threads_(threads),
+      stagehand_([this] { RunErrand(); }, host.StackOf(Host::kMaker),
+                 kStagehandStackBytes),
+      history_(host.venue.target.model.name()) {
+  const Value::Object& parameters = host.venue.target.parameters;
+  history_.header().insert(parameters.begin(), parameters.end());
+  for (int index = 0; index < threads; ++index) {
+    threads_[index].fiber.emplace([this] { RunWorkload(); },
+                                  host.StackOf(index), kThreadStackBytes);
+  }
+  schedule_.threads.resize(threads);
+  schedule_.rules = host.venue.rules;
+  host_.execution = this;
+  ResetCounts();
+}
+
+Execution::~Execution() {
+  Drop();
+  host_.execution = nullptr;
+}
+
+void Execution::ResetCounts() {
+  counts_ = {};
+  host_.work = 0;
+}
+
+void Execution::SetPatience(std::size_t turns) {
+  for (Thread& thread : threads_) thread.spin.patience = turns;
+}
 
 void Execution::Start(std::span<const std::uint64_t> operations, Luck& luck) {
   Drop();
@@ -45,39 +70,28 @@ void Execution::Start(std::span<const std::uint64_t> operations, Luck& luck) {
   waiting_.clear();
   crashes_ = 0;
   fault_.reset();
-  ++starts_;
-  burst_left_ = 0;
+  any_may_block_ = false;
   steps_since_return_ = 0;
-  if (on_create) {
-    const ScopedAccessHook hook(*this);
-    workload_ = target_.fresh(threads());
-  } else {
-    workload_ = target_.fresh(threads());
-  }
-  if (workload_.before || workload_.after || workload_.broken_invariant ||
-      target_.set_up_thread) {
-    throw std::invalid_argument(
-        "a set-up, a drain or an invariant needs real threads, or "
-        "plumbline_instrument");
-  }
   for (int index = 0; index < threads(); ++index) {
     Schedule::Thread& plan = schedule_.threads[index];
     plan.operations = operations[index];
     plan.coins.clear();
     plan.choices.clear();
+    plan.picks.clear();
     Thread& thread = threads_[index];
     thread.status = ThreadStatus::kFinished;
     thread.call_just_started = thread.in_call = false;
     thread.calls_completed = thread.steps_in_call = 0;
     thread.spin.Reset();
-    if (plan.operations > 0 && !fault_.has_value()) Resume(index);
-    if (thread.mid_workload) SetStatus(index, ThreadStatus::kRunnable);
   }
-  if (isolated()) UpdateBlocked();
-}
-
-void Execution::SetPatience(std::size_t turns) {
-  for (Thread& thread : threads_) thread.spin.patience = turns;
+  host_.Prepare(*this);
+  has_object_ = starting_ = true;
+  Beat();
+  Resume(Host::kMaker);
+  for (int index = 0; index < threads() && !cut_short_; ++index) {
+    if (threads_[index].mid_workload) SetStatus(index, ThreadStatus::kRunnable);
+  }
+  if (any_may_block_) UpdateBlocked();
 }
 
 const StepRecord& Execution::Step(int thread) {
@@ -86,44 +100,15 @@ const StepRecord& Execution::Step(int thread) {
 }
 
 void Execution::Burst(int thread, std::uint64_t most) {
-  burst_left_ = most - 1;
-  BeginStep(thread);
+  BeginTurn({thread, most});
   Resume(thread);
-  burst_left_ = 0;
-  if (mid_step_) EndStep();
 }
 
-bool Execution::ContinueBurst() {
-  if (burst_left_ == 0) return false;
-  --burst_left_;
-  const std::uint64_t roster = roster_version_;
-  EndStep();
-  if (roster_version_ != roster) return false;
-  BeginStep(running_index_);
-  return true;
-}
-
-void Execution::BeginStep(int thread) {
-  mid_step_ = true;
-  record_.thread = thread;
-  record_.access.address = nullptr;
-  record_.called = record_.returned = std::nullopt;
-  record_.flips = 0;
-  record_.recalled.clear();
-  schedule_.moves.push_back({thread});
-  ++total_steps_;
-  ++steps_since_return_;
-  ++threads_[thread].steps_in_call;
-}
-
-void Execution::EndStep() {
-  mid_step_ = false;
-  if (record_.accessed()) {
-    record_.after = record_.access.type->load(record_.access.address);
-  }
-  schedule_.checks += CheckCharacter(record_);
-  UpdateWaiting();
-  if (isolated()) UpdateBlocked();
+void Execution::Run(Director& director) {
+  const Turn turn = director.NextTurn(*this);
+  if (turn.steps == 0) return;
+  director_ = &director;
+  Burst(turn.thread, turn.steps);
 }
 
 void Execution::Crash(int thread) {
@@ -131,7 +116,77 @@ void Execution::Crash(int thread) {
   schedule_.checks += '-';
   ++crashes_;
   SetStatus(thread, ThreadStatus::kCrashed);
-  if (isolated()) UpdateBlocked();
+  if (any_may_block_) UpdateBlocked();
+}
+
+void Execution::Close() {
+  if (!has_object_ || cut_short_ ||
+      std::ranges::any_of(threads_, &Thread::mid_workload))
+    return;
+  has_object_ = false;
+  Beat();
+  Resume(Host::kDestroyer);
+}
+
+// Code on registers is unwound, since only that frees what it holds. Throwing
+// costs more than most workloads have left to do, so each thread first gets
+// some steps, unrecorded, in which to finish by itself.
+void Execution::Drop() {
+  constexpr int kGraceSteps = 300;
+  if (!has_object_ && !cut_short_) return;
+  dropping_ = true;
+  for (int index = 0; !instrumented_ && !cut_short_ && index < threads();
+       ++index) {
+    grace_steps_ = kGraceSteps;
+    if (threads_[index].mid_workload) Resume(index);
+  }
+  if (!instrumented_) Close();
+  if (has_object_ || cut_short_) {
+    for (Thread& thread : threads_) {
+      if (std::exchange(thread.mid_workload, false)) thread.fiber->Restart();
+    }
+    stagehand_.Restart();
+    host_.LeakObject();
+  }
+  dropping_ = has_object_ = cut_short_ = false;
+}
+
+void Execution::Beat() {
+  std::atomic<std::uint64_t>& beats = host_.pulse.beats;
+  beats.store(beats.load(std::memory_order_relaxed) + 1,
+              std::memory_order_relaxed);
+  Changed();
+}
+
+void Execution::BeginTurn(Turn turn) {
+  burst_left_ = turn.steps - 1;
+  BeginStep(turn.thread);
+}
+
+void Execution::BeginStep(int thread) {
+  mid_step_ = true;
+  after_is_known_ = false;
+  record_.thread = thread;
+  record_.access.address = nullptr;
+  record_.called = record_.returned = std::nullopt;
+  record_.flips = record_.registers_made = 0;
+  record_.allocated = record_.freed = 0;
+  record_.recalled.clear();
+  schedule_.moves.push_back({thread});
+  ++counts_.steps;
+  ++steps_since_return_;
+  ++threads_[thread].steps_in_call;
+  Beat();
+}
+
+void Execution::EndStep() {
+  mid_step_ = false;
+  if (record_.accessed() && !after_is_known_)
+    record_.after = record_.access.Load();
+  schedule_.checks += CheckCharacter(record_.access, record_.after);
+  if (cut_short_) return;
+  UpdateWaiting();
+  if (any_may_block_) UpdateBlocked();
 }
 
 void Execution::UpdateWaiting() {
@@ -146,7 +201,7 @@ void Execution::UpdateWaiting() {
   const auto update = [this](int index) {
     const SpinWatch& spin = threads_[index].spin;
     const bool waits = spin.spinning() && !spin.AnyValueChanged();
-    anyone_waited_ |= waits;
+    counts_.anyone_waited |= waits;
     SetStatus(index, waits ? ThreadStatus::kWaiting : ThreadStatus::kRunnable);
   };
   if (!thread.mid_workload) {
@@ -155,28 +210,27 @@ void Execution::UpdateWaiting() {
              thread.status != ThreadStatus::kRunnable) {
     update(record_.thread);
   }
-  for (std::size_t i = changed ? waiting_.size() : 0; i-- > 0;) {
+  // Instrumented code may also change a cell with a plain write.
+  const bool others_may_wake = !any_may_block_ && (changed || instrumented_);
+  for (std::size_t i = others_may_wake ? waiting_.size() : 0; i-- > 0;)
     update(waiting_[i]);
-  }
 }
 
 void Execution::UpdateBlocked() {
-  // Threads that wait only for a crashed one to start or end have nothing to
-  // do.
-  const bool over =
-      fault_.has_value() ||
-      std::ranges::all_of(threads_, [](const Thread& thread) {
-        return !thread.alive() || (thread.blocked() &&
-                                   thread.access.obstruction->IsOfTheHarness());
-      });
+  bool over = true;
   for (int index = 0; index < threads(); ++index) {
     const Thread& thread = threads_[index];
     if (!thread.alive()) continue;
+    const bool blocked = thread.blocked();
     const bool spins = thread.spin.spinning() && !thread.spin.AnyValueChanged();
-    SetStatus(index, over                        ? ThreadStatus::kFinished
-                     : spins || thread.blocked() ? ThreadStatus::kWaiting
-                                                 : ThreadStatus::kRunnable);
+    SetStatus(index, blocked || spins ? ThreadStatus::kWaiting
+                                      : ThreadStatus::kRunnable);
+    over = over && blocked && thread.access.obstruction->IsOfTheHarness();
   }
+  // Threads that wait only for a crashed one to start or end have nothing to
+  // do.
+  while (over && !waiting_.empty())
+    SetStatus(waiting_.back(), ThreadStatus::kFinished);
 }
 
 void Execution::SetStatus(int index, ThreadStatus status) {
@@ -199,49 +253,99 @@ void Execution::SetStatus(int index, ThreadStatus status) {
   ++roster_version_;
 }
 
-void Execution::Resume(int thread) {
-  running_index_ = thread;
-  running_ = &threads_[thread];
-  {
-    const ScopedAccessHook hook(*this);
-    running_->fiber->Resume();
+void Execution::Resume(int who) {
+  host_.pulse.under_test.store(true, std::memory_order_relaxed);
+  SwitchTo(who);
+  host_.pulse.under_test.store(false, std::memory_order_relaxed);
+  director_ = nullptr;
+  starting_ = false;
+  if (cut_short_) [[unlikely]] {
+    if (mid_step_) EndStep();
+    for (int index = 0; index < threads(); ++index) {
+      if (threads_[index].alive()) SetStatus(index, ThreadStatus::kFinished);
+    }
   }
-  running_ = nullptr;
   if (exception_) std::rethrow_exception(std::exchange(exception_, nullptr));
 }
 
-// Throwing costs more than most workloads have left to do, so each thread first
-// gets some steps, unrecorded, in which to finish by itself.
-void Execution::Drop() {
-  constexpr int kGraceSteps = 300;
-  dropping_ = true;
-  for (int index = 0; index < threads(); ++index) {
-    grace_steps_ = isolated() ? 0 : kGraceSteps;
-    if (threads_[index].mid_workload) Resume(index);
-  }
-  dropping_ = false;
-  workload_ = {};
+void Execution::SwitchTo(int who) {
+  actor_ = who;
+  running_ = who >= 0 ? &threads_[who] : nullptr;
+  Fiber& next = who >= 0                  ? *running_->fiber
+                : who == Host::kScheduler ? scheduler_
+                                          : stagehand_;
+  host_.Enter(who);
+  std::exchange(fiber_, &next)->SwitchTo(next);
 }
 
-// The rest runs on the threads' own stacks.
+// The rest runs on the stacks of the code under test.
+
+int Execution::NextToStart() const {
+  for (int index = std::max(actor_ + 1, 0); index < threads(); ++index) {
+    if (schedule_.threads[index].operations > 0) return index;
+  }
+  return Host::kScheduler;
+}
+
+// Ends the step, and goes straight to whoever is next.
+void Execution::PassOn() {
+  if (!mid_step_)
+    return SwitchTo(starting_ && !exception_ ? NextToStart()
+                                             : Host::kScheduler);
+  const std::uint64_t roster = roster_version_;
+  EndStep();
+  if (burst_left_ > 0 && roster_version_ == roster) {
+    --burst_left_;
+    return BeginStep(actor_);
+  }
+  const Turn turn =
+      director_ != nullptr && !exception_ ? director_->NextTurn(*this) : Turn();
+  if (turn.steps == 0) return SwitchTo(Host::kScheduler);
+  BeginTurn(turn);
+  if (turn.thread != actor_) SwitchTo(turn.thread);
+}
+
+void Execution::RunErrand() {
+  try {
+    if (actor_ == Host::kMaker) {
+      host_.MakeObject(threads());
+    } else {
+      host_.DestroyObject();
+    }
+  } catch (...) {
+    if (!dropping_) exception_ = std::current_exception();
+  }
+  PassOn();
+}
 
 void Execution::RunWorkload() {
   Thread& thread = *running_;
   thread.mid_workload = true;
   try {
-    Worker worker(running_index_, schedule_.threads[running_index_].operations,
-                  *this, nullptr);
-    workload_.run(worker);
-  } catch (ObjectFault& fault) {
-    fault_ = std::move(fault.reason);
+    host_.RunThread(actor_, schedule_.threads[actor_].operations);
   } catch (...) {
     if (!dropping_) exception_ = std::current_exception();
   }
   thread.mid_workload = false;
+  PassOn();
+}
+
+void Execution::Fail(Fault fault) {
+  if (!dropping_) fault_ = std::move(fault);
+  cut_short_ = true;
+  if (running_ != nullptr)
+    running_->mid_workload = true;  // So that it restarts.
+  SwitchTo(Host::kScheduler);
+  std::abort();
+}
+
+void Execution::Refuse(const std::string& why) {
+  exception_ = std::make_exception_ptr(std::runtime_error(why));
+  Fail({});
 }
 
 bool Execution::Park() {
-  if (!dropping_ && !ContinueBurst()) running_->fiber->Suspend();
+  if (!dropping_) PassOn();
   if (!dropping_) return true;
   if (--grace_steps_ < 0 && std::uncaught_exceptions() == 0) throw Abandoned();
   return false;
@@ -252,19 +356,20 @@ void Execution::BreakIfAsked() const {
 }
 
 void Execution::BeforeAccess(const Access& access) {
-  if (running_ == nullptr) return;  // The object's constructor.
+  if (running_ == nullptr) return;
   Thread& thread = *running_;
-  if (thread.in_call) ++accesses_in_calls_;
+  if (thread.in_call && !access.incidental) ++counts_.accesses_in_calls;
   // One that can block gets a step of its own, which the scheduler may
   // withhold.
   if (!std::exchange(thread.call_just_started, false) || dropping_ ||
       access.obstruction != nullptr) {
+    any_may_block_ |= access.obstruction != nullptr;
     thread.at_call = false;
     thread.access = access;
     if (!Park()) return;
   }
+  record_.before = access.Load();
   record_.access = access;
-  record_.before = access.type->load(access.address);
   BreakIfAsked();
 }
 
@@ -278,7 +383,8 @@ void Execution::BeforeCall(std::string_view name, std::span<const Value> args) {
   thread.steps_in_call = 1;
   thread.open_call = static_cast<OpIndex>(history_.size());
   record_.called = thread.open_call;
-  history_.Add(running_index_, name, args, 2 * std::ssize(schedule_.moves));
+  history_.Add(actor_, name, args, 2 * std::ssize(schedule_.moves));
+  Changed();
 }
 
 void Execution::AfterCall(const Value& result) {
@@ -291,16 +397,23 @@ void Execution::AfterCall(const Value& result) {
   thread.in_call = false;
   ++thread.calls_completed;
   steps_since_return_ = 0;
-  longest_call_ = std::max(longest_call_, thread.steps_in_call);
+  counts_.longest_call = std::max(counts_.longest_call, thread.steps_in_call);
+  Changed();
 }
 
 bool Execution::Draw(Luck::Use use, double probability) {
-  if (dropping_ || running_ == nullptr) return grace_coins_.Chance(probability);
+  if (dropping_) return grace_coins_.Chance(probability);
   if (probability <= 0 || probability >= 1) return probability >= 1;
-  const bool heads = luck_->Draw(running_index_, use, probability);
-  Schedule::Thread& plan = schedule_.threads[running_index_];
+  // The constructor's and the destructor's go down as picks of thread 0.
+  if (running_ == nullptr && use != Luck::Use::kNoise) use = Luck::Use::kPick;
+  const int thread = std::max(actor_, 0);
+  const bool heads = luck_->Draw(thread, use, probability);
   if (use == Luck::Use::kCoin) ++record_.flips;
-  (use == Luck::Use::kCoin ? plan.coins : plan.choices) += heads ? '1' : '0';
+  Schedule::Thread& plan = schedule_.threads[thread];
+  (use == Luck::Use::kCoin     ? plan.coins
+   : use == Luck::Use::kChoice ? plan.choices
+                               : plan.picks) += heads ? '1' : '0';
+  Changed();
   return heads;
 }
 
@@ -313,11 +426,12 @@ bool Execution::Choose(double probability) {
 }
 
 void Execution::OnCreate(const void* address, const CellType& type) {
+  ++record_.registers_made;
   if (on_create && !dropping_) on_create(address, type);
 }
 
 void Execution::OnRecall(std::uint64_t bits) {
-  if (!dropping_) record_.recalled.push_back(bits);
+  if (!dropping_ && running_ != nullptr) record_.recalled.push_back(bits);
 }
 
 }  // namespace plumbline::internal

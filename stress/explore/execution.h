@@ -14,21 +14,27 @@
 #include <optional>
 #include <span>
 #include <string_view>
+#include <tuple>
 #include <vector>
 
 #include "plumbline/core/access.h"
 #include "plumbline/core/history.h"
 #include "plumbline/stress/explore/fiber.h"
+#include "plumbline/stress/explore/host.h"
 #include "plumbline/stress/explore/schedule.h"
 #include "plumbline/stress/explore/spin_watch.h"
-#include "plumbline/stress/target.h"
 
 namespace plumbline::internal {
 
-// Decides the object's coins and the workload's choices.
+// Decides all in a schedule but the order of its steps.
 class Luck {
  public:
-  enum class Use : std::uint8_t { kCoin, kChoice };
+  enum class Use : std::uint8_t {
+    kCoin,    // Of the object.
+    kChoice,  // Of the workload.
+    kPick,    // Of the host: whom to wake, which block to hand out.
+    kNoise,   // A pick with too many like it to search.
+  };
 
   virtual ~Luck() = default;
 
@@ -58,11 +64,38 @@ struct StepRecord {
   std::optional<OpIndex> called;
   std::optional<OpIndex> returned;
   int flips = 0;
+  int registers_made = 0;
   std::vector<std::uint64_t> recalled;  // See Register::LastWritten.
+  // A bit for each class of size: of the blocks that it allocated, and of those
+  // that it freed for another to get.
+  std::uint64_t allocated = 0;
+  std::uint64_t freed = 0;
 };
 
-// One may run at a time on a thread, between its Start and the next.
-class Execution : private AccessHook, private Driver {
+// A thread, and for how many steps at most it is to go on.
+struct Turn {
+  int thread = 0;
+  std::uint64_t steps = 0;
+};
+
+class Director {
+ public:
+  virtual ~Director() = default;
+
+  // One of no steps ends Execution::Run. It may be asked on any thread's stack.
+  virtual Turn NextTurn(const Execution& execution) = 0;
+};
+
+// Of all executions so far.
+struct ExecutionCounts {
+  std::uint64_t steps = 0;
+  std::uint64_t accesses_in_calls = 0;
+  std::uint64_t longest_call = 0;
+  bool anyone_waited = false;
+};
+
+// A host has one at a time.
+class Execution final : public AccessHook, public Driver {
  public:
   // A thread, as a scheduler may see it.
   struct ThreadView {
@@ -96,8 +129,8 @@ class Execution : private AccessHook, private Driver {
     SpinWatch spin;
   };
 
-  // `target` must outlive it.
-  Execution(const Target& target, int threads);
+  // `host` must outlive it.
+  Execution(Host& host, int threads);
   Execution(const Execution&) = delete;
   Execution& operator=(const Execution&) = delete;
   ~Execution() override;
@@ -107,20 +140,24 @@ class Execution : private AccessHook, private Driver {
   void Start(std::span<const std::uint64_t> operations, Luck& luck);
 
   // For a thread that can step, spinning or not. The record lasts until the
-  // next step. Throws what the workload throws.
+  // next step. These throw what the workload throws.
   const StepRecord& Step(int thread);
+  // Up to `most` steps of one thread, but none after runnable() has changed.
+  void Burst(int thread, std::uint64_t most);
+  // Such bursts, one after another, with no return to the caller between them.
+  void Run(Director& director);
   void Crash(int thread);
 
-  // Up to `most` steps of one thread, but none after runnable() has changed.
-  // Far cheaper than as many Steps, since it stays on the thread's stack.
-  void Burst(int thread, std::uint64_t most);
+  // Destroys the object, if every thread has run to its end.
+  void Close();
 
-  bool isolated() const { return target_.isolated; }
+  Host& host() const { return host_; }
+  bool instrumented() const { return instrumented_; }
   int threads() const { return static_cast<int>(threads_.size()); }
   const ThreadView& thread(int index) const { return threads_[index]; }
 
-  // The living threads, in no order: those that spin on values that nobody has
-  // changed, and the others.
+  // The living threads, in no order: those that are blocked or spin on values
+  // that nobody has changed, and the others.
   std::span<const int> waiting() const { return waiting_; }
   std::span<const int> runnable() const { return runnable_; }
   bool done() const { return runnable_.empty() && waiting_.empty(); }
@@ -132,28 +169,51 @@ class Execution : private AccessHook, private Driver {
   const History& history() const { return history_; }
   const Schedule& schedule() const { return schedule_; }
   // Set if the object failed by itself, which ends every thread.
-  const std::optional<std::string>& fault() const { return fault_; }
+  const std::optional<Fault>& fault() const { return fault_; }
   int crashes() const { return crashes_; }
   std::uint64_t steps_since_return() const { return steps_since_return_; }
 
-  // Over all executions so far.
-  std::uint64_t total_steps() const { return total_steps_; }
-  // The same in the time of a usual step, for budgets.
-  std::uint64_t effort() const {
-    return isolated() ? 40 * total_steps_ + 6000 * starts_ : total_steps_;
-  }
-  std::uint64_t accesses_in_calls() const { return accesses_in_calls_; }
-  std::uint64_t longest_call() const { return longest_call_; }
-  bool anyone_waited() const { return anyone_waited_; }
+  const ExecutionCounts& counts() const { return counts_; }
+  // All the work behind those, in the time of a usual step. For budgets.
+  std::uint64_t effort() const { return counts_.steps + host_.work / 8; }
+  void ResetCounts();
 
-  // See SpinWatch::patience.
+  // These hold from the next Start on. See SpinWatch::patience.
   void SetPatience(std::size_t turns);
+  Rules& rules() { return schedule_.rules; }
 
   // Told of each register as it is made.
   std::function<void(const void* address, const CellType& type)> on_create;
   // Runs on the thread's own stack, just before the access of this step.
   std::uint64_t breakpoint = 0;
   std::function<void()> on_breakpoint;
+  // Runs whenever the schedule or the history has grown.
+  std::function<void()> on_change;
+
+  // The rest is for the host, on the stack of the code under test.
+
+  // A thread, or one of those that Host names.
+  int actor() const { return actor_; }
+  StepRecord& step() { return record_; }
+
+  void BeforeAccess(const Access& access) override;
+  // Without it, a step shows the value that its cell has at its end.
+  void AfterAccess(std::uint64_t value) {
+    record_.after = value;
+    after_is_known_ = true;
+  }
+  bool Flip(const Access& access, double probability) override;
+  void OnCreate(const void* address, const CellType& type) override;
+  void OnRecall(std::uint64_t bits) override;
+  bool Choose(double probability) override;
+  void BeforeCall(std::string_view name, std::span<const Value> args) override;
+  void AfterCall(const Value& result) override;
+  bool Draw(Luck::Use use, double probability);
+
+  // These end the execution where it stands, unwinding nothing. The second has
+  // the scheduler throw.
+  [[noreturn]] void Fail(Fault fault);
+  [[noreturn]] void Refuse(const std::string& why);
 
  private:
   struct Thread : ThreadView {
@@ -165,58 +225,66 @@ class Execution : private AccessHook, private Driver {
     std::size_t place = 0;  // In runnable_ or waiting_.
   };
 
-  void BeforeAccess(const Access& access) override;
-  bool Flip(const Access& access, double probability) override;
-  void OnCreate(const void* address, const CellType& type) override;
-  void OnRecall(std::uint64_t bits) override;
-  bool Choose(double probability) override;
-  void BeforeCall(std::string_view name, std::span<const Value> args) override;
-  void AfterCall(const Value& result) override;
-
+  void Beat();
+  void Changed() const {
+    if (on_change) [[unlikely]]
+      on_change();
+  }
+  void BeginTurn(Turn turn);
   void BeginStep(int thread);
   void EndStep();
-  bool ContinueBurst();
+  void Resume(int who);
+  void SwitchTo(int who);
+  void PassOn();
+  int NextToStart() const;
   void RunWorkload();
-  void Resume(int thread);
+  void RunErrand();
   // Returns false if the execution was dropped meanwhile.
   bool Park();
-  bool Draw(Luck::Use use, double probability);
   void BreakIfAsked() const;
   void SetStatus(int index, ThreadView::Status status);
   void UpdateWaiting();
   void UpdateBlocked();
   void Drop();
 
-  const Target& target_;
+  Host& host_;
+  const bool instrumented_;
   std::vector<Thread> threads_;
-  Workload workload_;
+  Fiber scheduler_;
+  Fiber stagehand_;  // The maker and the destroyer.
+  Fiber* fiber_ = &scheduler_;
+  int actor_ = Host::kScheduler;
+  Thread* running_ = nullptr;  // If the actor is a thread.
   Luck* luck_ = nullptr;
-  Thread* running_ = nullptr;
-  int running_index_ = 0;
+  Director* director_ = nullptr;
 
   std::vector<int> runnable_;
   std::vector<int> waiting_;
   std::uint64_t roster_version_ = 0;
 
   std::uint64_t burst_left_ = 0;
+  bool starting_ = false;
   bool mid_step_ = false;
+  bool after_is_known_ = false;
+  bool any_may_block_ = false;
+  bool has_object_ = false;
+  bool cut_short_ = false;  // By Fail or Refuse.
   StepRecord record_;
   History history_;
   Schedule schedule_;
   int crashes_ = 0;
   std::uint64_t steps_since_return_ = 0;
-  std::optional<std::string> fault_;
-  std::uint64_t starts_ = 0;
-  std::uint64_t accesses_in_calls_ = 0;
-  std::uint64_t total_steps_ = 0;
-  std::uint64_t longest_call_ = 0;
-  bool anyone_waited_ = false;
+  std::optional<Fault> fault_;
+  ExecutionCounts counts_;
 
   std::exception_ptr exception_;
   bool dropping_ = false;
   int grace_steps_ = 0;
   Random grace_coins_{0};
 };
+
+// Part of the file format: changing it would make saved schedules misfit.
+char CheckCharacter(const Access& access, std::uint64_t value_after);
 
 }  // namespace plumbline::internal
 

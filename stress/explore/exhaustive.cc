@@ -5,12 +5,13 @@
 // - A state that has been seen (state_key.h) is not searched again. That merges
 //   all orders of independent steps, and more.
 // - Sleep sets (Godefroid) avoid running up to most such repeats. Once a move
-//   has been searched it sleeps, until a step that it does not commute with.
-//   A call does not commute with a return: their order is the history.
+//   has been searched it sleeps, until a step that it does not commute with
+//   (footprint.h).
 //
-// The state of an isolated target cannot be seen, so it gets only the second.
-// Two steps that touch the same plain memory but commute here are a data race,
-// which is found in either order.
+// The state of instrumented code cannot be seen, so it gets only the second.
+//
+// All of this needs code that does the same again after the same moves. Each
+// schedule checks that as it follows the trail.
 //
 // A preemption bound may forbid the order that a sleep set counts on, so with
 // one only the first applies, and the preemptions spent are part of the state.
@@ -25,50 +26,18 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
+#include "plumbline/stress/explore/footprint.h"
 #include "plumbline/stress/explore/state_key.h"
 #include "plumbline/stress/explore/strategy.h"
 
 namespace plumbline::internal {
 namespace {
 
-// What a move touches, over all the ways that its coins can fall.
-struct Footprint {
-  // Registers are numbered from 1 as the object makes them. Those made later
-  // have no number that holds between executions.
-  static constexpr std::uint32_t kNone = 0;
-  static constexpr std::uint32_t kAny = ~std::uint32_t{0};
-
-  void Include(const Footprint& other) {
-    if (other.cell != kNone) {
-      cell = cell == kNone || cell == other.cell ? other.cell : kAny;
-    }
-    writes |= other.writes;
-    reads_anywhere |= other.reads_anywhere;
-    calls |= other.calls;
-    returns |= other.returns;
-  }
-
-  bool Disturbs(const Footprint& other) const {
-    const bool may_share =
-        other.cell != kNone &&
-        (cell == other.cell || cell == kAny || other.cell == kAny);
-    return (writes && (may_share || other.reads_anywhere)) ||
-           (returns && other.calls);
-  }
-
-  std::uint32_t cell = kNone;
-  bool writes = false;
-  bool reads_anywhere = false;
-  bool calls = false;
-  bool returns = false;
-};
-
 struct Sleeper {
   bool CommutesWith(const Sleeper& other) const {
     return move.thread != other.move.thread &&
            (!move.crash || !other.move.crash) &&
-           !footprint.Disturbs(other.footprint) &&
-           !other.footprint.Disturbs(footprint);
+           footprint.CommutesWith(other.footprint);
   }
 
   Move move;
@@ -81,6 +50,7 @@ struct Node {
 
   std::vector<Move> moves;
   std::size_t taken = 0;
+  std::uint64_t fingerprint = 0;  // Of the way here.
   // The product of the numbers of moves down to here, while in the shared top.
   std::uint64_t width = 0;  // Below it, 0.
   Footprint footprint;      // Of the move taken.
@@ -95,6 +65,7 @@ class ExhaustiveStrategy : public Strategy, private Luck {
         use_sleep_sets_(options.reduce && !options.preemptions.has_value()),
         random_(options.seed),
         sharded_(options.shard.count > 1),
+        allocations_are_steps_(sharded_),
         max_flips_(options.max_flips.value_or(sharded_ ? 1 : 0)) {}
 
   bool exhausted() const override { return exhausted_; }
@@ -106,12 +77,29 @@ class ExhaustiveStrategy : public Strategy, private Luck {
     Restart(execution, operations);
     const Ending ending = Descend(execution);
     Backtrack();
+    if (execution.instrumented()) AdjustAllocationSteps(execution);
     if (!options_.max_flips.has_value() && !sharded_)
-      AdjustFlipBound(execution.total_steps());
+      AdjustFlipBound(execution.counts().steps);
     return ending;
   }
 
  private:
+  // An allocation has to be a step only if another thread's free can come just
+  // before it. At the first sign of that, the search starts again. Shards
+  // cannot wait for one, since they must all have one tree.
+  void AdjustAllocationSteps(const Execution& execution) {
+    if (allocations_are_steps_) return;
+    for (int thread = 0; thread < execution.threads(); ++thread) {
+      for (int other = 0; other < execution.threads(); ++other)
+        allocations_are_steps_ |=
+            thread != other &&
+            (touched_[thread].freed & touched_[other].allocated) != 0;
+    }
+    if (!allocations_are_steps_) return;
+    trail_.clear();
+    exhausted_ = false;
+  }
+
   // One more flip multiplies the work by ten, or by a thousand. If it turns out
   // too much, the search settles for the bound that it has finished.
   void AdjustFlipBound(std::uint64_t steps) {
@@ -139,15 +127,19 @@ class ExhaustiveStrategy : public Strategy, private Luck {
     last_thread_ = -1;
     preemptions_ = 0;
     last_node_.reset();
+    fingerprint_ = 0;
+    coins_in_step_ = 0;
+    key_is_used_ = options_.reduce && !execution.instrumented();
     key_.Restart(execution.threads());
-    // An isolated target's cells keep their addresses.
-    if (!execution.isolated())
-      cell_numbers_.erase(cell_numbers_.begin(), cell_numbers_.end());
+    touched_.assign(execution.threads(), {});
+    cell_numbers_.erase(cell_numbers_.begin(), cell_numbers_.end());
     execution.on_create = [this](const void* address, const CellType&) {
-      cell_numbers_.emplace(address, cell_numbers_.size() + 1);
+      cell_numbers_.emplace(address, cell_numbers_.size());
     };
+    execution.rules().allocations_are_steps =
+        execution.instrumented() && allocations_are_steps_;
     execution.Start(operations, *this);
-    if (!execution.isolated()) execution.on_create = nullptr;
+    execution.on_create = nullptr;
   }
 
   Ending Descend(Execution& execution) {
@@ -157,7 +149,8 @@ class ExhaustiveStrategy : public Strategy, private Luck {
       for (const int thread : execution.waiting()) {
         if (!execution.thread(thread).blocked()) bounds_.emplace("spins");
       }
-      if (execution.runnable().empty() || PassedABound(execution)) {
+      if (!branching_ || execution.runnable().empty() ||
+          PassedABound(execution) || !KeepsToTrail(execution)) {
         if (guide_ != nullptr) return kPruned;
         branching_ = false;
         return RunFairlyToEnd(execution, random_, options_.max_steps);
@@ -165,7 +158,69 @@ class ExhaustiveStrategy : public Strategy, private Luck {
       if (depth_ == trail_.size() && !Expand(execution)) return kPruned;
       if (!TakeMove(execution)) return kPruned;
     }
+    execution.Close();  // The destructor may flip coins too.
+    if (branching_ && depth_ < trail_.size()) LeaveTrail();
     return {};
+  }
+
+  bool KeepsToTrail(const Execution& execution) {
+    if (depth_ == trail_.size()) return true;
+    const Node& node = trail_[depth_];
+    const bool keeps =
+        !node.moves.empty() && node.fingerprint == fingerprint_ &&
+        (node.moves[node.taken].crash
+             ? execution.thread(node.moves[node.taken].thread).alive()
+             : execution.thread(node.moves[node.taken].thread).can_step());
+    if (!keeps) LeaveTrail();
+    return keeps;
+  }
+
+  void LeaveTrail() {
+    bounds_.emplace("nondeterminism");
+    branching_ = false;
+    trail_.resize(depth_);
+  }
+
+  // A register's address, or a value that may be one, differs between
+  // executions.
+  void AddToFingerprint(const Execution& execution, const StepRecord& step) {
+    const auto add = [this](std::uint64_t bits) {
+      fingerprint_ = Random(fingerprint_ + bits).Next();
+    };
+    if (step.accessed()) {
+      add(step.access.place());
+      if (execution.instrumented())
+        add(reinterpret_cast<std::uintptr_t>(step.access.address));
+      if (execution.instrumented() || step.after < CellType::kLargestPlainValue)
+        add(step.after);
+    }
+    if (step.returned && execution.instrumented())
+      add(execution.history()[*step.returned].result.Hash());
+  }
+
+  // Registers are numbered as the object makes them. Those made later have no
+  // number that holds between executions.
+  Footprint FootprintOf(const Execution& execution,
+                        const StepRecord& step) const {
+    Footprint footprint = {
+        .allocated = step.allocated,
+        .freed = step.freed,
+        .writes = step.accessed() && step.access.kind != AccessKind::kRead,
+        .reads_anywhere = !step.recalled.empty(),
+        .calls = step.called.has_value(),
+        .returns = step.returned.has_value()};
+    if (!step.accessed()) return footprint;
+    if (execution.instrumented()) {
+      footprint.first = reinterpret_cast<std::uintptr_t>(step.access.address);
+      footprint.end = footprint.first + step.access.size;
+    } else if (const auto number = cell_numbers_.find(step.access.address);
+               number != cell_numbers_.end()) {
+      footprint.first = number->second;
+      footprint.end = footprint.first + 1;
+    } else {
+      footprint.end = Target::kNoLimit;
+    }
+    return footprint;
   }
 
   bool PassedABound(const Execution& execution) {
@@ -227,11 +282,11 @@ class ExhaustiveStrategy : public Strategy, private Luck {
         options_.preemptions.has_value()
             ? preemptions_ * (execution.threads() + 1ULL) + last_thread_ + 1
             : 0;
-    if (options_.reduce && !execution.isolated() && width == 0 &&
+    if (key_is_used_ && width == 0 &&
         !seen_.insert(key_.Of(execution, spent)).second) {
       return false;
     }
-    Node node{.moves = AllowedMoves(execution)};
+    Node node{.moves = AllowedMoves(execution), .fingerprint = fingerprint_};
     if (use_sleep_sets_ && last_node_.has_value()) {
       for (const Sleeper& sleeper : trail_[*last_node_].asleep) {
         if (!sleeper.CommutesWith(last_move_)) continue;
@@ -251,6 +306,7 @@ class ExhaustiveStrategy : public Strategy, private Luck {
     last_node_ = node;
     const Move move = trail_[node].moves.at(trail_[node].taken);
     last_move_ = {move};
+    coins_in_step_ = 0;
     if (move.crash) {
       execution.Crash(move.thread);
       return true;
@@ -260,27 +316,37 @@ class ExhaustiveStrategy : public Strategy, private Luck {
     // Whether a spinning thread may step at all depends on all that it watches.
     const bool spinning = execution.thread(move.thread).spin.spinning();
     const StepRecord& step = execution.Step(move.thread);
-    if (!execution.isolated()) key_.NoteStep(execution, step);
-    Footprint& footprint = last_move_.footprint;
-    if (step.accessed()) {
-      const auto number = cell_numbers_.find(step.access.address);
-      footprint.cell =
-          number == cell_numbers_.end() ? Footprint::kAny : number->second;
-      footprint.writes = step.access.kind != AccessKind::kRead;
-    }
-    footprint.reads_anywhere = spinning || !step.recalled.empty();
-    footprint.calls = step.called.has_value();
-    footprint.returns = step.returned.has_value();
+    if (key_is_used_) key_.NoteStep(execution, step);
+    AddToFingerprint(execution, step);
+    Footprint& footprint = last_move_.footprint = FootprintOf(execution, step);
+    footprint.reads_anywhere |= spinning;
+    touched_[move.thread].Include(footprint);
     trail_[node].footprint.Include(footprint);
     return guide_ == nullptr || guide_->Accepts(execution, step);
   }
 
   // The likelier side first.
-  bool Draw(int thread, Use /*use*/, double probability) override {
+  bool Draw(int thread, Use use, double probability) override {
+    // A loop of coins need make no access, and so would never meet the bound.
+    constexpr std::uint64_t kCoinsInAStep = 12;
+    const bool coin =
+        use == Use::kCoin || (use == Use::kPick && last_thread_ < 0);
+    if (branching_ && coin &&
+        ++coins_in_step_ > std::max(kCoinsInAStep, max_flips_)) {
+      bounds_.emplace("flips");
+      branching_ = false;
+    }
+    if (branching_ && use != Use::kNoise && depth_ < trail_.size() &&
+        !trail_[depth_].moves.empty())
+      LeaveTrail();
     if (!branching_) return random_.Chance(probability);
+    if (use == Use::kNoise) {
+      fingerprint_ = Random(fingerprint_).Next();
+      return Random(fingerprint_).Chance(probability);
+    }
     if (depth_ == trail_.size()) trail_.emplace_back();
     const bool heads = (trail_[depth_++].taken == 0) == (probability >= 0.5);
-    key_.NoteDraw(thread, heads);
+    if (key_is_used_) key_.NoteDraw(thread, heads);
     return heads;
   }
 
@@ -304,6 +370,7 @@ class ExhaustiveStrategy : public Strategy, private Luck {
   const bool use_sleep_sets_;
   Random random_;
   const bool sharded_;
+  bool allocations_are_steps_;
   std::uint64_t max_flips_;
   std::uint64_t subtrees_ = 0;
 
@@ -317,6 +384,10 @@ class ExhaustiveStrategy : public Strategy, private Luck {
   // Of the schedule that is running.
   std::size_t depth_ = 0;
   bool branching_ = true;
+  bool key_is_used_ = false;
+  std::uint64_t fingerprint_ = 0;
+  std::uint64_t coins_in_step_ = 0;
+  std::vector<Footprint> touched_;  // By each thread.
   int last_thread_ = -1;
   int preemptions_ = 0;
   std::optional<std::size_t> last_node_;

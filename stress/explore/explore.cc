@@ -1,149 +1,161 @@
 #include "plumbline/stress/explore/explore.h"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <exception>
 #include <utility>
 
+#include "plumbline/core/base/child.h"
 #include "plumbline/core/base/stop_request.h"
 #include "plumbline/core/base/text.h"
-#include "plumbline/stress/explore/judge.h"
+#include "plumbline/stress/explore/exploration.h"
+#include "plumbline/stress/explore/search.h"
 #include "plumbline/stress/explore/shrink.h"
-#include "plumbline/stress/explore/strategy.h"
+#include "plumbline/stress/explore/workers.h"
 
 namespace plumbline {
 namespace internal {
 namespace {
 
-absl::StatusOr<std::unique_ptr<Strategy>> MakeStrategy(
-    const ExploreOptions& options) {
-  if (options.strategy == "exhaustive") return MakeExhaustiveStrategy(options);
+absl::Status Validate(const ExploreOptions& options, int threads,
+                      std::uint64_t operations) {
+  if (threads < 1 || threads > kMaxSimulatedThreads) {
+    return BadInput("the number of threads must be from 1 to ",
+                    kMaxSimulatedThreads, ", not ", threads);
+  }
+  if (operations == 0 || options.schedules == 0U || options.depth < 1) {
+    return BadInput("operations, schedules and depth must be at least 1");
+  }
+  if (options.crashes < 0 || options.preemptions.value_or(0) < 0) {
+    return BadInput("crashes and preemptions cannot be negative");
+  }
+  if (absl::Status valid = CheckShard(options.shard); !valid.ok()) return valid;
+  if (options.strategy == "exhaustive") return absl::OkStatus();
   if (options.preemptions.has_value()) {
     return BadInput("only the exhaustive strategy takes a preemption bound");
   }
-  if (options.strategy == "random") return MakeRandomStrategy(options);
-  if (options.strategy == "pct") return MakePctStrategy(options);
+  if (options.strategy == "random" || options.strategy == "pct")
+    return absl::OkStatus();
   return BadInput("unknown strategy ", Quoted(options.strategy),
                   "; the strategies are random, pct, exhaustive");
 }
 
+int ThreadsOf(const Target& target, const ExploreOptions& options) {
+  return options.threads.value_or(
+      std::max(target.min_threads, options.strategy == "exhaustive" ? 2 : 3));
+}
+
 class Exploration {
  public:
-  Exploration(const Target& target, const ExploreOptions& options)
-      : target_(target),
-        options_(options),
-        exhaustive_(options.strategy == "exhaustive") {
-    report_.threads = options.threads.value_or(
-        std::max(target.min_threads, exhaustive_ ? 2 : 3));
-    const std::uint64_t usual = exhaustive_ ? 2 : 6;
+  Exploration(Venue venue, const ExploreOptions& options)
+      : venue_(std::move(venue)), options_(options) {
+    const Target& target = venue_.target;
+    venue_.threads = report_.threads = ThreadsOf(target, options);
+    const std::uint64_t usual = options.strategy == "exhaustive" ? 2 : 6;
     report_.operations_each = std::min(
         options.operations.value_or(std::min(usual, target.useful_operations)),
         target.max_operations);
   }
 
-  absl::StatusOr<ExploreReport> Run() && {
-    if (report_.threads < 1 || report_.threads > kMaxSimulatedThreads) {
-      return BadInput("the number of threads must be from 1 to ",
-                      kMaxSimulatedThreads, ", not ", report_.threads);
-    }
-    if (report_.operations_each == 0 || options_.schedules == 0U ||
-        options_.depth < 1) {
-      return BadInput("operations, schedules and depth must be at least 1");
-    }
-    if (options_.crashes < 0 || options_.preemptions.value_or(0) < 0) {
-      return BadInput("crashes and preemptions cannot be negative");
-    }
-    if (absl::Status valid = CheckShard(options_.shard); !valid.ok())
+  absl::StatusOr<Explored> Run(std::atomic<std::uint64_t>* progress) && {
+    if (absl::Status valid =
+            Validate(options_, report_.threads, report_.operations_each);
+        !valid.ok())
       return valid;
-    const auto strategy = MakeStrategy(options_);
-    if (!strategy.ok()) return strategy.status();
-    absl::StatusOr<std::optional<Failure>> failure = Search(**strategy);
-    if (!failure.ok()) return failure.status();
-    if (failure->has_value()) {
-      Report(**std::move(failure));
-    } else if (sample_.has_value()) {
-      Report(*std::move(sample_));
-    } else {
-      // A shard may get no schedule that runs to its end.
-      const absl::StatusOr<CheckResult> empty =
-          Check(report_.history, WithModelOf(target_, options_.check));
-      if (!empty.ok()) return empty.status();
-      report_.result = *empty;
+    const auto start = std::chrono::steady_clock::now();
+    absl::StatusOr<SearchTally> tally =
+        SearchSchedules(venue_, options_, report_.operations_each, progress);
+    if (!tally.ok()) return tally.status();
+    report_.elapsed = std::chrono::steady_clock::now() - start;
+    ReportCounts(*tally);
+    if (tally->failure.has_value()) {
+      ReportFailure(*tally->failure);
+    } else if (absl::Status passed = ReportPass(std::move(tally->sample));
+               !passed.ok()) {
+      return passed;
     }
-    if (std::ranges::count(report_.bounds, "interrupt") > 0) {
+    if (tally->limit == "interrupt") {
       report_.result.verdict = Verdict::kUndecided;
       report_.result.reason =
           Concat(kInterrupted, ", with no violation so far");
     }
-    return std::move(report_);
+    return Explored{std::move(report_), std::move(replayed_)};
   }
 
  private:
-  absl::StatusOr<std::optional<Failure>> Search(Strategy& strategy) {
-    Execution execution(target_, report_.threads);
-    Judge judge(target_, options_.check);
-    const std::vector operations(report_.threads, report_.operations_each);
-    absl::StatusOr<std::optional<Failure>> failure = std::nullopt;
-    const char* limit = nullptr;
-    while (failure.ok() && !failure->has_value() && !strategy.exhausted()) {
-      limit = LimitReached(execution);
-      if (limit != nullptr) break;
-      const Ending ending = strategy.RunNext(execution, operations);
-      ++report_.schedules;
-      if (ending.kind == Ending::Kind::kPruned) continue;
-      report_.operations += execution.history().size();
-      if (options_.on_history) options_.on_history(execution.history());
-      failure = judge.Assess(execution, ending);
-      if (!sample_.has_value() ||
-          (report_.schedules & (report_.schedules - 1)) == 0) {
-        sample_ = {{}, ending.kind, execution.history(), execution.schedule()};
-      }
-    }
-    report_.elapsed = std::chrono::steady_clock::now() - start_;
-    if (failure.ok() && !failure->has_value() && sample_.has_value()) {
-      absl::StatusOr<CheckResult> passed =
-          Check(sample_->history, WithModelOf(target_, options_.check));
-      if (!passed.ok()) return passed.status();
-      sample_->result = *std::move(passed);
-    }
-    report_.accesses = execution.accesses_in_calls();
-    report_.steps = execution.total_steps();
-    report_.longest_call_steps = execution.longest_call();
-    report_.waited = execution.anyone_waited();
-    if (limit != nullptr) report_.bounds.emplace_back(limit);
-    for (const std::string& bound : strategy.bounds()) {
-      report_.bounds.push_back(bound);
-    }
-    report_.max_flips = strategy.max_flips();
-    report_.complete = strategy.exhausted() && report_.bounds.empty();
-    return failure;
+  void ReportCounts(const SearchTally& tally) {
+    report_.schedules = tally.schedules;
+    report_.operations = tally.operations;
+    report_.accesses = tally.counts.accesses_in_calls;
+    report_.steps = tally.counts.steps;
+    report_.longest_call_steps = tally.counts.longest_call;
+    report_.waited = tally.counts.anyone_waited;
+    report_.bounds = tally.bounds;
+    if (!tally.limit.empty())
+      report_.bounds.insert(report_.bounds.begin(), tally.limit);
+    report_.max_flips = tally.max_flips;
+    report_.complete = tally.exhausted && report_.bounds.empty();
   }
 
-  const char* LimitReached(const Execution& execution) const {
-    if (StopRequested()) return "interrupt";
-    if (options_.schedules &&
-        report_.schedules == ShareOf(options_.shard, *options_.schedules))
-      return "schedules";
-    if (report_.schedules == 0) return nullptr;
-    if (!options_.schedules && !options_.duration) {
-      const std::uint64_t scale = exhaustive_ ? 5 : 1;
-      if (report_.schedules >= (target_.isolated ? 2'000 : 200'000) * scale)
-        return "schedules";
-      return execution.effort() >= 30'000'000 * scale ? "steps" : nullptr;
+  absl::Status ReportPass(std::optional<Failure> sample) {
+    // A shard may get no schedule that runs to its end.
+    if (sample.has_value()) Report(*sample);
+    absl::StatusOr<CheckResult> passed = Check(report_.history, venue_.check);
+    if (!passed.ok()) return passed.status();
+    report_.result = *std::move(passed);
+    if (!report_.complete || !venue_.instrumented || !sample.has_value())
+      return absl::OkStatus();
+
+    const absl::StatusOr<Replayed> again =
+        ReplayAt(venue_, sample->schedule, &report_.history,
+                 {.quiet = true, .lists_unseen_code = true});
+    if (!again.ok() || again->result.verdict != Verdict::kLinearizable) {
+      report_.bounds.emplace_back("nondeterminism");
+    } else {
+      for (const std::string& code : again->unseen)
+        report_.bounds.push_back("unseen code in " + code);
     }
-    const bool late =
-        options_.duration &&
-        std::chrono::steady_clock::now() - start_ >= *options_.duration;
-    return late ? "duration" : nullptr;
+    report_.complete = report_.bounds.empty();
+    return absl::OkStatus();
   }
 
-  void Report(Failure failure) {
-    if (options_.shrink && failure.result.verdict == Verdict::kViolation) {
-      failure = Shrink(target_, options_, std::move(failure));
-    }
-    report_.result = std::move(failure.result);
-    report_.history = std::move(failure.history);
+  void ReportFailure(const Failure& found) {
+    // Whatever a crash has damaged here is then at least damaged no further.
+    if (found.fault.has_value()) venue_.isolated = true;
+    const bool violation = found.result.verdict == Verdict::kViolation;
+    if (options_.shrink && violation &&
+        Confirm(Shrink(venue_, options_, found)).ok())
+      return;
+    const absl::Status confirmed = Confirm(found);
+    if (confirmed.ok()) return;
+    report_.result.verdict = Verdict::kUndecided;
+    report_.result.reason = Concat(
+        "the code is not deterministic: a schedule failed (",
+        found.result.reason, "), but in a fresh process ", confirmed.message());
+  }
+
+  absl::Status Confirm(const Failure& failure) {
+    Report(failure);
+    if (!venue_.instrumented || failure.ending == Ending::Kind::kTooLong)
+      return absl::OkStatus();
+    absl::StatusOr<Replayed> again =
+        ReplayAt(venue_, failure.schedule, &report_.history, {.quiet = true});
+    if (!again.ok()) return again.status();
+    if (again->result.verdict == Verdict::kLinearizable)
+      return absl::AbortedError("it passes");
+    report_.result = again->result;
+    if (failure.ending == Ending::Kind::kFault)
+      report_.history.header()["fault"] = report_.result.reason;
+    replayed_ = *std::move(again);
+    return absl::OkStatus();
+  }
+
+  void Report(const Failure& failure) {
+    report_.result = failure.result;
+    report_.history = failure.history;
     Value::Object& header = report_.history.header();
-    header["object"] = target_.name;
+    header["object"] = venue_.target.name;
     header["threads"] = failure.schedule.threads.size();
     header["seed"] = options_.seed;
     header["clock"] = "steps";
@@ -151,30 +163,67 @@ class Exploration {
     if (options_.check.initial) header["initial"] = *options_.check.initial;
     if (failure.ending == Ending::Kind::kFault)
       header["fault"] = report_.result.reason;
-    if (Ending{failure.ending}.hangs()) {
-      report_.hang = HangName(failure.ending);
-      header["hang"] = report_.hang;
-    }
+    report_.hang =
+        Ending{failure.ending}.hangs() ? HangName(failure.ending) : "";
+    if (!report_.hang.empty()) header["hang"] = report_.hang;
   }
 
-  const Target& target_;
+  Venue venue_;
   const ExploreOptions& options_;
-  const bool exhaustive_;
-  const std::chrono::steady_clock::time_point start_ =
-      std::chrono::steady_clock::now();
   ExploreReport report_;
-  std::optional<Failure> sample_;  // A late schedule, to show if none fails.
+  std::optional<Replayed> replayed_;
 };
 
+// It asks in another process, so that making the object leaves no trace.
+bool IsMadeOfRegisters(const Target& target, int threads) {
+  struct Probe : AccessHook {
+    explicit Probe(Outbox line) : outbox(line) {}
+    void BeforeAccess(const Access& /*access*/) override {}
+    void OnCreate(const void* /*address*/, const CellType& /*type*/) override {
+      outbox.Send("yes");
+    }
+    Outbox outbox;
+  };
+  const absl::StatusOr<Child> child = Child::Start([&](Outbox outbox) {
+    alarm(10);
+    Probe probe(outbox);
+    const ScopedAccessHook hook(probe);
+    try {
+      const auto set_up =
+          target.set_up_thread ? target.set_up_thread() : nullptr;
+      const Workload workload = target.fresh(threads);
+      std::_Exit(0);
+    } catch (...) {
+      std::_Exit(0);  // The search reports it.
+    }
+  });
+  return child.ok() && child->Receive().has_value();
+}
+
 }  // namespace
+
+absl::StatusOr<Explored> ExploreAt(Venue venue, const ExploreOptions& options,
+                                   std::atomic<std::uint64_t>* progress) try {
+  return Exploration(std::move(venue), options).Run(progress);
+} catch (const std::exception& exception) {
+  return absl::UnknownError(
+      Concat("the run ended in an exception: ", exception.what()));
+}
+
 }  // namespace internal
 
 absl::StatusOr<ExploreReport> Explore(const Target& target,
-                                      const ExploreOptions& options) try {
-  return internal::Exploration(target, options).Run();
-} catch (const std::exception& exception) {
-  return absl::UnknownError(
-      internal::Concat("the run ended in an exception: ", exception.what()));
+                                      const ExploreOptions& options) {
+  const bool instrumented = internal::host_instrumented_code != nullptr &&
+                            !internal::IsMadeOfRegisters(
+                                target, internal::ThreadsOf(target, options));
+  absl::StatusOr<internal::Venue> venue =
+      internal::VenueFor(target, options.check, instrumented);
+  if (!venue.ok()) return venue.status();
+  absl::StatusOr<internal::Explored> explored =
+      internal::ExploreAt(*std::move(venue), options);
+  if (!explored.ok()) return explored.status();
+  return std::move(explored->report);
 }
 
 }  // namespace plumbline

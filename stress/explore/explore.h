@@ -5,7 +5,8 @@
 //
 // The same seed gives the same run. Threads must share data only through the
 // instrumented registers, and take chances only through FlipCoin and
-// Worker::Chance. Schedules are sequentially consistent.
+// Worker::Chance; or else be ordinary C++ in a program built with
+// plumbline_instrument. Schedules are sequentially consistent.
 
 #ifndef PLUMBLINE_STRESS_EXPLORE_EXPLORE_H_
 #define PLUMBLINE_STRESS_EXPLORE_EXPLORE_H_
@@ -66,7 +67,8 @@ struct ExploreOptions {
   bool shrink = true;
   CheckOptions check{};
 
-  // Sees the history of each schedule that ran to its end.
+  // Sees the history of each schedule that ran to its end, in order and in
+  // the caller's process.
   std::function<void(const History&)> on_history{};
 };
 
@@ -90,8 +92,9 @@ struct ExploreReport {
   bool waited = false;
 
   // Whether every schedule was covered, and if not, the bounds that cut it:
-  // "schedules", "steps", "duration", "preemptions", "flips", "call-steps" or
-  // "spins".
+  // "schedules", "steps", "duration", "preemptions", "flips", "call-steps",
+  // "spins" or "nondeterminism"; in instrumented code also "races", "time",
+  // "randomness" or "unseen code in" a library.
   bool complete = false;
   std::vector<std::string> bounds;
   std::uint64_t max_flips = 0;  // The bound that applied last.

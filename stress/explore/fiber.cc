@@ -16,87 +16,77 @@
 #endif
 
 namespace plumbline::internal {
-namespace {
 
 namespace context = boost::context;
 
-// Only the pages that are touched take memory. A guard page lies below.
-constexpr std::size_t kStackBytes = 256 << 10;
-
-}  // namespace
-
 struct Fiber::Entry {
   static void Run(context::detail::transfer_t from) {
-    auto* fiber = static_cast<Fiber*>(from.data);
-    fiber->Entered(from.fctx);
-    while (true) {
-      fiber->body_();
-      fiber->Suspend();
-    }
+    Fiber& previous = *static_cast<Fiber*>(from.data);
+    Fiber& fiber = *previous.next_;
+    fiber.Entered(previous, from.fctx);
+    while (true) fiber.body_();
   }
 };
 
-Fiber::Fiber(std::function<void()> body) : body_(std::move(body)) {
-  const context::stack_context stack =
-      context::protected_fixedsize_stack(kStackBytes).allocate();
-  stack_top_ = stack.sp;
-  stack_bytes_ = stack.size;
-  other_side_ =
-      context::detail::make_fcontext(stack.sp, stack.size, Entry::Run);
+Fiber::Fiber(std::function<void()> body, std::span<char> stack,
+             std::size_t bytes)
+    : body_(std::move(body)), stack_(stack), owns_stack_(stack.empty()) {
+  if (owns_stack_) {
+    // Only the pages that are touched take memory. A guard page lies below.
+    const context::stack_context made =
+        context::protected_fixedsize_stack(bytes).allocate();
+    stack_ = {static_cast<char*>(made.sp) - made.size, made.size};
+  }
+  Restart();
 #if PLUMBLINE_TSAN
-  sanitizer_fiber_ = __tsan_create_fiber(0);
+  tsan_fiber_ = __tsan_create_fiber(0);
 #endif
 }
 
 Fiber::~Fiber() {
 #if PLUMBLINE_TSAN
-  __tsan_destroy_fiber(sanitizer_fiber_);
+  if (body_) __tsan_destroy_fiber(tsan_fiber_);
 #endif
+  if (!owns_stack_) return;
 #if PLUMBLINE_ASAN
-  __asan_unpoison_memory_region(static_cast<char*>(stack_top_) - kStackBytes,
-                                kStackBytes);
+  __asan_unpoison_memory_region(stack_.data(), stack_.size());
 #endif
-  context::stack_context stack;
-  stack.sp = stack_top_;
-  stack.size = stack_bytes_;
-  context::protected_fixedsize_stack(kStackBytes).deallocate(stack);
+  context::stack_context made;
+  made.sp = stack_.data() + stack_.size();
+  made.size = stack_.size();
+  context::protected_fixedsize_stack().deallocate(made);
 }
 
-void Fiber::Resume() {
-  void* const target = other_side_;
+void Fiber::Restart() {
+  context_ = context::detail::make_fcontext(stack_.data() + stack_.size(),
+                                            stack_.size(), Entry::Run);
+}
+
+void Fiber::SwitchTo(Fiber& next) {
+  next_ = &next;
+  void* const target = next.context_;
 #if PLUMBLINE_ASAN
-  void* fake_stack = nullptr;
-  __sanitizer_start_switch_fiber(
-      &fake_stack, static_cast<char*>(stack_top_) - kStackBytes, kStackBytes);
+  __sanitizer_start_switch_fiber(&asan_fake_stack_, next.stack_.data(),
+                                 next.stack_.size());
 #endif
 #if PLUMBLINE_TSAN
-  sanitizer_caller_ = __tsan_get_current_fiber();
-  __tsan_switch_to_fiber(sanitizer_fiber_, 0);
+  if (!body_) tsan_fiber_ = __tsan_get_current_fiber();
+  __tsan_switch_to_fiber(next.tsan_fiber_, 0);
 #endif
-  other_side_ = context::detail::jump_fcontext(target, this).fctx;
-#if PLUMBLINE_ASAN
-  __sanitizer_finish_switch_fiber(fake_stack, nullptr, nullptr);
-#endif
+  const context::detail::transfer_t from =
+      context::detail::jump_fcontext(target, this);
+  Entered(*static_cast<Fiber*>(from.data), from.fctx);
 }
 
-void Fiber::Suspend() {
-  void* const target = other_side_;
+// NOLINTNEXTLINE(readability-convert-member-functions-to-static)
+void Fiber::Entered(Fiber& previous, void* its_context) {
 #if PLUMBLINE_ASAN
-  __sanitizer_start_switch_fiber(&fake_stack_, caller_stack_,
-                                 caller_stack_bytes_);
+  const void* bottom = nullptr;
+  std::size_t bytes = 0;
+  __sanitizer_finish_switch_fiber(asan_fake_stack_, &bottom, &bytes);
+  previous.stack_ = {static_cast<char*>(const_cast<void*>(bottom)), bytes};
 #endif
-#if PLUMBLINE_TSAN
-  __tsan_switch_to_fiber(sanitizer_caller_, 0);
-#endif
-  Entered(context::detail::jump_fcontext(target, nullptr).fctx);
-}
-
-void Fiber::Entered(void* caller) {
-#if PLUMBLINE_ASAN
-  __sanitizer_finish_switch_fiber(fake_stack_, &caller_stack_,
-                                  &caller_stack_bytes_);
-#endif
-  other_side_ = caller;
+  previous.context_ = its_context;
 }
 
 }  // namespace plumbline::internal

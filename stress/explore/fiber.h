@@ -1,45 +1,48 @@
-// A function on a stack of its own, which runs only when resumed. Boost.Context
-// switches the stacks, and the sanitizers are told of each switch.
+// A function on a stack of its own, which runs only when it is switched to.
+// Boost.Context switches the stacks, and the sanitizers are told of each
+// switch.
 
 #ifndef PLUMBLINE_STRESS_EXPLORE_FIBER_H_
 #define PLUMBLINE_STRESS_EXPLORE_FIBER_H_
 
 #include <cstddef>
 #include <functional>
+#include <span>
 
 namespace plumbline::internal {
 
 class Fiber {
  public:
-  // `body` starts at the first Resume, and again whenever it has returned. It
-  // must not throw. Destroying the fiber does not unwind it.
-  explicit Fiber(std::function<void()> body);
+  // Stands for whatever stack first switches away through it.
+  Fiber() = default;
+
+  // `body` starts at the first switch to it, and again whenever it returns. It
+  // must not throw. With no `stack`, it gets one of `bytes`. Destroying the
+  // fiber does not unwind it.
+  Fiber(std::function<void()> body, std::span<char> stack, std::size_t bytes);
   Fiber(const Fiber&) = delete;
   Fiber& operator=(const Fiber&) = delete;
   ~Fiber();
 
-  // From outside: runs it until it suspends or its body returns.
-  void Resume();
+  // For the one that is running. It returns when another switches back.
+  void SwitchTo(Fiber& next);
 
-  // From inside.
-  void Suspend();
+  // Forgets where it was, without unwinding.
+  void Restart();
 
  private:
   struct Entry;
 
-  void Entered(void* caller);
+  void Entered(Fiber& previous, void* its_context);
 
+  void* context_ = nullptr;
+  Fiber* next_ = nullptr;
   std::function<void()> body_;
-  void* stack_top_;
-  std::size_t stack_bytes_;
-  void* other_side_;  // Where the next switch goes.
+  std::span<char> stack_;
+  bool owns_stack_ = false;
 
-  // For the sanitizers.
-  [[maybe_unused]] void* fake_stack_ = nullptr;
-  [[maybe_unused]] const void* caller_stack_ = nullptr;
-  [[maybe_unused]] std::size_t caller_stack_bytes_ = 0;
-  [[maybe_unused]] void* sanitizer_fiber_ = nullptr;
-  [[maybe_unused]] void* sanitizer_caller_ = nullptr;
+  [[maybe_unused]] void* asan_fake_stack_ = nullptr;
+  [[maybe_unused]] void* tsan_fiber_ = nullptr;
 };
 
 }  // namespace plumbline::internal

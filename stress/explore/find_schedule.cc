@@ -4,6 +4,7 @@
 
 #include "plumbline/checkers/check.h"
 #include "plumbline/core/base/text.h"
+#include "plumbline/stress/explore/register_host.h"
 #include "plumbline/stress/explore/replay.h"
 #include "plumbline/stress/explore/strategy.h"
 
@@ -41,7 +42,8 @@ absl::StatusOr<ScheduleSearch> FindSchedule(
   const Guide guide(wanted, threads);
   const std::vector<std::uint64_t> operations =
       guide.Operations(target.max_operations);
-  Execution execution(target, threads);
+  PlainHost plain(target, threads);
+  Execution execution(plain.host, threads);
   ScheduleSearch search{.operations = wanted.size()};
   // Sampling is the likelier to find one; only the other can show there is
   // none.

@@ -120,6 +120,8 @@ class GuidedSampler : public Strategy, private Luck {
   }
 
   bool Draw(int thread, Use use, double probability) override {
+    // The same each time, so that the best schedule so far still fits.
+    if (use >= Use::kPick) return probability >= 0.5;
     Lane& lane = threads_[thread];
     if (use == Use::kChoice) {
       const std::size_t next = lane.choices_drawn++;

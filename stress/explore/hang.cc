@@ -32,6 +32,11 @@ Ending::Kind KindOfHang(const Execution& execution) {
                                       : Ending::Kind::kLivelock;
 }
 
+// Mostly a few steps, and now and then enough for a long call.
+std::uint64_t DrawTurnLength(Random& random) {
+  return 1 + random.Below(random.Chance(0.004) ? 512 : 4);
+}
+
 class Novelty {
  public:
   bool IsNew(const StepRecord& step) {
@@ -49,6 +54,21 @@ class Novelty {
   absl::flat_hash_set<std::tuple<int, unsigned, const void*, std::uint64_t>>
       seen_;
 };
+
+enum class Progress : std::uint8_t { kNone, kNewAccess, kCoin, kReturn };
+
+// It ends early at any progress, or where the thread only waits.
+Progress TakeTurn(Execution& execution, int thread, std::uint64_t steps,
+                  Novelty& novelty) {
+  do {
+    const StepRecord& step = execution.Step(thread);
+    if (step.returned) return Progress::kReturn;
+    if (novelty.IsNew(step))
+      return step.flips > 0 ? Progress::kCoin : Progress::kNewAccess;
+  } while (--steps > 0 && execution.thread(thread).status ==
+                              Execution::ThreadView::Status::kRunnable);
+  return Progress::kNone;
+}
 
 }  // namespace
 
@@ -108,15 +128,19 @@ Ending RunFairlyToReturn(Execution& execution, Random& random,
     for (int thread = 0; thread < execution.threads(); ++thread) {
       if (!execution.thread(thread).can_step()) continue;
       if (coins_fall && stale_turns < 2 && random.Chance(0.5)) continue;
-      const StepRecord& step = execution.Step(thread);
-      if (step.returned) return {};
-      coins_fall |= step.flips > 0;
-      if (novelty.IsNew(step)) stale_turns = 0;
+      const bool strict =
+          !execution.instrumented() || stale_turns <= kTellingTurns;
+      const Progress progress = TakeTurn(
+          execution, thread, strict ? 1 : DrawTurnLength(random), novelty);
+      if (progress == Progress::kReturn) return {};
+      coins_fall |= progress == Progress::kCoin;
+      if (progress != Progress::kNone) stale_turns = 0;
     }
     if (stale_turns == kTellingTurns) {
       telling_moves = execution.schedule().moves.size();
     }
   }
+  if (execution.done()) return {};
   return {KindOfHang(execution), telling_moves};
 }
 

@@ -4,6 +4,10 @@
 // returns, flips a coin, or makes an access that it has not made before, to the
 // same register from the same line with the same value. Locals cannot be seen,
 // so a loop that gives up after more turns than that is taken for a hang too.
+//
+// Code on registers gets strict turns, since its algorithms promise progress
+// under any schedule. Ordinary code counts on a real scheduler to break a tie,
+// as std::scoped_lock does, so its turns have lengths drawn at random.
 
 #ifndef PLUMBLINE_STRESS_EXPLORE_HANG_H_
 #define PLUMBLINE_STRESS_EXPLORE_HANG_H_

@@ -8,7 +8,7 @@
 namespace plumbline::internal {
 
 void Interleaving::NoteRegister(const void* address, const CellType& type) {
-  number_of_register_[address] = registers_named_[type.name]++;
+  number_of_register_[{address, type.name}] = registers_named_[type.name]++;
 }
 
 void Interleaving::NoteStep(const Execution& execution,
@@ -27,15 +27,21 @@ void Interleaving::NoteStep(const Execution& execution,
                    : kind == AccessKind::kWrite ? "  write "
                                                 : "  update ");
     row.name = type.name;
-    row.number = number_of_register_[step.access.address];
+    // Instrumented code's cells are not announced, and count from their first
+    // use.
+    if (!number_of_register_.contains({step.access.address, type.name}))
+      NoteRegister(step.access.address, type);
+    row.number = number_of_register_[{step.access.address, type.name}];
     row.value = kind == AccessKind::kReadModifyWrite
                     ? Concat(": ", type.format(step.before), " to ",
                              type.format(step.after))
                     : Concat(kind == AccessKind::kRead ? " = " : " := ",
                              type.format(step.after));
     if (step.access.verb != nullptr) {
-      row.text = Concat("  ", step.access.verb, " ");
+      row.text =
+          Concat("  ", step.access.verb, step.access.size == 0 ? "" : " ");
       row.value.clear();
+      if (step.access.size == 0) row.name.clear();
     }
     row.source = step.access.Source();
   }

@@ -43,7 +43,8 @@ class Interleaving {
 
   std::string Cell(const Row& row) const;
 
-  absl::flat_hash_map<const void*, std::size_t> number_of_register_;
+  absl::flat_hash_map<std::pair<const void*, std::string>, std::size_t>
+      number_of_register_;
   absl::flat_hash_map<std::string, std::size_t> registers_named_;
   std::vector<Row> rows_;
 };

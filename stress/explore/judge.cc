@@ -33,8 +33,20 @@ void Judge::MakeKey(const History& history) {
   }
 }
 
-absl::StatusOr<std::optional<Failure>> Judge::Assess(const Execution& execution,
+absl::Status Judge::CheckHistory(const Execution& execution) {
+  Host& host = execution.host();
+  absl::StatusOr<CheckResult> result;
+  host.RunBriefly(
+      [&] { result = Check(execution.history(), host.venue.check); });
+  // Copies, which last.
+  if (!result.ok()) return {result.status().code(), result.status().message()};
+  last_result_ = *result;
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::optional<Failure>> Judge::Assess(Execution& execution,
                                                      Ending ending) {
+  execution.Close();
   if (execution.fault().has_value()) ending = {Ending::Kind::kFault};
   const History& history = execution.history();
   const bool memorable = history.size() <= kLongestRemembered &&
@@ -43,9 +55,8 @@ absl::StatusOr<std::optional<Failure>> Judge::Assess(const Execution& execution,
     MakeKey(history);
     if (passed_.contains(key_)) return std::nullopt;
   }
-  absl::StatusOr<CheckResult> result = Check(history, options_);
-  if (!result.ok()) return result.status();
-  last_result_ = *std::move(result);
+  if (absl::Status checked = CheckHistory(execution); !checked.ok())
+    return checked;
   const bool passed = last_result_.verdict == Verdict::kLinearizable;
   if (passed && ending.kind == Ending::Kind::kFinished) {
     if (memorable && passed_.size() < kMostRemembered) passed_.insert(key_);
@@ -55,14 +66,19 @@ absl::StatusOr<std::optional<Failure>> Judge::Assess(const Execution& execution,
   Failure failure{last_result_, Ending::Kind::kFinished, history,
                   execution.schedule()};
   if (ending.hangs()) failure.schedule.Truncate(ending.telling_moves);
-  if (!passed) return failure;
+  const std::optional<Fault>& fault = execution.fault();
+  if (fault.has_value()) failure.fault = fault->kind;
+  if (last_result_.verdict == Verdict::kViolation ||
+      (!passed && !fault.has_value()))
+    return failure;
   failure.ending = ending.kind;
   CheckResult& verdict = failure.result;
   verdict.order.clear();
   verdict.calls_at_fault = false;
-  if (execution.fault().has_value()) {
-    verdict.verdict = Verdict::kViolation;
-    verdict.reason = *execution.fault();
+  if (fault.has_value()) {
+    verdict.verdict =
+        fault->certain ? Verdict::kViolation : Verdict::kUndecided;
+    verdict.reason = fault->reason;
     return failure;
   }
   verdict.verdict = ending.hangs() ? Verdict::kViolation : Verdict::kUndecided;
@@ -73,7 +89,7 @@ absl::StatusOr<std::optional<Failure>> Judge::Assess(const Execution& execution,
                    Counted(execution.steps_since_return(), "step"),
                    ", though the threads were not repeating themselves");
   failure.awaits_a_call =
-      execution.isolated() &&
+      execution.instrumented() &&
       std::ranges::any_of(execution.waiting(), [&](int thread) {
         const Obstruction* obstruction =
             execution.thread(thread).access.obstruction;

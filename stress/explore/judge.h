@@ -4,8 +4,9 @@
 #ifndef PLUMBLINE_STRESS_EXPLORE_JUDGE_H_
 #define PLUMBLINE_STRESS_EXPLORE_JUDGE_H_
 
+#include <optional>
 #include <string>
-#include <utility>
+#include <tuple>
 
 #include "absl/container/flat_hash_set.h"
 #include "absl/status/statusor.h"
@@ -17,6 +18,10 @@ namespace plumbline::internal {
 
 // An execution that did not pass.
 struct Failure {
+  auto Fields() {
+    return std::tie(result, ending, history, schedule, awaits_a_call, fault);
+  }
+
   CheckResult result;  // A hang is a violation, with the stuck calls.
   Ending::Kind ending =
       Ending::Kind::kFinished;  // That, if the history is at fault.
@@ -24,15 +29,14 @@ struct Failure {
   Schedule schedule;
   // Whether it hangs for want of a call, and so would with any fewer.
   bool awaits_a_call = false;
+  std::optional<Fault::Kind> fault{};  // Whether or not it is what is reported.
 };
 
 class Judge {
  public:
-  Judge(const Target& target, CheckOptions options)
-      : options_(WithModelOf(target, std::move(options))) {}
-
-  // Nothing if the execution passed. Fails if its history is ill-formed.
-  absl::StatusOr<std::optional<Failure>> Assess(const Execution& execution,
+  // Closes the execution. Nothing if it passed; fails if its history is
+  // ill-formed. One judge is for one Execution.
+  absl::StatusOr<std::optional<Failure>> Assess(Execution& execution,
                                                 Ending ending);
 
   // The latest that a checker gave.
@@ -40,8 +44,8 @@ class Judge {
 
  private:
   void MakeKey(const History& history);
+  absl::Status CheckHistory(const Execution& execution);
 
-  const CheckOptions options_;
   CheckResult last_result_;
   std::string key_;
   absl::flat_hash_set<std::string> passed_;

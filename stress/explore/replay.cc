@@ -3,11 +3,15 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/strings/str_join.h"
+#include "plumbline/checkers/wire.h"
+#include "plumbline/core/base/debugger.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/stress/explore/explore.h"
 #include "plumbline/stress/explore/interleaving.h"
 #include "plumbline/stress/explore/judge.h"
 #include "plumbline/stress/explore/scripted_luck.h"
+#include "plumbline/stress/explore/workers.h"
 
 namespace plumbline::internal {
 namespace {
@@ -16,38 +20,6 @@ template <typename... Parts>
 absl::Status Misfit(const Parts&... parts) {
   return absl::FailedPreconditionError(
       Concat("the schedule no longer fits the code: ", parts...));
-}
-
-absl::Status Follow(const Schedule& schedule, Execution& execution,
-                    Interleaving& interleaving) {
-  for (std::size_t i = 0; i < schedule.moves.size(); ++i) {
-    const Move move = schedule.moves[i];
-    const std::string place =
-        Concat("at step ", i + 1, ", thread ", move.thread);
-    if (!execution.thread(move.thread).alive()) {
-      return Misfit(place, " has already ended");
-    }
-    if (move.crash) {
-      execution.Crash(move.thread);
-      interleaving.NoteCrash(execution, move.thread);
-      continue;
-    }
-    if (execution.thread(move.thread).blocked())
-      return Misfit(place, " is blocked");
-    const StepRecord& step = execution.Step(move.thread);
-    interleaving.NoteStep(execution, step);
-    if (execution.schedule().checks[i] != schedule.checks[i]) {
-      return Misfit(place, " makes another access, or meets another value",
-                    step.accessed()
-                        ? Concat(", now on ", step.access.type->name, " (",
-                                 step.access.Source(), ")")
-                        : "");
-    }
-  }
-  if (execution.schedule().threads != schedule.threads) {
-    return Misfit("the threads flip another number of coins");
-  }
-  return absl::OkStatus();
 }
 
 absl::Status CompareCalls(const History& saved, const History& replayed) {
@@ -67,56 +39,229 @@ absl::Status CompareCalls(const History& saved, const History& replayed) {
                 saved.size());
 }
 
-}  // namespace
+// One run of a schedule, on a host.
+class Rerun {
+ public:
+  Rerun(Host& host, const Schedule& schedule, const History* saved,
+        const ReplayOptions& options)
+      : schedule_(schedule),
+        saved_(saved),
+        luck_(schedule),
+        execution_(host, static_cast<int>(schedule.threads.size())) {
+    execution_.rules() = schedule.rules;
+    execution_.on_create = [this](const void* address, const CellType& type) {
+      interleaving_.NoteRegister(address, type);
+    };
+    execution_.breakpoint = options.break_at;
+    execution_.on_breakpoint = options.on_break;
+  }
 
-absl::StatusOr<Replayed> Replay(const Target& target, const Schedule& schedule,
-                                const History* saved,
-                                const ReplayOptions& options) {
-  if (options.break_at > schedule.moves.size() ||
-      (options.break_at > 0 && schedule.moves[options.break_at - 1].crash)) {
-    return BadInput("there is no access at step ", options.break_at,
+  // `before_last_move` gets the interleaving up to there.
+  absl::StatusOr<Replayed> Run(
+      absl::FunctionRef<void(const Interleaving&)> before_last_move) {
+    if (schedule_.moves.empty()) before_last_move(interleaving_);
+    execution_.Start(schedule_.Operations(), luck_);
+    for (std::size_t i = 0; i < schedule_.moves.size() && !HasANewFault();
+         ++i) {
+      if (i + 1 == schedule_.moves.size()) before_last_move(interleaving_);
+      if (absl::Status followed = Follow(i); !followed.ok()) return followed;
+    }
+    const absl::StatusOr<Ending> ending = HasANewFault() ? Ending() : Finish();
+    if (!ending.ok()) return ending.status();
+
+    Judge judge;
+    const auto failure = judge.Assess(execution_, *ending);
+    if (!failure.ok()) return failure.status();
+    History history = execution_.history();
+    const std::optional<Value>& initial = execution_.host().venue.check.initial;
+    if (initial.has_value()) history.header()["initial"] = *initial;
+    return Replayed{
+        std::move(history),
+        failure->has_value() ? (*failure)->result : judge.last_result(),
+        interleaving_.Lines(), interleaving_.Accesses()};
+  }
+
+  const std::optional<Fault>& fault() const { return execution_.fault(); }
+
+ private:
+  bool IsOfVersion1() const {
+    return execution_.instrumented() && schedule_.rules.version == 1;
+  }
+
+  // One that the release which saved the schedule could not see.
+  bool HasANewFault() const {
+    return IsOfVersion1() && fault().has_value() &&
+           execution_.schedule().moves.size() < schedule_.moves.size();
+  }
+
+  bool Fits(const StepRecord& step, char check) const {
+    if (check == execution_.schedule().checks.back() ||
+        check == Schedule::kAnyCheck)
+      return true;
+    // Version 1 took the value from the thread's next access, if that was to
+    // the same address.
+    const Execution::ThreadView& thread = execution_.thread(step.thread);
+    return IsOfVersion1() && thread.alive() && !thread.at_call &&
+           thread.access.address == step.access.address &&
+           check == CheckCharacter(step.access, thread.access.Load());
+  }
+
+  absl::Status Follow(std::size_t index) {
+    const Move move = schedule_.moves[index];
+    const std::string place =
+        Concat("at step ", index + 1, ", thread ", move.thread);
+    if (!execution_.thread(move.thread).alive())
+      return Misfit(place, " has already ended");
+    if (move.crash) {
+      execution_.Crash(move.thread);
+      interleaving_.NoteCrash(execution_, move.thread);
+      return absl::OkStatus();
+    }
+    if (execution_.thread(move.thread).blocked())
+      return Misfit(place, " is blocked");
+    const StepRecord& step = execution_.Step(move.thread);
+    interleaving_.NoteStep(execution_, step);
+    if (Fits(step, schedule_.checks[index]) ||
+        (IsOfVersion1() && fault().has_value()))
+      return absl::OkStatus();
+    return Misfit(place, " makes another access, or meets another value",
+                  step.accessed() ? Concat(", now on ", step.access.type->name,
+                                           " (", step.access.Source(), ")")
+                                  : "");
+  }
+
+  absl::StatusOr<Ending> Finish() {
+    const bool hangs = saved_ != nullptr && saved_->header().contains("hang");
+    // The idle turns of a hang are cut off, but not what was drawn in them.
+    const auto fits = [hangs](const Schedule::Thread& is,
+                              const Schedule::Thread& was) {
+      return is.coins == was.coins && (hangs || is.choices == was.choices);
+    };
+    if (!std::ranges::equal(execution_.schedule().threads, schedule_.threads,
+                            fits))
+      return Misfit("the threads flip another number of coins");
+    if (saved_ == nullptr) return Ending();
+    if (absl::Status same = CompareCalls(*saved_, execution_.history());
+        !same.ok())
+      return same;
+    if (!hangs) return Ending();
+    Random random(0);
+    const std::uint64_t most = ExploreOptions().max_steps;
+    const Ending ending = RunFairlyToReturn(execution_, random, most);
+    if (ending.hangs()) return ending;
+    // Version 1 saw hangs that no real scheduler would cause.
+    if (IsOfVersion1()) return RunFairlyToEnd(execution_, random, most);
+    return Misfit("the threads do not hang");
+  }
+
+  const Schedule& schedule_;
+  const History* const saved_;
+  ScriptedLuck luck_;
+  Interleaving interleaving_;
+  Execution execution_;
+};
+
+// Runs it once more where unseen code matters: to list that, or to learn
+// whether a race is still there if that code synchronises.
+absl::StatusOr<Replayed> ReplayOn(
+    Host& host, const Schedule& schedule, const History* saved,
+    const ReplayOptions& options,
+    absl::FunctionRef<void(const Interleaving&)> before_last_move) {
+  host.names_places = !options.lists_unseen_code;
+  std::optional<Rerun> rerun(std::in_place, host, schedule, saved, options);
+  absl::StatusOr<Replayed> replayed = rerun->Run(before_last_move);
+  const std::optional<Fault> fault = rerun->fault();
+  const bool is_race = replayed.ok() && fault.has_value() &&
+                       fault->kind == Fault::Kind::kRace &&
+                       fault->reason == replayed->result.reason;
+  if (!replayed.ok() || !host.venue.isolated ||
+      !(is_race || options.lists_unseen_code))
+    return replayed;
+
+  host.WatchUnseenCode(is_race);
+  rerun.emplace(host, schedule, saved, options);
+  rerun->Run([](const Interleaving&) {}).IgnoreError();
+  replayed->unseen.assign(host.unseen.begin(), host.unseen.end());
+  if (is_race && !rerun->fault().has_value() && !host.unseen.empty()) {
+    replayed->result.verdict = Verdict::kUndecided;
+    replayed->result.reason +=
+        Concat("; but the threads ran code that is not instrumented, in ",
+               absl::StrJoin(host.unseen, " and "),
+               ", which may synchronise them: instrument that too, or suppress "
+               "the race");
+  }
+  return replayed;
+}
+
+absl::Status CheckBounds(const Target& target, const Schedule& schedule,
+                         std::uint64_t break_at) {
+  if (break_at > schedule.moves.size() ||
+      (break_at > 0 && schedule.moves[break_at - 1].crash)) {
+    return BadInput("there is no access at step ", break_at,
                     "; the schedule has ",
                     Counted(schedule.moves.size(), "step"));
   }
   for (const Schedule::Thread& thread : schedule.threads) {
-    if (thread.operations > target.max_operations) {
+    if (thread.operations > target.max_operations)
       return Misfit("a thread may call only ", target.max_operations, " times");
-    }
   }
-  Interleaving interleaving;
-  ScriptedLuck luck(schedule);
-  Execution execution(target, static_cast<int>(schedule.threads.size()));
-  execution.on_create = [&](const void* address, const CellType& type) {
-    interleaving.NoteRegister(address, type);
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<Replayed> ReplayAt(Venue venue, const Schedule& schedule,
+                                  const History* saved,
+                                  const ReplayOptions& options) {
+  if (absl::Status fits = CheckBounds(venue.target, schedule, options.break_at);
+      !fits.ok())
+    return fits;
+  venue.threads = static_cast<int>(schedule.threads.size());
+  venue.rules = schedule.rules;
+  const Value* initial =
+      saved != nullptr ? FromHeader(*saved, "initial") : nullptr;
+  if (initial != nullptr) venue.check.initial = *initial;
+  const Value* fault = saved != nullptr ? FromHeader(*saved, "fault") : nullptr;
+  const bool fatal = fault != nullptr &&
+                     fault->AsString().value_or("").starts_with(kDeathReason);
+  if (fatal && !DebuggerIsAttached()) venue.isolated = true;
+
+  absl::Status status;
+  std::optional<Replayed> replayed;
+  const auto run = [&](Host& host, Job::Send send) {
+    const auto outcome = ReplayOn(
+        host, schedule, saved, options, [&](const Interleaving& so_far) {
+          if (fatal)
+            send(Pack(absl::OkStatus(),
+                      std::optional(Replayed{
+                          *saved, {}, so_far.Lines(), so_far.Accesses()})));
+        });
+    send(Pack(outcome.status(),
+              outcome.ok() ? std::optional(*outcome) : std::nullopt));
   };
-  execution.breakpoint = options.break_at;
-  execution.on_breakpoint = options.on_break;
-  execution.Start(schedule.Operations(), luck);
-  absl::Status status = Follow(schedule, execution, interleaving);
-
-  Ending ending;
-  CheckOptions check;
-  if (status.ok() && saved != nullptr) {
-    status = CompareCalls(*saved, execution.history());
-    const Value::Object& header = saved->header();
-    if (header.contains("initial")) check.initial = header.at("initial");
-    if (header.contains("hang")) {
-      Random random(0);
-      ending = RunFairlyToReturn(execution, random, ExploreOptions().max_steps);
-      if (!ending.hangs()) status.Update(Misfit("the threads do not hang"));
+  const auto receive = [&](std::string_view message) {
+    Unpack(message, status, replayed);
+    return true;
+  };
+  const auto mourn = [&](const Death& death) {
+    if (replayed.has_value() && death.under_test) {
+      replayed->result = ResultOfDeath(death, venue);
+    } else {
+      status = Misfit("the process ", death.how);
     }
-  }
+    return false;
+  };
+  const absl::Status ran =
+      RunJob(venue, {run, receive, mourn, 1, options.quiet});
+  status.Update(ran);
   if (!status.ok()) return status;
+  return std::move(replayed).value();
+}
 
-  Judge judge(target, check);
-  auto failure = judge.Assess(execution, ending);
-  if (!failure.ok()) return failure.status();
-  History history = execution.history();
-  if (check.initial) history.header()["initial"] = *check.initial;
-  return Replayed{
-      std::move(history),
-      failure->has_value() ? (*failure)->result : judge.last_result(),
-      interleaving.Lines(), interleaving.Accesses()};
+absl::StatusOr<Replayed> Replay(const Target& target, const Schedule& schedule,
+                                const History* saved,
+                                const ReplayOptions& options) {
+  return ReplayAt({target, WithModelOf(target, {})}, schedule, saved, options);
 }
 
 }  // namespace plumbline::internal

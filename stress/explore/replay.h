@@ -8,11 +8,13 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "plumbline/checkers/verdict.h"
 #include "plumbline/core/annotations.h"
+#include "plumbline/stress/explore/host.h"
 #include "plumbline/stress/explore/schedule.h"
 #include "plumbline/stress/target.h"
 
@@ -21,19 +23,32 @@ namespace plumbline::internal {
 struct ReplayOptions {
   // Runs `on_break` on the thread's own stack, before this step's access.
   std::uint64_t break_at = 0;
-  std::function<void()> on_break;
+  std::function<void()> on_break{};
+
+  bool quiet = false;  // What isolated code prints is dropped.
+  bool lists_unseen_code = false;
 };
 
 struct Replayed {
+  auto Fields() {
+    return std::tie(history, result, interleaving, accesses, unseen);
+  }
+
   History history;
   CheckResult result;
-  std::vector<std::string> interleaving;
-  std::vector<Annotation> accesses;
+  std::vector<std::string> interleaving{};
+  std::vector<Annotation> accesses{};
+  std::vector<std::string> unseen{};  // See Host::WatchUnseenCode.
 };
 
 // Follows `schedule` exactly. If `saved` is given, the outcome must be that
 // history, and any hang that its header names. Fails with kFailedPrecondition,
 // naming the step, where the code does something else.
+absl::StatusOr<Replayed> ReplayAt(Venue venue, const Schedule& schedule,
+                                  const History* saved,
+                                  const ReplayOptions& options = {});
+
+// The same for code on registers.
 absl::StatusOr<Replayed> Replay(const Target& target, const Schedule& schedule,
                                 const History* saved,
                                 const ReplayOptions& options = {});

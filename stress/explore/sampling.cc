@@ -12,54 +12,52 @@
 namespace plumbline::internal {
 namespace {
 
-std::uint64_t SeedOfShard(const ExploreOptions& options) {
-  if (options.shard.count == 1) return options.seed;
-  return Random(Random(options.seed).Next() + options.shard.index).Next();
+std::uint64_t SeedOfBatch(const ExploreOptions& options, std::uint64_t batch) {
+  const std::uint64_t shard =
+      Random(Random(options.seed).Next() + options.shard.index).Next();
+  return Random(shard + batch).Next();
 }
 
-class Sampler : public Strategy {
+class Sampler : public Strategy, private Director {
  public:
-  explicit Sampler(const ExploreOptions& options)
-      : options_(options), random_(SeedOfShard(options)) {}
+  Sampler(const ExploreOptions& options, std::uint64_t batch)
+      : options_(options), random_(SeedOfBatch(options, batch)) {}
 
   Ending RunNext(Execution& execution,
                  std::span<const std::uint64_t> operations) final {
-    // Real code often spins for a while, and only then goes to sleep.
-    if (execution.isolated())
+    if (execution.instrumented()) {
+      // Real code often spins for a while, and only then goes to sleep.
       execution.SetPatience(random_.Chance(0.25) ? 64 : 4);
+      // Few faults need that, and it makes the rest harder to hit.
+      execution.rules().allocations_are_steps = random_.Chance(0.1);
+    }
     execution.Start(operations, luck_);
-    if (usual_length_ == 0) usual_length_ = 4 * operations.size();
+    const bool first = usual_length_ == 0;
+    if (first) usual_length_ = 4 * operations.size();
     Prepare(execution);
-    const int crashes = random_.Below(options_.crashes + 1);
+    const int crashes =
+        options_.crashes > 0 ? random_.Below(options_.crashes + 1) : 0;
     DrawPoints(std::min(crashes, execution.threads()), crash_points_);
-    // An unfair schedule can keep a correct object from ever returning.
-    const std::uint64_t fair_after = 200 * operations.size();
 
     Ending ending;
     const std::vector<Move>& moves = execution.schedule().moves;
     while (!execution.done() && ending.kind == Ending::Kind::kFinished) {
-      if (execution.runnable().empty() ||
-          execution.steps_since_return() >= fair_after) {
+      if (StepsUntilFair(execution) == 0) {
         ending = RunFairlyToReturn(execution, random_, options_.max_steps);
-        continue;
-      }
-      const auto [thread, steps] = Pick(execution);
-      if (Reached(crash_points_, moves.size())) {
-        execution.Crash(thread);
+      } else if (Reached(crash_points_, moves.size())) {
+        execution.Crash(Pick(execution).thread);
       } else {
-        execution.Burst(
-            thread, std::min({steps, StepsUntil(crash_points_, moves.size()),
-                              fair_after - execution.steps_since_return()}));
+        execution.Run(*this);
       }
     }
-    usual_length_ = (7 * usual_length_ + moves.size() + 7) / 8;
+    usual_length_ =
+        first ? moves.size() + 1 : (7 * usual_length_ + moves.size() + 7) / 8;
     return ending;
   }
 
  protected:
   virtual void Prepare(const Execution& execution) = 0;
-  // A runnable thread, and for how many steps it may go on.
-  using Turn = std::pair<int, std::uint64_t>;
+  // Of a runnable thread.
   virtual Turn Pick(const Execution& execution) = 0;
 
   // Steps at which something is to happen, the first last.
@@ -85,6 +83,23 @@ class Sampler : public Strategy {
   Random random_;
 
  private:
+  // An unfair schedule can keep a correct object from ever returning.
+  static std::uint64_t StepsUntilFair(const Execution& execution) {
+    const std::uint64_t most =
+        execution.runnable().empty() ? 0 : 200 * execution.threads();
+    return most - std::min(most, execution.steps_since_return());
+  }
+
+  Turn NextTurn(const Execution& execution) final {
+    const std::uint64_t step = execution.schedule().moves.size();
+    const std::uint64_t most = StepsUntilFair(execution);
+    if (most == 0 || (!crash_points_.empty() && crash_points_.back() <= step))
+      return {};
+    const Turn turn = Pick(execution);
+    return {turn.thread,
+            std::min({turn.steps, StepsUntil(crash_points_, step), most})};
+  }
+
   SeededLuck luck_{random_};
   std::uint64_t usual_length_ = 0;
   std::vector<std::uint64_t> crash_points_;
@@ -99,9 +114,9 @@ class RandomStrategy : public Sampler {
   void Prepare(const Execution& execution) override {
     constexpr std::array kSwitchChances = {1.0, 0.5, 0.2, 0.1, 0.05, 0.03};
     switch_chance_ = kSwitchChances[random_.Below(kSwitchChances.size())];
-    log_of_staying_ = std::log1p(-switch_chance_);
+    if (switch_chance_ < 1) log_of_staying_ = std::log(static_cast<float>(1 - switch_chance_));
     lockstep_ = random_.Chance(0.05);
-    stalls_updates_ = execution.isolated() && random_.Chance(0.5);
+    stalls_updates_ = execution.instrumented() && random_.Chance(0.5);
     last_ = 0;
   }
 
@@ -128,14 +143,15 @@ class RandomStrategy : public Sampler {
     std::uint64_t steps = 1;
     // Geometric, by inversion.
     if (switch_chance_ < 1) {
-      steps += static_cast<std::uint64_t>(std::log1p(-random_.Fraction()) /
-                                          log_of_staying_);
+      steps += static_cast<std::uint64_t>(
+          std::log(static_cast<float>(1 - random_.Fraction())) /
+          log_of_staying_);
     }
     return {runnable[random_.Below(runnable.size())], steps};
   }
 
   double switch_chance_ = 1;
-  double log_of_staying_ = 0;
+  float log_of_staying_ = 0;
   bool lockstep_ = false;
   bool stalls_updates_ = false;
   int last_ = 0;
@@ -177,12 +193,14 @@ class PctStrategy : public Sampler {
 
 }  // namespace
 
-std::unique_ptr<Strategy> MakeRandomStrategy(const ExploreOptions& options) {
-  return std::make_unique<RandomStrategy>(options);
+std::unique_ptr<Strategy> MakeRandomStrategy(const ExploreOptions& options,
+                                             std::uint64_t batch) {
+  return std::make_unique<RandomStrategy>(options, batch);
 }
 
-std::unique_ptr<Strategy> MakePctStrategy(const ExploreOptions& options) {
-  return std::make_unique<PctStrategy>(options);
+std::unique_ptr<Strategy> MakePctStrategy(const ExploreOptions& options,
+                                          std::uint64_t batch) {
+  return std::make_unique<PctStrategy>(options, batch);
 }
 
 }  // namespace plumbline::internal

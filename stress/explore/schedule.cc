@@ -1,5 +1,6 @@
 #include "plumbline/stress/explore/schedule.h"
 
+#include <algorithm>
 #include <optional>
 #include <utility>
 
@@ -47,6 +48,26 @@ absl::Status AppendRun(const Value& run, Schedule& schedule) {
                           R"( is not [thread, steps] or [thread, "crash"])"));
 }
 
+absl::StatusOr<Rules> RulesFrom(const Value& value) {
+  if (value.is_null()) return Rules();
+  const std::int64_t version = Field(value, "version").AsInt().value_or(0);
+  if (version > Rules::kLatest) {
+    return BadInput("the schedule has rules of version ", version,
+                    ", and needs a newer Plumbline");
+  }
+  const auto allocations = Field(value, "allocations_are_steps").AsBool();
+  const std::int64_t steady = Field(value, "steady_start").AsInt().value_or(-1);
+  const std::int64_t system = Field(value, "system_start").AsInt().value_or(-1);
+  constexpr std::int64_t kLatestStart = std::int64_t{1} << 32;
+  if (version < 1 || !allocations || std::min(steady, system) < 0 ||
+      std::max(steady, system) > kLatestStart) {
+    return Malformed(
+        "its rules need version, allocations_are_steps, steady_start and "
+        "system_start");
+  }
+  return Rules{static_cast<int>(version), *allocations, steady, system};
+}
+
 }  // namespace
 
 void Schedule::Truncate(std::size_t count) {
@@ -64,9 +85,11 @@ std::vector<std::uint64_t> Schedule::Operations() const {
 Value Schedule::ToValue() const {
   Value::Array thread_values;
   for (const Thread& thread : threads) {
-    thread_values.emplace_back(Value::Object{{"operations", thread.operations},
-                                             {"coins", thread.coins},
-                                             {"choices", thread.choices}});
+    Value::Object members = {{"operations", thread.operations},
+                             {"coins", thread.coins},
+                             {"choices", thread.choices}};
+    if (!thread.picks.empty()) members["picks"] = thread.picks;
+    thread_values.emplace_back(std::move(members));
   }
   Value::Array runs;
   for (std::size_t first = 0, end = 0; first < moves.size(); first = end) {
@@ -75,9 +98,17 @@ Value Schedule::ToValue() const {
     runs.emplace_back(
         Value::Array{move.thread, move.crash ? "crash" : Value(end - first)});
   }
-  return Value::Object{{"threads", std::move(thread_values)},
-                       {"moves", std::move(runs)},
-                       {"checks", checks}};
+  Value::Object members = {{"threads", std::move(thread_values)},
+                           {"moves", std::move(runs)},
+                           {"checks", checks}};
+  if (rules != Rules()) {
+    members["rules"] =
+        Value::Object{{"version", rules.version},
+                      {"allocations_are_steps", rules.allocations_are_steps},
+                      {"steady_start", rules.steady_start},
+                      {"system_start", rules.system_start}};
+  }
+  return members;
 }
 
 absl::StatusOr<Schedule> Schedule::FromValue(const Value& value) {
@@ -91,7 +122,9 @@ absl::StatusOr<Schedule> Schedule::FromValue(const Value& value) {
     return Malformed(
         Concat("it needs 1 to ", kMaxSimulatedThreads, " threads"));
   }
-  Schedule schedule{.checks = std::string(*checks)};
+  const absl::StatusOr<Rules> rules = RulesFrom(Field(value, "rules"));
+  if (!rules.ok()) return rules.status();
+  Schedule schedule{.checks = std::string(*checks), .rules = *rules};
   for (const Value& thread : *threads) {
     const auto operations = Field(thread, "operations").AsInt();
     const auto coins = Bits(Field(thread, "coins"));
@@ -99,8 +132,11 @@ absl::StatusOr<Schedule> Schedule::FromValue(const Value& value) {
     if (operations.value_or(-1) < 0 || !coins || !choices) {
       return Malformed("each thread needs operations, coins and choices");
     }
-    schedule.threads.push_back(
-        {static_cast<std::uint64_t>(*operations), *coins, *choices});
+    const Value& picks = Field(thread, "picks");
+    if (!picks.is_null() && !Bits(picks))
+      return Malformed("picks are 0s and 1s");
+    schedule.threads.push_back({static_cast<std::uint64_t>(*operations), *coins,
+                                *choices, Bits(picks).value_or("")});
   }
   for (const Value& run : *runs) {
     if (absl::Status added = AppendRun(run, schedule); !added.ok())

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -22,17 +23,34 @@ struct Move {
   bool crash = false;  // Else the thread takes one step.
 };
 
+// What makes a step in instrumented code, and where its clocks start.
+struct Rules {
+  // Version 1 has steps only for atomics, mutexes, condition variables,
+  // futexes, initialisations and yields, and only one way to hand out memory.
+  static constexpr int kLatest = 2;
+
+  bool operator==(const Rules&) const = default;
+
+  int version = 1;
+  bool allocations_are_steps = false;
+  std::int64_t steady_start = 0;  // In seconds.
+  std::int64_t system_start = 0;
+};
+
 struct Schedule {
   struct Thread {
     bool operator==(const Thread&) const = default;
+    auto Fields() { return std::tie(operations, coins, choices, picks); }
 
     std::uint64_t operations = 0;
     // In order, as '0' and '1'.
     std::string coins;
     std::string choices;  // Of the workload.
+    std::string picks;    // Of the host.
   };
 
   bool operator==(const Schedule&) const = default;
+  auto Fields() { return std::tie(threads, moves, checks, rules); }
 
   // Keeps the first `count` moves.
   void Truncate(std::size_t count);
@@ -47,6 +65,9 @@ struct Schedule {
   // A character for each move, made from the access, the register's name and
   // its value, by which a replay notices that the code has changed.
   std::string checks;
+  static constexpr char kAnyCheck = '?';  // For a step that never ended.
+
+  Rules rules{};
 };
 
 }  // namespace plumbline::internal

@@ -4,6 +4,7 @@
 #ifndef PLUMBLINE_STRESS_EXPLORE_SCRIPTED_LUCK_H_
 #define PLUMBLINE_STRESS_EXPLORE_SCRIPTED_LUCK_H_
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <vector>
@@ -20,14 +21,17 @@ class ScriptedLuck : public Luck {
 
   bool Draw(int thread, Use use, double probability) override {
     const Schedule::Thread& plan = script_.threads[thread];
-    const std::string& bits = use == Use::kCoin ? plan.coins : plan.choices;
-    const std::size_t next = used_[thread][static_cast<int>(use)]++;
+    const std::string& bits = use == Use::kCoin     ? plan.coins
+                              : use == Use::kChoice ? plan.choices
+                                                    : plan.picks;
+    const std::size_t next =
+        used_[thread][static_cast<int>(std::min(use, Use::kPick))]++;
     return next < bits.size() ? bits[next] == '1' : spare_.Chance(probability);
   }
 
  private:
   const Schedule& script_;
-  std::vector<std::array<std::size_t, 2>> used_;
+  std::vector<std::array<std::size_t, 3>> used_;
   Random spare_{0};
 };
 

@@ -5,8 +5,10 @@
 #include <utility>
 #include <vector>
 
+#include "plumbline/checkers/wire.h"
 #include "plumbline/stress/explore/scripted_luck.h"
 #include "plumbline/stress/explore/strategy.h"
+#include "plumbline/stress/explore/workers.h"
 
 namespace plumbline::internal {
 namespace {
@@ -36,15 +38,14 @@ auto SizeOf(const Failure& failure) {
 
 class Shrinker {
  public:
-  Shrinker(const Target& target, const ExploreOptions& options, Failure failure)
-      : target_(target), options_(options), best_(std::move(failure)) {}
+  Shrinker(Host& host, const ExploreOptions& options, Failure failure)
+      : host_(host), options_(options), best_(std::move(failure)) {}
 
   Failure Run() && {
     const bool keeps_calls = best_.awaits_a_call;
     if (!keeps_calls) SearchSmallerScenarios();
-    Execution execution(target_,
-                        static_cast<int>(best_.schedule.threads.size()));
-    Judge judge(target_, options_.check);
+    Execution execution(host_, static_cast<int>(best_.schedule.threads.size()));
+    Judge judge;
     for (bool smaller = true; smaller;) {
       smaller = !keeps_calls && DropOperations(execution, judge);
       smaller |= CutTail(execution, judge);
@@ -57,13 +58,12 @@ class Shrinker {
   static constexpr std::uint64_t kStepsForAScenario = 300'000;
   static constexpr std::uint64_t kStepsForEdits = 5'000'000;
 
-  bool Consider(const Execution& execution, const Ending& ending,
-                Judge& judge) {
+  bool Consider(Execution& execution, const Ending& ending, Judge& judge) {
     auto assessed = judge.Assess(execution, ending);
     if (!assessed.ok() || !assessed->has_value()) return false;
     Failure& failure = **assessed;
     if (failure.result.verdict != Verdict::kViolation ||
-        failure.ending != best_.ending ||
+        failure.ending != best_.ending || failure.fault != best_.fault ||
         failure.awaits_a_call != best_.awaits_a_call ||
         SizeOf(failure) >= SizeOf(best_)) {
       return false;
@@ -76,7 +76,7 @@ class Shrinker {
     const auto threads = static_cast<int>(best_.schedule.threads.size());
     const std::uint64_t operations = best_.schedule.threads[0].operations;
     const auto next = [](auto size) { return size < 4 ? size + 1 : 2 * size; };
-    for (int t = target_.min_threads; t <= threads; t = next(t)) {
+    for (int t = host_.venue.target.min_threads; t <= threads; t = next(t)) {
       for (std::uint64_t each = 1; each <= operations; each = next(each)) {
         if (t == threads && each == operations) return;
         if (SearchScenario(std::vector(t, each))) return;
@@ -85,9 +85,9 @@ class Shrinker {
   }
 
   bool SearchScenario(const std::vector<std::uint64_t>& operations) {
-    Execution execution(target_, static_cast<int>(operations.size()));
-    Judge judge(target_, options_.check);
-    const auto strategy = MakeRandomStrategy(options_);
+    Execution execution(host_, static_cast<int>(operations.size()));
+    Judge judge;
+    const auto strategy = MakeRandomStrategy(options_, 0);
     const std::uint64_t budget =
         kStepsForAScenario / (operations.size() > 1 ? 1 : 20);
     for (std::uint64_t runs = 0; runs + execution.effort() < budget; ++runs) {
@@ -101,6 +101,7 @@ class Shrinker {
   bool Try(const Schedule& plan, Execution& execution, Judge& judge) {
     if (execution.effort() > kStepsForEdits) return false;
     ScriptedLuck luck(plan);
+    execution.rules() = plan.rules;
     execution.Start(plan.Operations(), luck);
     for (const Move move : plan.moves) {
       if (!execution.thread(move.thread).alive()) continue;
@@ -182,16 +183,31 @@ class Shrinker {
     return smaller;
   }
 
-  const Target& target_;
+  Host& host_;
   const ExploreOptions& options_;
   Failure best_;
 };
 
 }  // namespace
 
-Failure Shrink(const Target& target, const ExploreOptions& options,
+Failure Shrink(const Venue& venue, const ExploreOptions& options,
                Failure failure) {
-  return Shrinker(target, options, std::move(failure)).Run();
+  // Each try of these takes the hang timeout, or a worker.
+  if (failure.fault == Fault::Kind::kStuck ||
+      failure.fault == Fault::Kind::kDeath)
+    return failure;
+  RunJob(venue, {.run =
+                     [&](Host& host, Job::Send send) {
+                       send(Pack(Shrinker(host, options, failure).Run()));
+                     },
+                 .receive =
+                     [&](std::string_view message) {
+                       Unpack(message, failure);
+                       return true;
+                     },
+                 .quiet = true})
+      .IgnoreError();  // The failure as it was found still stands.
+  return failure;
 }
 
 }  // namespace plumbline::internal

@@ -12,7 +12,7 @@
 
 namespace plumbline::internal {
 
-Failure Shrink(const Target& target, const ExploreOptions& options,
+Failure Shrink(const Venue& venue, const ExploreOptions& options,
                Failure failure);
 
 }  // namespace plumbline::internal

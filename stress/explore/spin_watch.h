@@ -26,7 +26,8 @@ class SpinWatch {
 
   // Brent's cycle detection, over what was read and where in the code.
   void NoteRead(const Access& access, std::uint64_t value) {
-    const Read read = {access.address, access.type, value, access.place()};
+    const Read read = {access.address, access.type, value, access.place(),
+                       access.size};
     if (!turn_.empty() && read == turn_[repeats_ % turn_.size()]) {
       ++repeats_;
       return;
@@ -49,7 +50,7 @@ class SpinWatch {
 
   bool AnyValueChanged() const {
     return std::any_of(turn_.begin(), turn_.end(), [](const Read& read) {
-      return read.type->load(read.address) != read.value;
+      return read.type->load(read.address, read.size) != read.value;
     });
   }
 
@@ -61,6 +62,7 @@ class SpinWatch {
     const CellType* type;
     std::uint64_t value;
     std::uint32_t line;
+    std::uint32_t size;
   };
 
   std::vector<Read> turn_;

@@ -5,6 +5,11 @@
 // many calls of each thread had returned before it, and the history follows as
 // well. Add the values of the registers that have been written, and two
 // executions with one key have the same futures and the same verdicts.
+//
+// A value may stand for a node, though, and which one depends on who asked the
+// allocator first. So the key also has the order in which threads made
+// registers, and a value that may be an address comes with the write that put
+// it there.
 
 #ifndef PLUMBLINE_STRESS_EXPLORE_STATE_KEY_H_
 #define PLUMBLINE_STRESS_EXPLORE_STATE_KEY_H_
@@ -31,7 +36,7 @@ class StateKey {
   const std::string& Of(const Execution& execution, std::uint64_t extra);
 
  private:
-  enum Tag : std::uint8_t { kDraw, kValue, kOrder };
+  enum Tag : std::uint8_t { kDraw, kValue, kOrder, kOrigin };
 
   struct ThreadState {
     std::uint64_t observed = 0;  // A node of the trie.
@@ -42,8 +47,16 @@ class StateKey {
 
   void Observe(int thread, Tag tag, std::uint64_t value);
   void Append(std::uint64_t number);
+  // 0 for a plain value.
+  std::uint64_t OriginOf(const void* address, std::uint64_t value) const;
+
+  std::uint64_t Extend(std::uint64_t node, Tag tag, std::uint64_t value);
 
   std::vector<ThreadState> threads_;
+  std::uint64_t makers_ = 0;  // A node of the trie.
+  // Of each register that may hold an address: its writer, and that one's
+  // state.
+  std::vector<std::pair<const void*, std::uint64_t>> origins_;
   // A trie of all sequences observed: (node and tag, value) to the next node.
   absl::flat_hash_map<std::pair<std::uint64_t, std::uint64_t>, std::uint64_t>
       trie_;

@@ -32,14 +32,17 @@ class Strategy {
   virtual std::uint64_t max_flips() const { return 0; }
 };
 
-// `options` must outlive each of these.
+// `options` must outlive each of these. Each `batch` has a random sequence of
+// its own.
 
 // Each schedule draws how often it switches threads.
-std::unique_ptr<Strategy> MakeRandomStrategy(const ExploreOptions& options);
+std::unique_ptr<Strategy> MakeRandomStrategy(const ExploreOptions& options,
+                                             std::uint64_t batch);
 
 // Burckhardt, Kothari, Musuvathi and Nagarakatte (ASPLOS 2010): the thread of
 // highest priority runs, and at depth - 1 random steps it drops to the lowest.
-std::unique_ptr<Strategy> MakePctStrategy(const ExploreOptions& options);
+std::unique_ptr<Strategy> MakePctStrategy(const ExploreOptions& options,
+                                          std::uint64_t batch);
 
 // Every schedule, coin and choice, depth first; exhaustive.cc says how most are
 // skipped. With a guide, a schedule that does not end as kPruned reached it,

@@ -1,37 +1,76 @@
+find_library(PLUMBLINE_LIBDW dw)
+if(NOT PLUMBLINE_LIBDW)
+  message(WARNING "plumbline_instrument needs elfutils' libdw: apt-get install libdw-dev")
+endif()
+
 plumbline_library(unmodified
   SOURCES
-    allocation.cc
-    arena.cc
-    blocking.cc
-    channel.cc
-    proxy.cc
-    races.cc
-    simulation.cc
+    allocator.cc
+    annotations.cc
+    atomic.cc
+    barrier.cc
+    bytes.cc
+    cell.cc
+    clock.cc
+    condition.cc
+    entry.cc
+    futex.cc
+    heap.cc
+    lock.cc
+    modules.cc
+    mutex.cc
+    once.cc
+    plain.cc
+    pool.cc
+    randomness.cc
+    refusals.cc
+    rwlock.cc
+    semaphore.cc
     sites.cc
-    tsan_calls.cc
-    wrappers.cc
+    snapshot.cc
+    storage.cc
+    suppressions.cc
+    symbols.cc
+    system_call.cc
+    thread.cc
+    thread_exit.cc
+    unseen.cc
+    waiters.cc
+    world.cc
   PUBLIC plumbline::stress
-  PRIVATE atomic)
-# It defines the allocator, and calls libatomic for 16 bytes on purpose. It is
-# built only for those who link with it, unless it is to be installed.
-target_compile_options(plumbline_unmodified PRIVATE -fno-builtin-malloc
-  $<$<CXX_COMPILER_ID:Clang>:-Wno-atomic-alignment>)
+  PRIVATE absl::node_hash_map atomic dw)
+
+# Every access of the code under test comes through here, so it is optimised in any
+# build. It defines functions of the C library, and calls libatomic on purpose.
+target_compile_options(plumbline_unmodified PRIVATE -O2 -fno-lto -U_FORTIFY_SOURCE
+  -fno-builtin-malloc -fno-builtin-calloc $<$<CXX_COMPILER_ID:Clang>:-Wno-atomic-alignment>)
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+  target_compile_options(plumbline_unmodified PRIVATE -mno-tls-direct-seg-refs)
+endif()
+# It is built only for those who link with it, unless it is to be installed.
 if(NOT PLUMBLINE_INSTALL)
   set_target_properties(plumbline_unmodified PROPERTIES EXCLUDE_FROM_ALL ON)
 endif()
 
-if(PLUMBLINE_BUILD_TESTS)
-  # It holds an inline function that the test has too, and is not instrumented.
-  add_library(plumbline_precompiled STATIC testing/test_precompiled.cc)
-  target_link_libraries(plumbline_precompiled PRIVATE plumbline::stress)
-  add_library(plumbline_instrumented STATIC testing/test_instrumented.cc)
-  target_link_libraries(plumbline_instrumented PRIVATE plumbline::stress)
-  plumbline_instrument(plumbline_instrumented)
+# An Abseil that is built with the project can be instrumented instead.
+get_target_property(abseil_type absl::synchronization TYPE)
+find_file(PLUMBLINE_ABSEIL_OPTIONS absl/base/options.h
+  HINTS "${absl_DIR}/../../../include")
+if(abseil_type STREQUAL "SHARED_LIBRARY" AND absl_VERSION VERSION_EQUAL 20220623)
+  file(STRINGS "${PLUMBLINE_ABSEIL_OPTIONS}" line REGEX "^#define ABSL_OPTION_INLINE_NAMESPACE_NAME")
+  string(REGEX REPLACE ".* " "" namespace "${line}")
+  string(LENGTH "${namespace}" length)
+  target_sources(plumbline_unmodified PRIVATE abseil.cc)
+  target_compile_definitions(plumbline_unmodified PRIVATE
+    PLUMBLINE_ABSEIL_NAMESPACE=4absl${length}${namespace})
+  target_link_libraries(plumbline_unmodified PRIVATE absl::synchronization absl::time)
+endif()
 
-  add_executable(unmodified_test unmodified_test.cc)
-  target_link_libraries(unmodified_test PRIVATE
-    plumbline_precompiled plumbline_instrumented plumbline::stress GTest::gmock GTest::gtest_main)
-  plumbline_compile_options(unmodified_test)
-  gtest_discover_tests(unmodified_test DISCOVERY_MODE PRE_TEST
-    DISCOVERY_TIMEOUT 60 PROPERTIES LABELS unmodified)
+if(PLUMBLINE_BUILD_TESTS)
+  add_subdirectory(testing)
+
+  add_executable(unmodified_benchmark unmodified_benchmark.cc)
+  target_link_libraries(unmodified_benchmark PRIVATE plumbline::stress)
+  plumbline_compile_options(unmodified_benchmark)
+  plumbline_instrument(unmodified_benchmark)
 endif()

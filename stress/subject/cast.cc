@@ -7,6 +7,7 @@
 #include <set>
 
 #include "plumbline/core/base/text.h"
+#include "plumbline/stress/explore/host.h"
 #include "plumbline/stress/subject/conventions.h"
 
 namespace plumbline::internal {
@@ -101,9 +102,21 @@ Workload WorkloadOf(const Stage& stage) {
 // Keeps the latest cast, since round after round asks for the same.
 class Casting {
  public:
-  explicit Casting(std::shared_ptr<const Plan> plan) : plan_(std::move(plan)) {}
+  Casting(std::shared_ptr<const Plan> plan, bool early)
+      : plan_(std::move(plan)) {
+    const int most =
+        early ? FixedThreads(*plan_).value_or(kMostInstrumentedThreads) : 0;
+    for (int threads = FixedThreads(*plan_).value_or(FewestThreads(*plan_));
+         threads <= most; ++threads)
+      early_.emplace_back(plan_, threads);
+  }
 
   std::shared_ptr<const Cast> For(int threads) {
+    for (const Cast& cast : early_) {
+      // Not counted, so that it writes nothing. The target outlives its rounds.
+      if (std::ssize(cast.menus) == threads)
+        return {std::shared_ptr<void>(), &cast};
+    }
     const std::lock_guard lock(mutex_);
     if (latest_ == nullptr || std::ssize(latest_->menus) != threads) {
       latest_ = std::make_shared<const Cast>(plan_, threads);
@@ -113,6 +126,7 @@ class Casting {
 
  private:
   const std::shared_ptr<const Plan> plan_;
+  std::vector<Cast> early_;
   std::mutex mutex_;
   std::shared_ptr<const Cast> latest_;
 };
@@ -164,7 +178,7 @@ Cast::Cast(std::shared_ptr<const Plan> whole, int threads)
   }
 }
 
-Target TargetOf(Plan plan) {
+Target TargetOf(Plan plan, bool cast_early) {
   CheckPlan(plan);
   Target target = {.name = plan.name, .parameters = plan.header};
   ApplyConventions(plan, target);
@@ -178,7 +192,9 @@ Target TargetOf(Plan plan) {
   const auto shared = std::make_shared<const Plan>(std::move(plan));
   target.model =
       shared->reference_model ? shared->reference_model(shared) : shared->model;
-  target.fresh = [casting = std::make_shared<Casting>(shared)](int threads) {
+  target.fresh = [casting = std::make_shared<Casting>(
+                      shared, cast_early && host_instrumented_code != nullptr)](
+                     int threads) {
     Stage stage = {casting->For(threads)};
     stage.object = stage.cast->plan->make(threads);
     if (stage.object == nullptr) Misuse("the factory made no object");

@@ -34,8 +34,10 @@ std::optional<int> FixedThreads(const Plan& plan);
 // The fewest that leave no operation out.
 int FewestThreads(const Plan& plan);
 
-// Throws, naming the mistake, if the plan has one.
-Target TargetOf(Plan plan);
+// Throws, naming the mistake, if the plan has one. Each schedule of
+// instrumented code starts from the same memory, and so would make its cast
+// anew, unless that is done early.
+Target TargetOf(Plan plan, bool cast_early = true);
 
 }  // namespace plumbline::internal
 

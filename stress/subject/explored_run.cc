@@ -2,28 +2,28 @@
 
 #include "absl/strings/str_join.h"
 #include "plumbline/checkers/explain/terminal.h"
+#include "plumbline/core/base/debugger.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/formats.h"
 #include "plumbline/core/formats/history_folder.h"
-#include "plumbline/stress/explore/explore.h"
-#include "plumbline/stress/explore/isolation.h"
-#include "plumbline/stress/explore/replay.h"
+#include "plumbline/stress/explore/exploration.h"
+#include "plumbline/stress/explore/workers.h"
+#include "plumbline/stress/subject/cast.h"
 
 namespace plumbline::internal {
 namespace {
 
-// The interleaving's last steps, and the explanation.
-absl::Status AddReplay(const Target& target, const History& saved,
-                       TestReport& report) try {
-  constexpr std::size_t kMostLines = 200;
+absl::StatusOr<Schedule> ScheduleIn(const History& saved) {
   const Value* stored = FromHeader(saved, "schedule");
   if (stored == nullptr)
     return BadInput("the history is from real threads, and has no schedule");
-  const absl::StatusOr<Schedule> schedule = Schedule::FromValue(*stored);
-  if (!schedule.ok()) return schedule.status();
-  absl::StatusOr<Replayed> replayed = Replay(target, *schedule, &saved);
-  if (!replayed.ok()) return replayed.status();
-  std::vector<std::string>& lines = replayed->interleaving;
+  return Schedule::FromValue(*stored);
+}
+
+// The interleaving's last steps, and the explanation.
+void AddReplay(const Target& target, Replayed replayed, TestReport& report) {
+  constexpr std::size_t kMostLines = 200;
+  std::vector<std::string>& lines = replayed.interleaving;
   if (lines.size() > kMostLines) {
     lines.erase(lines.begin() + 2, lines.end() - kMostLines);
     lines[1] = "...";
@@ -31,98 +31,133 @@ absl::Status AddReplay(const Target& target, const History& saved,
   report.text += '\n';
   for (const std::string& line : lines)
     report.text += Concat("  ", Printable(line), "\n");
-  report.verdict = replayed->result.verdict;
+  report.verdict = replayed.result.verdict;
   report.text +=
       report.verdict == Verdict::kViolation
-          ? ExplanationText(replayed->history,
-                            Explain(replayed->history, WithModelOf(target, {}),
-                                    replayed->result))
-          : Printable(replayed->result.reason);
+          ? ExplanationText(replayed.history,
+                            Explain(replayed.history, WithModelOf(target, {}),
+                                    replayed.result))
+          : Printable(replayed.result.reason);
   report.text += '\n';
-  return absl::OkStatus();
-} catch (const std::exception& exception) {
-  return absl::UnknownError(exception.what());
 }
 
-absl::Status ReplayFile(const Target& target, const std::string& path,
+absl::StatusOr<Venue> VenueOf(const Target& target,
+                              const TestOptions& options) {
+  absl::StatusOr<Venue> venue =
+      VenueFor(target, {.timeout = options.check_timeout},
+               host_instrumented_code != nullptr);
+  if (!venue.ok()) return venue;
+  if (!(options.hang_timeout >= std::chrono::milliseconds(1)))
+    return BadInput("the hang timeout must be at least 1 ms");
+  venue->isolated |= options.isolate;
+  venue->hang_timeout = options.hang_timeout;
+  venue->races = options.races;
+  venue->suppressions = options.suppressions;
+  return venue;
+}
+
+absl::Status ReplayFile(const Plan& plan, const TestOptions& options,
                         TestReport& report) {
+  const std::string& path = options.replay;
   absl::StatusOr<History> saved = ReadHistory(path);
   if (!saved.ok()) return At(path, saved.status());
   const Value* object = FromHeader(*saved, "object");
-  if (object == nullptr || *object != target.name) {
+  if (object == nullptr || *object != plan.name) {
     return BadInput(path,
                     " is not a history of this subject; choose its test with "
                     "--gtest_filter");
   }
-  if (absl::Status replayed = AddReplay(target, *saved, report); !replayed.ok())
-    return At(path, replayed);
-  report.text.insert(
-      0, Concat(Printable(target.name), ": ", VerdictName(report.verdict),
-                " (replayed exactly)\n"));
+  const absl::StatusOr<Schedule> schedule = ScheduleIn(*saved);
+  if (!schedule.ok()) return At(path, schedule.status());
+  // Version 1 made the cast in the heap of thread 0, and addresses can matter.
+  const Target target =
+      TargetOf(plan, /*cast_early=*/schedule->rules.version > 1);
+  absl::StatusOr<Venue> venue = VenueOf(target, options);
+  if (!venue.ok()) return venue.status();
+  if (DebuggerIsAttached()) venue->isolated = false;
+  absl::StatusOr<Replayed> replayed =
+      ReplayAt(*std::move(venue), *schedule, &*saved);
+  if (!replayed.ok()) return At(path, replayed.status());
+  report.text =
+      Concat(Printable(target.name), ": ",
+             VerdictName(replayed->result.verdict), " (replayed exactly)\n");
+  AddReplay(target, *std::move(replayed), report);
   report.history = *std::move(saved);
   report.saved = path;
   return absl::OkStatus();
 }
 
+void AddFailure(const Venue& venue, Explored& explored, TestReport& report) {
+  const ExploreReport& run = explored.report;
+  if (explored.replayed.has_value())
+    return AddReplay(venue.target, *std::move(explored.replayed), report);
+  if (report.verdict == Verdict::kUndecided) {
+    report.text += Printable(run.result.reason) + '\n';
+    return;
+  }
+  Venue again = venue;
+  again.isolated |= run.history.header().contains("fault");
+  absl::StatusOr<Replayed> replayed = ReplayAt(
+      again, ScheduleIn(run.history).value(), &run.history, {.quiet = true});
+  if (replayed.ok() && replayed->result.verdict == report.verdict)
+    return AddReplay(venue.target, *std::move(replayed), report);
+  report.text +=
+      Printable(Concat(
+          run.result.reason, "; the code is not deterministic, for ",
+          replayed.ok() ? "a replay passes" : replayed.status().message())) +
+      '\n';
+}
+
 }  // namespace
 
-absl::Status ExploreSubject(const Target& target, const TestOptions& options,
+absl::Status ExploreSubject(const Plan& plan, const TestOptions& options,
                             TestReport& report) {
-  const Target driven = isolate_instrumented_code != nullptr
-                            ? isolate_instrumented_code(target, options.races)
-                            : target;
-  if (!options.replay.empty())
-    return ReplayFile(driven, options.replay, report);
-  absl::StatusOr<ExploreReport> run =
-      Explore(driven, {.strategy = options.strategy,
-                       .threads = options.threads,
-                       .operations = options.round_operations,
-                       .crashes = options.crashes,
-                       .schedules = options.schedules,
-                       .duration = options.duration,
-                       .seed = report.seed,
-                       .shard = options.shard,
-                       .preemptions = options.preemptions,
-                       .shrink = options.shrink,
-                       .check = {.timeout = options.check_timeout}});
-  if (!run.ok()) return run.status();
-  report.verdict = run->result.verdict;
-  if (report.passed() && run->accesses == 0 && run->schedules > 0) {
+  if (!options.replay.empty()) return ReplayFile(plan, options, report);
+  const Target target = TargetOf(plan);
+  const absl::StatusOr<Venue> venue = VenueOf(target, options);
+  if (!venue.ok()) return venue.status();
+  absl::StatusOr<Explored> explored =
+      ExploreAt(*venue, {.strategy = options.strategy,
+                         .threads = options.threads,
+                         .operations = options.round_operations,
+                         .crashes = options.crashes,
+                         .schedules = options.schedules,
+                         .duration = options.duration,
+                         .seed = report.seed,
+                         .shard = options.shard,
+                         .preemptions = options.preemptions,
+                         .shrink = options.shrink});
+  if (!explored.ok()) return explored.status();
+  ExploreReport& run = explored->report;
+  report.verdict = run.result.verdict;
+  if (report.passed() && run.accesses == 0 && run.schedules > 0) {
     return absl::FailedPreconditionError(
         "nothing was explored, since no call made an instrumented access; add "
         "plumbline_instrument(TARGET) in CMake, "
         "for the test and for each library that holds the code under test");
   }
-  report.operations = run->operations;
-  report.schedules = run->schedules;
+  report.operations = run.operations;
+  report.schedules = run.schedules;
   report.text = Concat(
       Printable(target.name), ": ", VerdictName(report.verdict), " (",
-      options.strategy, ", ", Counted(run->threads, "thread"), ", ",
-      Counted(run->schedules, "schedule"),
+      options.strategy, ", ", Counted(run.threads, "thread"), ", ",
+      Counted(run.schedules, "schedule"),
       !report.passed() ? ""
-      : run->complete  ? ", complete"
-                       : ", bounded by " + absl::StrJoin(run->bounds, " and "),
+      : run.complete
+          ? ", complete"
+          : Printable(", bounded by " + absl::StrJoin(run.bounds, " and ")),
       ")\n");
   if (report.passed()) return absl::OkStatus();
 
-  const absl::StatusOr<std::string> path = SaveInFolder(
-      run->history, options.out, Concat("schedule", run->schedules));
-  if (report.verdict == Verdict::kUndecided) {
-    report.text += Printable(run->result.reason) + '\n';
-  } else if (const absl::Status replayed =
-                 AddReplay(driven, run->history, report);
-             !replayed.ok()) {
-    report.text += Printable(Concat(run->result.reason,
-                                    "; the code is not deterministic, for ",
-                                    replayed.message())) +
-                   '\n';
-  }
+  const absl::StatusOr<std::string> path =
+      SaveInFolder(run.history, options.out, Concat("schedule", run.schedules));
+  AddFailure(*venue, *explored, report);
   report.text += SavedLine("The schedule", path);
   if (path.ok())
     report.text +=
         Printable(Concat("To replay it, set PLUMBLINE_REPLAY=", *path)) + '\n';
   report.saved = path.value_or("");
-  report.history = std::move(run->history);
+  report.history = std::move(run.history);
   return absl::OkStatus();
 }
 

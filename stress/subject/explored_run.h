@@ -3,16 +3,14 @@
 #ifndef PLUMBLINE_STRESS_SUBJECT_EXPLORED_RUN_H_
 #define PLUMBLINE_STRESS_SUBJECT_EXPLORED_RUN_H_
 
-#include <string>
-
 #include "absl/status/status.h"
 #include "plumbline/stress/subject/run.h"
 
 namespace plumbline::internal {
 
 // Fills in `report`, which has its seed. `options` have the environment's say
-// in them already.
-absl::Status ExploreSubject(const Target& target, const TestOptions& options,
+// in them already, and `plan` has no mistake.
+absl::Status ExploreSubject(const Plan& plan, const TestOptions& options,
                             TestReport& report);
 
 }  // namespace plumbline::internal

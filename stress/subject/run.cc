@@ -101,7 +101,7 @@ class TestRun {
     if (explored.strategy != "threads" || !explored.replay.empty()) {
       explored.out = FromEnvironment("PLUMBLINE_OUT", options_.out);
       if (!explored.threads.has_value()) explored.threads = FixedThreads(plan_);
-      return ExploreSubject(target_, explored, report_);
+      return ExploreSubject(plan_, explored, report_);
     }
     StressOptions options = StressOptionsFor(options_);
     // Saved at once, since a faulty object may yet end the process.

@@ -22,7 +22,7 @@ Adversary HoldingBackTails() {
           return FromBits<Runner>(access.operand).prefer == 0;
         }
         return FromBits<CounterShare>(access.operand).val <
-               FromBits<CounterShare>(access.type->load(access.address)).val;
+               FromBits<CounterShare>(access.Load()).val;
       }};
 }
 

@@ -11,6 +11,7 @@
 #include "plumbline/objects/tas/tromp_vitanyi.h"
 #include "plumbline/stress/catalog/measure/measure.h"
 #include "plumbline/stress/explore/execution.h"
+#include "plumbline/stress/explore/register_host.h"
 
 namespace plumbline::internal {
 namespace {
@@ -112,7 +113,8 @@ class Chart : private Luck {
       CallForEver(*object, worker);
     };
   }};
-  Execution execution_{target_, 2};
+  PlainHost plain_{target_, 2};
+  Execution execution_{plain_.host, 2};
   bool heads_ = false;
 };
 

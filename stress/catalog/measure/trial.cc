@@ -11,7 +11,10 @@ Adversary RandomAdversary() { return {"random", Adversary::Order::kRandom}; }
 Adversary LockstepAdversary() { return {"lockstep"}; }
 
 Trials::Trials(Target target, int n, std::uint64_t seed)
-    : target_(std::move(target)), random_(seed), execution_(target_, n) {
+    : target_(std::move(target)),
+      random_(seed),
+      plain_(target_, n),
+      execution_(plain_.host, n) {
   execution_.on_create = [this](const void*, const CellType&) { ++registers_; };
 }
 

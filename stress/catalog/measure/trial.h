@@ -12,6 +12,7 @@
 
 #include "plumbline/stress/catalog/measure/measure.h"
 #include "plumbline/stress/explore/execution.h"
+#include "plumbline/stress/explore/register_host.h"
 
 namespace plumbline::internal {
 
@@ -57,6 +58,7 @@ class Trials {
   const Target target_;
   Random random_;
   SeededLuck luck_{random_};
+  PlainHost plain_;
   Execution execution_;
   std::uint64_t registers_ = 0;
 };

@@ -1,0 +1,31 @@
+// Explore, with what only Plumbline's own callers give it and get back.
+
+#ifndef PLUMBLINE_STRESS_EXPLORE_EXPLORATION_H_
+#define PLUMBLINE_STRESS_EXPLORE_EXPLORATION_H_
+
+#include <atomic>
+#include <cstdint>
+#include <optional>
+
+#include "plumbline/stress/explore/explore.h"
+#include "plumbline/stress/explore/host.h"
+#include "plumbline/stress/explore/replay.h"
+
+namespace plumbline::internal {
+
+struct Explored {
+  ExploreReport report;
+  // Of a failure in instrumented code, which is run again in a fresh process
+  // before it is believed.
+  std::optional<Replayed> replayed;
+};
+
+// It searches, shrinks and confirms. `progress` counts the schedules as they
+// go.
+absl::StatusOr<Explored> ExploreAt(
+    Venue venue, const ExploreOptions& options,
+    std::atomic<std::uint64_t>* progress = nullptr);
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_STRESS_EXPLORE_EXPLORATION_H_

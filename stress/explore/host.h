@@ -1,0 +1,151 @@
+// Where the code under test lives. The scheduler is the same for all code; a
+// host makes the object, runs the threads' work, and passes on their events.
+//
+// RegisterHost is for code on Plumbline's registers, and runtime/world.h for
+// code that the compiler has instrumented.
+
+#ifndef PLUMBLINE_STRESS_EXPLORE_HOST_H_
+#define PLUMBLINE_STRESS_EXPLORE_HOST_H_
+
+#include <atomic>
+#include <chrono>
+#include <csignal>
+#include <cstdint>
+#include <functional>
+#include <set>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "plumbline/stress/explore/schedule.h"
+#include "plumbline/stress/target.h"
+
+namespace plumbline::internal {
+
+class Execution;
+
+inline constexpr int kMostInstrumentedThreads = 64;
+
+// What is to be explored, and under which conditions.
+struct Venue {
+  const Target& target;
+  CheckOptions check{};  // With the target's model.
+  int threads = 1;       // The most that a schedule has.
+
+  // Whether it runs in worker processes, and in how many at most.
+  bool isolated = false;
+  int workers = 1;
+  // A step that takes longer never ends.
+  std::chrono::duration<double> hang_timeout = std::chrono::seconds(10);
+
+  // The rest is for instrumented code.
+  bool instrumented = false;
+  bool races = true;
+  std::string suppressions{};  // A file's path.
+  Rules rules{};               // Of new schedules.
+};
+
+// The object has failed in a way that no call shows.
+struct Fault {
+  enum class Kind : std::uint8_t {
+    kOther,
+    kRace,
+    kCrash,
+    kStuck,  // In one step, for the hang timeout.
+    kDeath,  // Of the worker.
+  };
+
+  std::string reason;
+  Kind kind = Kind::kOther;
+  bool certain = true;  // If not, the verdict is undecided.
+};
+
+// What stopped the code under test in the middle of a step.
+struct Mishap {
+  enum class Kind : std::uint8_t { kSignal, kExit, kStuck };
+
+  Kind kind;
+  int signal = 0;
+  siginfo_t* info = nullptr;
+  void* context = nullptr;  // A ucontext_t.
+};
+
+// The signs of life of one worker, which outlast it.
+struct alignas(128) Pulse {
+  std::atomic<std::uint64_t> task = 0;   // For the job to set.
+  std::atomic<std::uint64_t> beats = 0;  // About one a step.
+  std::atomic<bool> under_test = false;
+  std::atomic<bool> stop = false;  // To the worker.
+};
+
+class Host {
+ public:
+  // Besides the threads, which count from 0.
+  static constexpr int kScheduler = -1;
+  static constexpr int kMaker = -2;
+  static constexpr int kDestroyer = -3;
+
+  Host(const Venue& where, Pulse& signs) : venue(where), pulse(signs) {}
+  Host(const Host&) = delete;
+  Host& operator=(const Host&) = delete;
+  virtual ~Host() = default;
+
+  // Empty if any will do. The maker and the destroyer share one.
+  virtual std::span<char> StackOf(int /*who*/) { return {}; }
+
+  // Before each schedule, with nothing of the last one running.
+  virtual void Prepare(Execution& execution) = 0;
+  // Just before each switch of stacks.
+  virtual void Enter(int who) = 0;
+
+  // Each runs on its own stack.
+  virtual void MakeObject(int threads) = 0;
+  virtual void RunThread(int thread, std::uint64_t operations) = 0;
+  virtual void DestroyObject() = 0;
+  // Lets go of an object that it is not safe to destroy.
+  virtual void LeakObject() = 0;
+
+  // For the checks: what `job` allocates need last only until the next Prepare.
+  virtual void RunBriefly(absl::FunctionRef<void()> job) { job(); }
+
+  // In a signal handler. True if the signal was the host's own, and is dealt
+  // with.
+  virtual bool Absorb(const Mishap& /*mishap*/) { return false; }
+  virtual Fault Describe(const Mishap& mishap, int who);
+
+  // From the next Prepare on, takes any code that is not instrumented for a
+  // lock around itself, and lists it in `unseen`. It is slow.
+  virtual void WatchUnseenCode(bool /*for_a_race*/) {}
+
+  void NoteBound(std::string_view bound) {
+    if (!bounds.contains(bound)) bounds.emplace(bound);
+  }
+
+  const Venue& venue;
+  Pulse& pulse;
+
+  // Work that takes no step, in the time of one plain access.
+  std::uint64_t work = 0;
+  // What it has left unexplored so far; see ExploreReport::bounds.
+  std::set<std::string, std::less<>> bounds;
+  std::set<std::string> unseen;
+  // Whether faults give source lines, which takes time.
+  bool names_places = false;
+
+  // The one that is running, if any.
+  Execution* execution = nullptr;
+};
+
+// "thread 1", "the constructor".
+std::string NameOfActor(int who);
+
+// Runs `job` with a host for instrumented code; in a worker it then ends the
+// process. Set at start-up in a program built with plumbline_instrument.
+using HostFunction = void (*)(const Venue& venue, Pulse& pulse,
+                              absl::FunctionRef<void(Host&)> job);
+inline constinit HostFunction host_instrumented_code = nullptr;
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_STRESS_EXPLORE_HOST_H_

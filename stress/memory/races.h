@@ -1,0 +1,149 @@
+// Data races ([intro.races]): two accesses to one byte, of which one writes and
+// one is not atomic, and neither happens before the other.
+//
+// It finds the first race of an execution exactly. It forgets an access only
+// for a later one that races with all that the first would.
+
+#ifndef PLUMBLINE_STRESS_MEMORY_RACES_H_
+#define PLUMBLINE_STRESS_MEMORY_RACES_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include "plumbline/stress/memory/happens_before.h"
+#include "plumbline/stress/memory/shadow.h"
+
+namespace plumbline::internal {
+
+// Its bits say whether it writes, and whether it is plain.
+enum class Touch : std::uint8_t {
+  kAtomicRead = 0b00,
+  kAtomicWrite = 0b01,
+  kRead = 0b10,
+  kWrite = 0b11,
+  kFree = 0b111,
+};
+
+constexpr bool Writes(Touch touch) {
+  return (static_cast<int>(touch) & 1) != 0;
+}
+
+// Where in the code, in the caller's own terms.
+struct CodePlace {
+  std::uintptr_t address = 0;
+  std::uint32_t frame = 0;
+};
+
+struct Race {
+  struct Party {
+    int thread;
+    Touch touch;
+    CodePlace place;
+  };
+
+  std::uintptr_t address;
+  Party later;
+  Party earlier;
+};
+
+class RaceDetector {
+ public:
+  // If `on_race` returns, the execution goes on. It must not call the detector.
+  explicit RaceDetector(std::function<void(const Race&)> on_race)
+      : on_race_(std::move(on_race)) {}
+
+  // Before each execution, of at most 256 threads.
+  void Reset(int threads);
+
+  HappensBefore& order() { return order_; }
+
+  // For an atomic, it comes between the order's Load and its Store or Update.
+  [[gnu::always_inline]] void Check(int thread, std::uintptr_t address,
+                                    std::size_t size, Touch touch,
+                                    CodePlace place) {
+    ForEachWord(address, size, [&](std::uintptr_t word, std::uint8_t bytes) {
+      CheckWord(shadow_[word],
+                {place.address, place.frame, 0, 0,
+                 static_cast<std::uint8_t>(thread), bytes, touch});
+    });
+  }
+
+  // A write, after which the memory has no past.
+  void Free(int thread, std::uintptr_t address, std::size_t size,
+            CodePlace place);
+  // The same with no check.
+  void Forget(std::uintptr_t address, std::size_t size);
+
+ private:
+  // An access to some of the bytes of one word.
+  struct Trace {
+    std::uintptr_t code;
+    std::uint32_t frame;
+    HappensBefore::Time time;
+    std::uint32_t next;
+    std::uint8_t thread;
+    std::uint8_t bytes;
+    Touch touch;
+  };
+
+  [[gnu::always_inline]] void CheckWord(Shadow::Word& word, Trace trace) {
+    const HappensBefore::Time* const now = order_.Now(trace.thread);
+    const int ours = static_cast<int>(trace.touch);
+    std::uint32_t slot = 0;
+    for (std::uint32_t* link = &word.traces; *link != 0;) {
+      Trace& earlier = traces_[*link];
+      const int theirs = static_cast<int>(earlier.touch);
+      const bool precedes = earlier.time <= now[earlier.thread];
+      if (!precedes && (ours | theirs) % 4 == 0b11 &&
+          (earlier.bytes & trace.bytes) != 0) [[unlikely]]
+        Report(word, trace, earlier);
+      if (precedes && (theirs & ~ours) == 0 &&
+          (earlier.bytes & ~trace.bytes) == 0) {
+        const std::uint32_t index = *link;
+        *link = earlier.next;
+        if (slot != 0) Spare(slot);
+        slot = index;
+      } else {
+        link = &earlier.next;
+      }
+    }
+    if (slot == 0) slot = NewTrace();
+    trace.time = now[trace.thread];
+    trace.next = word.traces;
+    traces_[word.traces = slot] = trace;
+    if (trace.touch >= Touch::kWrite && word.releases != 0)
+      order_.Overwrite(word, trace.bytes);
+  }
+
+  std::uint32_t NewTrace() {
+    if (const std::uint32_t index = spare_traces_; index != 0) {
+      spare_traces_ = traces_[index].next;
+      return index;
+    }
+    if (traces_used_ == traces_.size()) [[unlikely]]
+      traces_.resize(2 * traces_.size());
+    return static_cast<std::uint32_t>(traces_used_++);
+  }
+
+  void Spare(std::uint32_t index) {
+    traces_[index].next = spare_traces_;
+    spare_traces_ = index;
+  }
+
+  void Report(const Shadow::Word& word, Trace later,
+              const Trace& earlier) const;
+  void ForgetBytes(Shadow::Word& word, std::uint8_t bytes);
+
+  const std::function<void(const Race&)> on_race_;
+  Shadow shadow_;
+  HappensBefore order_{shadow_};
+  std::vector<Trace> traces_ = std::vector<Trace>(256);
+  std::size_t traces_used_ = 1;
+  std::uint32_t spare_traces_ = 0;
+};
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_STRESS_MEMORY_RACES_H_

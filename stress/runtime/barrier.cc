@@ -1,0 +1,61 @@
+// POSIX's barriers. Every arrival of a round happens before every departure
+// from it (XBD 4.12). As in glibc, the last to arrive is the serial thread.
+
+#include <pthread.h>
+
+#include <bit>
+#include <climits>
+
+#include "plumbline/stress/runtime/entry.h"
+#include "plumbline/stress/runtime/world.h"
+
+// NOLINTBEGIN(bugprone-reserved-identifier,readability-identifier-naming)
+namespace plumbline::internal {
+namespace {
+
+// The third field of glibc's.
+unsigned SizeOfBarrier(const pthread_barrier_t* barrier) {
+  return reinterpret_cast<const unsigned*>(barrier)[2];
+}
+
+// Those that wait have done nothing since they arrived.
+void JoinArrivals(const Thread& last, std::uint64_t others) {
+  HappensBefore* const edges = last.order();
+  if (edges == nullptr) return;
+  for (std::uint64_t left = others; left != 0; left &= left - 1)
+    edges->Follow(last.index, std::countr_zero(left));
+  for (std::uint64_t left = others; left != 0; left &= left - 1)
+    edges->Follow(std::countr_zero(left), last.index);
+}
+
+int WaitAtBarrier(Thread& thread, const pthread_barrier_t* barrier) {
+  Waiters& waiters = thread.world.waiters;
+  const auto must_wait = [&] {
+    thread.Check(barrier, 1, Touch::kAtomicRead);
+    const std::uint64_t others = waiters.ThreadsAt(barrier);
+    if (std::cmp_less(std::popcount(others) + 1, SizeOfBarrier(barrier)))
+      return true;
+    JoinArrivals(thread, others);
+    waiters.Wake(thread, barrier, INT_MAX);
+    return false;
+  };
+  if (!waiters.Join(thread, barrier, Cell::kBarrier, must_wait))
+    return PTHREAD_BARRIER_SERIAL_THREAD;
+  waiters.AwaitWaking(thread, barrier, Cell::kBarrier, /*waits=*/true);
+  return 0;
+}
+
+}  // namespace
+
+PLUMBLINE_MODEL(int, pthread_barrier_init,
+                (pthread_barrier_t * b, const pthread_barrierattr_t* a,
+                 unsigned n),
+                (b, a, n),
+                (Renew(thread, b), original_pthread_barrier_init(b, a, n)))
+PLUMBLINE_MODEL(int, pthread_barrier_destroy, (pthread_barrier_t * b), (b),
+                (Renew(thread, b), 0))
+PLUMBLINE_MODEL(int, pthread_barrier_wait, (pthread_barrier_t * b), (b),
+                WaitAtBarrier(thread, b))
+
+}  // namespace plumbline::internal
+// NOLINTEND(bugprone-reserved-identifier,readability-identifier-naming)

@@ -1,0 +1,45 @@
+// The kinds of thing that a step of instrumented code can be on.
+
+#ifndef PLUMBLINE_STRESS_RUNTIME_CELL_H_
+#define PLUMBLINE_STRESS_RUNTIME_CELL_H_
+
+#include <cstdint>
+
+#include "plumbline/core/access.h"
+
+namespace plumbline::internal {
+
+// Their order is part of the file format, through a schedule's checks.
+enum class Cell : std::uint8_t {
+  kAtomic,
+  kMutex,
+  kCondition,
+  kFutex,
+  kOnce,
+  kYield,
+  kGate,
+  kSemaphore,
+  kBarrier,
+  kClock,
+  kHeap,
+  kGenerator,
+};
+
+// NOLINTNEXTLINE(*-avoid-c-arrays): one for each Cell.
+extern const CellType kCellTypes[];
+
+// The value, or for more than 8 bytes a digest of it.
+std::uint64_t BitsAt(const void* address, std::uint32_t size);
+
+inline std::uintptr_t AddressOf(const volatile void* pointer) {
+  return reinterpret_cast<std::uintptr_t>(pointer);
+}
+
+template <typename T = char>
+T* PointerTo(std::uintptr_t address) {
+  return reinterpret_cast<T*>(address);  // NOLINT(performance-no-int-to-ptr)
+}
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_STRESS_RUNTIME_CELL_H_

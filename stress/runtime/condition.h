@@ -1,0 +1,23 @@
+// Condition variables ([thread.condition]). A wait joins the waiters, unlocks,
+// is woken or runs out of time, and locks again; only the mutex gives edges.
+// Nobody wakes spuriously.
+
+#ifndef PLUMBLINE_STRESS_RUNTIME_CONDITION_H_
+#define PLUMBLINE_STRESS_RUNTIME_CONDITION_H_
+
+#include "absl/functional/function_ref.h"
+
+namespace plumbline::internal {
+
+class Thread;
+
+// All of a wait but the locking again. Unless it `waits`, it may end at any
+// step, and returns false if it was not woken.
+bool WaitOnCondition(Thread& thread, const void* condition,
+                     absl::FunctionRef<void()> unlock, bool waits);
+
+void NotifyCondition(Thread& thread, const void* condition, int most);
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_STRESS_RUNTIME_CONDITION_H_

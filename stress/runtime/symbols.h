@@ -1,0 +1,66 @@
+// Functions and source lines for addresses, from elfutils' libdw. Each file and
+// each unit of it is read when it is first needed.
+
+#ifndef PLUMBLINE_STRESS_RUNTIME_SYMBOLS_H_
+#define PLUMBLINE_STRESS_RUNTIME_SYMBOLS_H_
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "plumbline/stress/runtime/modules.h"
+
+namespace plumbline::internal {
+
+// What is not known is empty.
+struct SourceFrame {
+  std::string function;   // "Stack<int>::Pop".
+  std::string signature;  // The same with its parameters.
+  std::string file;
+  int line = 0;
+  std::string module;
+};
+
+class Symbols {
+ public:
+  explicit Symbols(const Modules& modules);
+  ~Symbols();
+
+  // Of the call before a return address, and of those that it is inlined in.
+  const std::vector<SourceFrame>& FramesAt(std::uintptr_t return_address);
+
+  // "stack.h:12", or nothing if the stack has no line of the user's own.
+  std::string UsersLine(std::span<const std::uintptr_t> stack);
+
+  // Of a global, if the address is in one.
+  std::string VariableAt(std::uintptr_t address);
+
+  // The library or function, if the instruction is the user's but is not
+  // instrumented.
+  std::optional<std::string> UnseenCodeAt(std::uintptr_t code);
+
+  // Whether the instruction is Plumbline's, GoogleTest's or the standard
+  // library's.
+  bool IsOfTheHarness(std::uintptr_t code);
+
+ private:
+  class File;
+  class Unit;
+
+  File* FileOf(std::uintptr_t address);
+
+  const Modules& modules_;
+  std::map<const Module*, std::unique_ptr<File>> files_;
+  std::map<std::uintptr_t, std::vector<SourceFrame>> frames_;
+};
+
+// Whether it is in the standard library's headers, or Plumbline's.
+bool IsLibraryFile(std::string_view path);
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_STRESS_RUNTIME_SYMBOLS_H_

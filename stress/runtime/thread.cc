@@ -1,0 +1,284 @@
+#include "plumbline/stress/runtime/thread.h"
+
+#include <algorithm>
+#include <exception>
+
+#include "plumbline/core/base/text.h"
+#include "plumbline/core/base/type_name.h"
+#include "plumbline/stress/runtime/entry.h"
+#include "plumbline/stress/runtime/world.h"
+
+namespace plumbline::internal {
+namespace {
+
+constexpr std::uint64_t kWorkBetweenBreaths = 1 << 18;
+constexpr std::uint64_t kMostStepsAlone = 50'000'000;
+constexpr std::uint64_t kCallsAlone = 1000;
+
+}  // namespace
+
+Thread::Thread(World& whole, int number, std::span<char> memory)
+    : world(whole),
+      sites(whole.sites),
+      index(number),
+      storage(memory),
+      host_(whole),
+      heap_(whole.heap),
+      races_(whole.races) {}
+
+void Thread::Reset() {
+  static_cast<ThreadState&>(*this) = {};
+  storage.Restore();
+  specifics.clear();
+  std::construct_at(&set_up_);  // What it held is gone with the heap.
+}
+
+void Thread::Begin(bool by_itself) {
+  alone = by_itself;
+  checks_races = !alone && host_.venue.races;
+  unusual = watched = !alone && world.unseen_watch.has_value();
+  breathes_at = host_.work + kWorkBetweenBreaths;
+  if (!in_version_1()) current_process.hook = this;
+}
+
+void Thread::UnderTest(absl::FunctionRef<void()> body) {
+  std::string thrown;
+  try {
+    under_test = this;
+    if (unusual) LeaveUnusually();
+    body();
+    under_test = nullptr;
+    return;
+  } catch (const std::exception& exception) {
+    under_test = nullptr;
+    thrown = exception.what();
+  } catch (...) {
+    under_test = nullptr;
+    thrown = CaughtTypeName();
+  }
+  execution().Refuse(thrown);
+}
+
+void Thread::SetUp() {
+  const Target& target = host_.venue.target;
+  if (target.set_up_thread)
+    UnderTest([&] { set_up_ = target.set_up_thread(); });
+}
+
+void Thread::Make(int threads) {
+  Begin(/*by_itself=*/true);
+  SetUp();
+  UnderTest([&] { world.workload = host_.venue.target.fresh(threads); });
+}
+
+// A thread of its own does it, since the others may use the object as they
+// exit.
+void Thread::Destroy() {
+  Begin(/*by_itself=*/true);
+  SetUp();
+  UnderTest([this] { const Workload last = std::move(world.workload); });
+  Exit();
+}
+
+void Thread::Run(std::uint64_t operations) {
+  const Workload& workload = world.workload;
+  Begin(/*by_itself=*/false);
+  started = true;
+  if (index != 0) SetUp();
+  if (workload.before && index == 0) LeadThePrefix();
+  if (workload.before && index != 0)
+    PassGate("pass", [this] { return !world.prefix_done; });
+  Play(workload.run, operations);
+  const bool joins = workload.after || workload.broken_invariant;
+  if (joins && index == 0) LeadTheEnd();
+  Exit();
+  // The gate orders this with the join.
+  if (joins && index != 0) PassGate("end at", [] { return false; });
+  ended = true;
+}
+
+void Thread::LeadThePrefix() {
+  Play(world.workload.before, kCallsAlone);
+  for (int other = 1; checks_races && other < execution().threads(); ++other)
+    races_.order().Follow(other, 0);
+  PassGate("open", [] { return false; });
+  world.prefix_done = true;
+}
+
+void Thread::LeadTheEnd() {
+  const Workload& workload = world.workload;
+  const int threads = execution().threads();
+  PassGate("join at", [this, threads] {
+    for (int other = 1; other < threads; ++other) {
+      if (world.thread(other).started && !world.thread(other).ended)
+        return true;
+    }
+    return false;
+  });
+  for (int other = 1; checks_races && other < threads; ++other)
+    races_.order().Follow(0, other);
+  if (workload.after) Play(workload.after, 2 * kCallsAlone);
+  if (!workload.broken_invariant) return;
+  std::optional<std::string> broken;
+  UnderTest([&] { broken = workload.broken_invariant(execution().history()); });
+  if (broken.has_value()) Fail(BrokenInvariantReason(*broken));
+}
+
+void Thread::Exit() {
+  if (set_up_ != nullptr) UnderTest([this] { set_up_.reset(); });
+  if (exit_handlers != nullptr || !specifics.empty()) RunExitHandlers(*this);
+}
+
+void Thread::Play(const std::function<void(Worker& worker)>& part,
+                  std::uint64_t operations) {
+  Worker worker(index, operations, *this, nullptr);
+  UnderTest([&] { part(worker); });
+}
+
+void Thread::PassGate(const char* verb, absl::FunctionRef<bool()> shut) {
+  caller = 0;
+  const WaitWhile gate(shut, /*of_the_harness=*/true);
+  Step({Cell::kGate, &world.prefix_done, 1, AccessKind::kReadModifyWrite, verb,
+        &gate},
+       [] {});
+}
+
+bool Thread::AwaitTurn(const Intent& intent) {
+  const void* const address = const_cast<const void*>(intent.address);
+  const CellType& type = kCellTypes[static_cast<int>(intent.cell)];
+  if (alone || takes_no_step) [[unlikely]] {
+    ++host_.work;
+    const bool blocked =
+        intent.obstruction != nullptr && intent.obstruction->Blocks();
+    if (alone && (blocked || ++steps_alone > kMostStepsAlone))
+      Fail(Concat(blocked ? "deadlock: " : "spinning: ", Name(),
+                  " waits for ever on ", type.name, " (", Where(), ")"));
+    if (!blocked) return false;
+  }
+  // A bad address must crash the thread, and not the scheduler.
+  if (type.load == BitsAt)
+    static_cast<void>(*static_cast<const volatile char*>(address));
+  execution().BeforeAccess({.kind = intent.kind,
+                            .address = address,
+                            .type = &type,
+                            .site = sites.Child(frame, caller),
+                            .size = intent.size,
+                            .verb = intent.verb,
+                            .obstruction = intent.obstruction,
+                            .incidental = from_unseen_code ||
+                                          intent.cell == Cell::kHeap ||
+                                          intent.cell == Cell::kClock});
+  if (intent.cell != Cell::kHeap) ++steps;
+  breathes_at = host_.work + kWorkBetweenBreaths;
+  return true;
+}
+
+void Thread::CheckFree(std::uintptr_t address, std::size_t size) const {
+  if (checks_races && ignores_writes == 0)
+    races_.Free(index, address, size, Here());
+  if (checks_races && ignores_writes != 0) races_.Forget(address, size);
+  world.locks.Forget(address, size);
+}
+
+void Thread::Yield() {
+  Step({Cell::kYield, this, 1, AccessKind::kRead, "yield the"}, [] {});
+}
+
+void Thread::Breathe() {
+  if (!in_version_1()) Yield();
+  breathes_at = host_.work + kWorkBetweenBreaths;
+}
+
+void Thread::Acquire(std::uintptr_t object) const {
+  if (HappensBefore* edges = order())
+    edges->Load(index, object, 1, std::memory_order_acquire);
+}
+
+void Thread::Release(std::uintptr_t object) const {
+  if (HappensBefore* edges = order())
+    edges->Update(index, object, 1, std::memory_order_release);
+}
+
+std::size_t Thread::Pick(std::size_t count) const {
+  const Luck::Use use = in_version_1() ? Luck::Use::kChoice : Luck::Use::kPick;
+  std::size_t picked = 0;
+  while (picked + 1 < count &&
+         !execution().Draw(use, 1.0 / static_cast<double>(count - picked)))
+    ++picked;
+  return picked;
+}
+
+std::uint64_t Thread::Noise() {
+  if (!noise.has_value()) {
+    host_.NoteBound("randomness");
+    std::uint64_t seed = 1;
+    for (int bit = 0; bit < 32; ++bit)
+      seed = 2 * seed + (execution().Draw(Luck::Use::kNoise, 0.5) ? 1 : 0);
+    noise.emplace(seed);
+  }
+  return noise->Next();
+}
+
+void Thread::Fail(std::string reason, Fault::Kind kind) const {
+  execution().Fail({std::move(reason), kind});
+}
+
+void Thread::Refuse(std::string_view why) const {
+  host_.names_places = true;
+  execution().Refuse(Concat(why, " (", Where(), ")"));
+}
+
+void Thread::FailOnFreed(std::uintptr_t address, Touch touch) const {
+  const Heap::Freeing freeing = heap_.FreeingOf(address);
+  Fail(Concat("use after free: ", Name(), VerbOf(touch), " (", Where(),
+              ") what ", NameOfActor(freeing.actor), " freed (",
+              world.Locate(freeing.place), ")"));
+}
+
+std::string Thread::Where() const { return world.Locate(Here()); }
+
+void Thread::EnterFromAnywhere(Since since) {
+  const Module* module = world.modules.Of(caller);
+  const bool in_program =
+      module != nullptr && module->kind == Module::Kind::kProgram;
+  if (in_version_1())
+    takes_no_step = since == Since::kVersion2 ||
+                    (since == Since::kVersion1InProgram && !in_program);
+  if (module != nullptr && !module->instrumented()) {
+    from_unseen_code = module->kind == Module::Kind::kPrecompiled;
+    if (world.NeedsExactPlaces())
+      caller = world.modules.FirstInstrumentedCaller(caller);
+  }
+  unusual = watched || takes_no_step || from_unseen_code;
+}
+
+void Thread::LeaveUnusually() {
+  takes_no_step = from_unseen_code = false;
+  unusual = watched;
+  if (watched) UnseenWatch::Resume();
+}
+
+bool Thread::Choose(double probability) {
+  const InRuntime runtime(nullptr);
+  return execution().Choose(probability);
+}
+
+bool Thread::Flip(const Access& access, double probability) {
+  const InRuntime runtime(nullptr);
+  return execution().Flip(access, probability);
+}
+
+void Thread::BeforeCall(std::string_view name, std::span<const Value> args) {
+  const InRuntime runtime(nullptr);
+  execution().BeforeCall(name, args);
+  ++steps;
+  looks_at_clock = 0;
+  breathes_at = host_.work + kWorkBetweenBreaths;
+}
+
+void Thread::AfterCall(const Value& result) {
+  const InRuntime runtime(nullptr);
+  execution().AfterCall(result);
+}
+
+}  // namespace plumbline::internal

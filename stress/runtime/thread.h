@@ -1,0 +1,206 @@
+// One thread of instrumented code: what the rest of the runtime acts through,
+// and its life from set-up to exit.
+
+#ifndef PLUMBLINE_STRESS_RUNTIME_THREAD_H_
+#define PLUMBLINE_STRESS_RUNTIME_THREAD_H_
+
+#include <atomic>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "plumbline/core/base/random.h"
+#include "plumbline/stress/explore/execution.h"
+#include "plumbline/stress/memory/races.h"
+#include "plumbline/stress/runtime/cell.h"
+#include "plumbline/stress/runtime/heap.h"
+#include "plumbline/stress/runtime/sites.h"
+#include "plumbline/stress/runtime/storage.h"
+
+namespace plumbline::internal {
+
+class World;
+
+// From which version of the Rules on a function's calls are steps.
+enum class Since : std::uint8_t {
+  kVersion1,
+  kVersion1InProgram,  // From a shared library, only in version 2.
+  kVersion2,
+};
+
+// A step that a thread is about to take.
+struct Intent {
+  Cell cell;
+  const volatile void* address;
+  std::uint32_t size;  // Of what it shares with other steps.
+  AccessKind kind;
+  const char* verb = nullptr;                // Null for an atomic.
+  const Obstruction* obstruction = nullptr;  // If it can block.
+};
+
+// Blocks for as long as `blocks()` is true.
+template <typename Condition>
+class WaitWhile : public Obstruction {
+ public:
+  explicit WaitWhile(Condition blocks, bool of_the_harness = false)
+      : blocks_(blocks), of_the_harness_(of_the_harness) {}
+
+  bool Blocks() const override { return blocks_(); }
+  std::vector<int> Holders() const override { return {}; }
+  bool IsOfTheHarness() const override { return of_the_harness_; }
+
+ private:
+  Condition blocks_;
+  bool of_the_harness_;
+};
+
+// What starts afresh in each schedule.
+struct ThreadState {
+  // The instrumented function that it is in, and where that called the runtime.
+  std::uint32_t frame = Sites::kRoot;
+  std::uint32_t frames_too_many = 0;
+  std::uintptr_t caller = 0;
+
+  bool checks_races = false;
+  // The constructor and the destructor run alone: they take no steps, and are
+  // ordered with all else.
+  bool alone = false;
+  bool started = false;
+  bool ended = false;
+  bool watched = false;  // See unseen.h.
+
+  // Of the call of the runtime that it is in.
+  bool unusual = false;  // It is watched, or one of the next two is set.
+  bool takes_no_step = false;
+  bool from_unseen_code = false;
+
+  // By annotations.
+  int ignores_reads = 0;
+  int ignores_writes = 0;
+  int ignores_order = 0;
+
+  std::uint64_t breathes_at = 0;  // A value of Host::work.
+  std::uint64_t steps_alone = 0;
+  std::uint32_t steps = 0;  // But for allocations.
+  int looks_at_clock = 0;   // In this call.
+  std::optional<Random> noise;
+  struct ExitHandler* exit_handlers = nullptr;
+};
+
+class Thread final : public ThreadState, private Driver, private AccessHook {
+ public:
+  // `number` is that of its arena.
+  Thread(World& whole, int number, std::span<char> memory);
+
+  // For the world. Each runs on the stack of its part.
+  void Reset();
+  void Make(int threads);
+  void Run(std::uint64_t operations);
+  void Destroy();
+
+  // Does `act` once the scheduler has chosen this thread.
+  template <typename Act>
+  [[gnu::always_inline]] void Step(const Intent& intent, const Act& act) {
+    const bool stepped = AwaitTurn(intent);
+    act();
+    if (!stepped) return;
+    const void* const address = const_cast<const void*>(intent.address);
+    execution().AfterAccess(
+        kCellTypes[static_cast<int>(intent.cell)].load(address, intent.size));
+  }
+  void Yield();
+
+  // Ends the schedule if it is a race or a use after free.
+  [[gnu::always_inline]] void Check(const volatile void* pointer,
+                                    std::size_t size, Touch touch) {
+    const std::uintptr_t address = AddressOf(pointer);
+    if (heap_.IsFreed(address)) [[unlikely]]
+      FailOnFreed(address, touch);
+    if (checks_races && (Writes(touch) ? ignores_writes : ignores_reads) == 0)
+      races_.Check(index, address, size, touch, Here());
+  }
+
+  void CheckFree(std::uintptr_t address, std::size_t size) const;
+
+  // Counts work that takes no step. After very much it yields, since it may be
+  // waiting for a plain variable.
+  [[gnu::always_inline]] void Work(std::uint64_t amount) {
+    if ((host_.work += amount) > breathes_at) [[unlikely]]
+      Breathe();
+  }
+
+  // Null where no order is to be noted.
+  HappensBefore* order() const {
+    return checks_races && ignores_order == 0 ? &races_.order() : nullptr;
+  }
+  // As a lock does, through the byte at `object`.
+  void Acquire(std::uintptr_t object) const;
+  void Release(std::uintptr_t object) const;
+
+  // One of `count` things, from 0.
+  std::size_t Pick(std::size_t count) const;
+  // Bits that the schedule fixes, but that no search goes through.
+  std::uint64_t Noise();
+
+  // These end the schedule: the first as a violation, the second as an error.
+  [[noreturn]] void Fail(std::string reason,
+                         Fault::Kind kind = Fault::Kind::kOther) const;
+  [[noreturn]] void Refuse(std::string_view why) const;
+  [[noreturn]] void FailOnFreed(std::uintptr_t address, Touch touch) const;
+
+  // Runs `body` as code under test, from the runtime.
+  void UnderTest(absl::FunctionRef<void()> body);
+
+  CodePlace Here() const { return {caller, frame}; }
+  std::string Where() const;
+  std::string Name() const { return NameOfActor(execution().actor()); }
+  Execution& execution() const { return *host_.execution; }
+  // Of the Rules.
+  bool in_version_1() const { return execution().rules().version == 1; }
+
+  // For InRuntime.
+  void EnterFromAnywhere(Since since);
+  void LeaveUnusually();
+
+  World& world;
+  Sites& sites;
+  const int index;
+  Storage storage;
+  std::vector<std::pair<pthread_key_t, void*>> specifics;
+
+ private:
+  // Returns whether it is a step.
+  bool AwaitTurn(const Intent& intent);
+  void Breathe();
+  void Begin(bool by_itself);
+  void SetUp();
+  void Play(const std::function<void(Worker& worker)>& part,
+            std::uint64_t operations);
+  void PassGate(const char* verb, absl::FunctionRef<bool()> shut);
+  void LeadThePrefix();
+  void LeadTheEnd();
+  void Exit();
+
+  bool Choose(double probability) override;
+  void BeforeCall(std::string_view name, std::span<const Value> args) override;
+  void AfterCall(const Value& result) override;
+  // A register is seen as the atomic inside it.
+  void BeforeAccess(const Access& /*access*/) override {}
+  bool Flip(const Access& access, double probability) override;
+
+  Host& host_;
+  Heap& heap_;
+  RaceDetector& races_;
+  std::shared_ptr<void> set_up_;
+};
+
+// Runs the destructors of its thread_local objects and of its keys' values.
+void RunExitHandlers(Thread& thread);
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_STRESS_RUNTIME_THREAD_H_

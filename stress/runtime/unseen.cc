@@ -1,0 +1,102 @@
+#include "plumbline/stress/runtime/unseen.h"
+
+#include <sys/syscall.h>
+
+#include "plumbline/core/base/text.h"
+#include "plumbline/stress/runtime/world.h"
+
+namespace plumbline::internal {
+namespace {
+
+// What unseen code may have acquired, and what it may have released.
+constexpr std::uintptr_t kToUnseen = Shadow::kImaginary;
+constexpr std::uintptr_t kFromUnseen = Shadow::kImaginary + 1;
+
+}  // namespace
+
+void UnseenWatch::OnAcquire(Thread& thread) { thread.Acquire(kFromUnseen); }
+void UnseenWatch::OnRelease(Thread& thread) { thread.Release(kToUnseen); }
+
+#if defined(__x86_64__)
+
+namespace {
+
+constexpr greg_t kTrapFlag = 0x100;
+
+// It has the lock prefix, or is an exchange with memory.
+bool LocksTheBus(const std::uint8_t* code) {
+  if (*code == 0x66) ++code;
+  // A fence is written as a locked `or` on the stack.
+  if (*code == 0xf0)
+    return !(code[1] == 0x48 && code[2] == 0x83 && code[3] == 0x0c &&
+             code[4] == 0x24);
+  if ((*code & 0xf0) == 0x40) ++code;
+  return (*code == 0x86 || *code == 0x87) && code[1] < 0xc0;
+}
+
+bool IsASystemCall(const std::uint8_t* code) {
+  return code[0] == 0x0f && code[1] == 0x05;
+}
+
+// Printing is no reason to doubt a race.
+bool OnlySends(greg_t system_call) {
+  return system_call == SYS_write || system_call == SYS_writev;
+}
+
+}  // namespace
+
+[[gnu::noinline]] void UnseenWatch::Resume() {
+  asm volatile("pushfq; orq %0, (%%rsp); popfq"
+               :
+               : "i"(kTrapFlag)
+               : "cc", "memory");
+}
+
+std::optional<std::string> UnseenWatch::Identify(std::uintptr_t code) const {
+  const Module* module = world_.modules.Of(code);
+  if (module == nullptr) return "generated code";
+  const auto* bytes = PointerTo<const std::uint8_t>(code);
+  if (module->kind == Module::Kind::kSystem) {
+    // The C library's own locks guard only its own data.
+    const bool counts =
+        IsASystemCall(bytes) ||
+        (LocksTheBus(bytes) && module->name.starts_with("libstdc++"));
+    return for_a_race_ && counts ? std::optional(module->name) : std::nullopt;
+  }
+  if (std::optional<std::string> name = world_.symbols.UnseenCodeAt(code))
+    return name;
+  if (!LocksTheBus(bytes) || world_.symbols.IsOfTheHarness(code))
+    return std::nullopt;
+  const std::uintptr_t after = code + 1;
+  return Concat("the inline assembly at ",
+                world_.symbols.UsersLine({&after, 1}));
+}
+
+void UnseenWatch::OnInstruction(Thread* thread, ucontext_t& context) {
+  greg_t* const registers = context.uc_mcontext.gregs;
+  if (thread == nullptr || !thread->watched || --instructions_left_ < 0) {
+    if (thread != nullptr) thread->watched = false;
+    registers[REG_EFL] &= ~kTrapFlag;
+    return;
+  }
+  ++world_.pulse.beats;
+  const std::uintptr_t code = InstructionOf(context);
+  const auto [known, added] = known_.try_emplace(code);
+  if (added) known->second = Identify(code);
+  if (!known->second.has_value()) return;
+  world_.unseen.insert(*known->second);
+  if (!IsASystemCall(PointerTo<const std::uint8_t>(code)) ||
+      !OnlySends(registers[REG_RAX]))
+    thread->Acquire(kToUnseen);
+  thread->Release(kToUnseen);
+  thread->Release(kFromUnseen);
+}
+
+#else
+
+void UnseenWatch::Resume() {}
+void UnseenWatch::OnInstruction(Thread* /*thread*/, ucontext_t& /*context*/) {}
+
+#endif
+
+}  // namespace plumbline::internal

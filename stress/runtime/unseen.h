@@ -1,0 +1,54 @@
+// Finds out what code the threads run that the runtime cannot see into:
+// precompiled libraries, inline assembly that locks the bus, and system calls.
+//
+// It has the processor trap after each instruction of one schedule. All such
+// code is taken to synchronise, with itself and with the atomics, so a race
+// that is still found is surely one. It sees nothing on other processors than
+// x86-64.
+
+#ifndef PLUMBLINE_STRESS_RUNTIME_UNSEEN_H_
+#define PLUMBLINE_STRESS_RUNTIME_UNSEEN_H_
+
+#include <ucontext.h>
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "absl/container/flat_hash_map.h"
+
+namespace plumbline::internal {
+
+class Thread;
+class World;
+
+class UnseenWatch {
+ public:
+  // Only `for_a_race` does it count what the C and C++ libraries do.
+  UnseenWatch(World& world, bool for_a_race)
+      : world_(world), for_a_race_(for_a_race) {}
+
+  // As a thread goes back to the code under test.
+  static void Resume();
+
+  // In the trap's handler, before the instruction. `thread` is null in the
+  // runtime.
+  void OnInstruction(Thread* thread, ucontext_t& context);
+
+  // For a thread's atomic access, before and after its own edges.
+  static void OnAcquire(Thread& thread);
+  static void OnRelease(Thread& thread);
+
+ private:
+  std::optional<std::string> Identify(std::uintptr_t code) const;
+
+  World& world_;
+  const bool for_a_race_;
+  // Some seconds' worth.
+  std::int64_t instructions_left_ = 2'000'000;
+  absl::flat_hash_map<std::uintptr_t, std::optional<std::string>> known_;
+};
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_STRESS_RUNTIME_UNSEEN_H_

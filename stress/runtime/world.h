@@ -1,0 +1,115 @@
+// The host of instrumented code: all that its threads share, and the return to
+// one and the same start before each schedule.
+
+#ifndef PLUMBLINE_STRESS_RUNTIME_WORLD_H_
+#define PLUMBLINE_STRESS_RUNTIME_WORLD_H_
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "plumbline/stress/explore/host.h"
+#include "plumbline/stress/memory/races.h"
+#include "plumbline/stress/runtime/clock.h"
+#include "plumbline/stress/runtime/heap.h"
+#include "plumbline/stress/runtime/lock.h"
+#include "plumbline/stress/runtime/modules.h"
+#include "plumbline/stress/runtime/sites.h"
+#include "plumbline/stress/runtime/snapshot.h"
+#include "plumbline/stress/runtime/storage.h"
+#include "plumbline/stress/runtime/suppressions.h"
+#include "plumbline/stress/runtime/symbols.h"
+#include "plumbline/stress/runtime/thread.h"
+#include "plumbline/stress/runtime/unseen.h"
+#include "plumbline/stress/runtime/waiters.h"
+
+namespace plumbline::internal {
+
+using AddressRange = std::pair<std::uintptr_t, std::size_t>;
+
+class World final : public Host {
+ public:
+  // Without a snapshot, as under a debugger, it can run only one schedule.
+  World(const Venue& where, Pulse& signs, std::unique_ptr<Snapshot> snapshot);
+
+  // In a worker: runs `job` on a stack and storage of its own, which leaves all
+  // the memory that the process had before free to be put back.
+  [[noreturn]] void RunApart(absl::FunctionRef<void(Host&)> job);
+
+  std::span<char> StackOf(int who) override;
+  void Prepare(Execution& next) override;
+  void Enter(int who) override { pointer_.Set(*storage_of_[who - kDestroyer]); }
+  void MakeObject(int threads) override { thread(0).Make(threads); }
+  void RunThread(int index, std::uint64_t operations) override {
+    thread(index).Run(operations);
+  }
+  void DestroyObject() override;
+  void LeakObject() override { leaked_ = true; }
+  void RunBriefly(absl::FunctionRef<void()> job) override;
+  bool Absorb(const Mishap& mishap) override;
+  Fault Describe(const Mishap& mishap, int who) override;
+  void WatchUnseenCode(bool for_a_race) override {
+    unseen_watch.emplace(*this, for_a_race);
+  }
+
+  Thread& thread(int index) const { return *threads_[index]; }
+
+  // "stack.h:12": the innermost line that is not the standard library's.
+  std::string Locate(std::uint32_t site);
+  std::string Locate(CodePlace place) {
+    return Locate(sites.Child(place.frame, place.address));
+  }
+  // Whether it is worth unwinding the stack, to find who called a library.
+  bool NeedsExactPlaces() const {
+    return names_places || !suppressions_.empty();
+  }
+
+  const Modules modules;
+  Symbols symbols{modules};
+  Sites sites;
+  Heap heap;
+  RaceDetector races;
+  Locks locks;
+  Waiters waiters;
+  SimulatedClock clock;
+  std::optional<UnseenWatch> unseen_watch;
+
+  Workload workload;
+  bool prefix_done = false;
+  // Ranges in which annotations allow races.
+  std::vector<AddressRange> benign;
+
+ private:
+  void OnRace(const Race& race);
+
+  Suppressions suppressions_;
+  const std::unique_ptr<Snapshot> snapshot_;
+  std::vector<std::unique_ptr<Thread>> threads_;
+  std::unique_ptr<Thread> destroyer_;
+  Storage own_storage_;
+  std::vector<Storage*> storage_of_;  // From kDestroyer up.
+  ThreadPointer pointer_;
+  int first_free_descriptor_ = 0;
+  bool leaked_ = false;
+  bool ran_briefly_ = false;
+  bool interrupted_the_runtime_ = false;  // The latest signal.
+};
+
+// For an annotation outside any schedule.
+void AllowRacesForGood(std::uintptr_t start, std::size_t size);
+
+// " reads", " writes" or " frees".
+const char* VerbOf(Touch touch);
+
+// While a job runs. A process has one at a time.
+inline constinit World* the_world = nullptr;
+
+// See host_instrumented_code.
+void HostInstrumentedCode(const Venue& venue, Pulse& pulse,
+                          absl::FunctionRef<void(Host&)> job);
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_STRESS_RUNTIME_WORLD_H_
