@@ -99,7 +99,11 @@ std::ostream& operator<<(std::ostream& out, const History& history) {
 
 std::uint16_t History::Intern(std::string_view name) {
   std::size_t index = 0;
-  while (index < names_.size() && names_[index] != name) ++index;
+  // Names are short, and a call of memcmp would cost more.
+  const auto same = [](char a, char b) { return a == b; };
+  while (index < names_.size() &&
+         !std::ranges::equal(names_[index], name, same))
+    ++index;
   if (index == kMaxNames) {
     throw std::length_error(internal::Concat("more than ", kMaxNames,
                                              " different operation names"));

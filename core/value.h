@@ -37,6 +37,9 @@ bool AppendJson(const Value& value, std::string& out);
 // Appends bytes that no other value, nor the start of one, would give.
 void AppendExactly(const Value& value, std::string& out);
 
+// The one word that is all of `value`, unless it is too large for that.
+inline std::optional<std::uint64_t> WordOf(const Value& value);
+
 // An estimate of the memory that `value` owns.
 std::size_t HeapBytes(const Value& value);
 
@@ -124,6 +127,7 @@ class Value {
  private:
   friend bool internal::AppendJson(const Value& value, std::string& out);
   friend void internal::AppendExactly(const Value& value, std::string& out);
+  friend std::optional<std::uint64_t> internal::WordOf(const Value& value);
   friend std::size_t internal::HeapBytes(const Value& value);
   friend bool internal::IsLess(const Value& a, const Value& b);
   struct Box;
@@ -166,6 +170,10 @@ class Value {
 
   std::uint64_t word_ = kNull;
 };
+
+inline std::optional<std::uint64_t> internal::WordOf(const Value& value) {
+  return value.boxed() ? std::nullopt : std::optional(value.word_);
+}
 
 inline bool internal::IsLess(const Value& a, const Value& b) {
   if ((a.word_ & b.word_ & 1) == 0) return IsLessSlowly(a, b);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstdlib>
-#include <stdexcept>
 #include <utility>
 
 namespace plumbline::internal {
@@ -288,7 +287,7 @@ int Execution::NextToStart() const {
 }
 
 // Ends the step, and goes straight to whoever is next.
-void Execution::PassOn() {
+[[gnu::flatten]] void Execution::PassOn() {
   if (!mid_step_)
     return SwitchTo(starting_ && !exception_ ? NextToStart()
                                              : Host::kScheduler);
@@ -339,8 +338,8 @@ void Execution::Fail(Fault fault) {
   std::abort();
 }
 
-void Execution::Refuse(const std::string& why) {
-  exception_ = std::make_exception_ptr(std::runtime_error(why));
+void Execution::Interrupt(std::exception_ptr exception) {
+  exception_ = std::move(exception);
   Fail({});
 }
 

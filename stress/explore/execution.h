@@ -213,7 +213,7 @@ class Execution final : public AccessHook, public Driver {
   // These end the execution where it stands, unwinding nothing. The second has
   // the scheduler throw.
   [[noreturn]] void Fail(Fault fault);
-  [[noreturn]] void Refuse(const std::string& why);
+  [[noreturn]] void Interrupt(std::exception_ptr exception);
 
  private:
   struct Thread : ThreadView {
@@ -268,7 +268,7 @@ class Execution final : public AccessHook, public Driver {
   bool after_is_known_ = false;
   bool any_may_block_ = false;
   bool has_object_ = false;
-  bool cut_short_ = false;  // By Fail or Refuse.
+  bool cut_short_ = false;  // By Fail or Interrupt.
   StepRecord record_;
   History history_;
   Schedule schedule_;

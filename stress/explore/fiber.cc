@@ -19,6 +19,35 @@ namespace plumbline::internal {
 
 namespace context = boost::context;
 
+#if defined(__x86_64__) && !PLUMBLINE_ASAN && !PLUMBLINE_TSAN
+
+// jump_fcontext leaves by a jump. Entered by a call, it would put the
+// processor's stack of returns out of step, and each return after a switch be
+// mispredicted.
+extern "C" context::detail::transfer_t PlumblineJump(void* to, void* data);
+asm(R"(
+  .pushsection .text
+  .globl PlumblineJump
+  .hidden PlumblineJump
+  .type PlumblineJump, @function
+PlumblineJump:
+  lea 1f(%rip), %rax
+  push %rax
+  push %rax
+  jmp *jump_fcontext@GOTPCREL(%rip)
+1:
+  pop %rcx
+  ret
+  .size PlumblineJump, . - PlumblineJump
+  .popsection
+)");
+
+#else
+
+constexpr auto PlumblineJump = context::detail::jump_fcontext;
+
+#endif
+
 struct Fiber::Entry {
   static void Run(context::detail::transfer_t from) {
     Fiber& previous = *static_cast<Fiber*>(from.data);
@@ -73,8 +102,7 @@ void Fiber::SwitchTo(Fiber& next) {
   if (!body_) tsan_fiber_ = __tsan_get_current_fiber();
   __tsan_switch_to_fiber(next.tsan_fiber_, 0);
 #endif
-  const context::detail::transfer_t from =
-      context::detail::jump_fcontext(target, this);
+  const context::detail::transfer_t from = PlumblineJump(target, this);
   Entered(*static_cast<Fiber*>(from.data), from.fctx);
 }
 

@@ -79,6 +79,8 @@ struct alignas(128) Pulse {
   std::atomic<bool> stop = false;  // To the worker.
 };
 
+struct WrongGuess {};
+
 class Host {
  public:
   // Besides the threads, which count from 0.
@@ -130,6 +132,9 @@ class Host {
   // What it has left unexplored so far; see ExploreReport::bounds.
   std::set<std::string, std::less<>> bounds;
   std::set<std::string> unseen;
+  // Whether it may skip work on a guess. Where one proves wrong it throws
+  // WrongGuess, and guesses so no more; all that ran before was still right.
+  bool may_guess = false;
   // Whether faults give source lines, which takes time.
   bool names_places = false;
 

@@ -14,23 +14,30 @@ constexpr std::size_t kMostRemembered = 200'000;
 
 // All that a verdict depends on: the calls in order, and for each how many of
 // them had been called when it returned.
-void Judge::MakeKey(const History& history) {
+absl::string_view Judge::KeyOf(const History& history) {
   key_.clear();
-  const auto add = [this](std::size_t number) {
-    key_ += static_cast<char>(number >> 8);
-    key_ += static_cast<char>(number);
+  boxed_.clear();
+  const auto add = [this](const Value& value) {
+    key_.push_back(WordOf(value).value_or(0b1000));  // Which no value has.
+    if (key_.back() == 0b1000) AppendExactly(value, boxed_);
   };
   for (std::size_t i = 0; i < history.size(); ++i) {
     const Operation& op = history[i];
-    std::size_t called = i + 1;
+    std::uint64_t called = i + 1;
     while (called < history.size() && !op.Precedes(history[called])) ++called;
-    add(op.process);
-    add(op.name_index());
-    add(op.pending ? 0 : called);
-    add(history.args(op).size());
-    for (const Value& arg : history.args(op)) AppendExactly(arg, key_);
-    AppendExactly(op.result, key_);
+    const std::span<const Value> args = history.args(op);
+    key_.push_back(args.size() << 32 | op.process << 16 | op.name_index() << 6 |
+                   (op.pending ? 0 : called));
+    for (const Value& arg : args) add(arg);
+    add(op.result);
   }
+  const std::string_view words(reinterpret_cast<const char*>(key_.data()),
+                               key_.size() * sizeof(key_[0]));
+  if (boxed_.empty()) return {words.data(), words.size()};
+  // An odd length keeps it apart from those that have only words.
+  boxed_.insert(0, words).insert(0, 1, static_cast<char>(history.size()));
+  boxed_.resize(boxed_.size() | 1);
+  return boxed_;
 }
 
 absl::Status Judge::CheckHistory(const Execution& execution) {
@@ -51,15 +58,13 @@ absl::StatusOr<std::optional<Failure>> Judge::Assess(Execution& execution,
   const History& history = execution.history();
   const bool memorable = history.size() <= kLongestRemembered &&
                          ending.kind == Ending::Kind::kFinished;
-  if (memorable) {
-    MakeKey(history);
-    if (passed_.contains(key_)) return std::nullopt;
-  }
+  const absl::string_view key = memorable ? KeyOf(history) : "";
+  if (memorable && passed_.contains(key)) return std::nullopt;
   if (absl::Status checked = CheckHistory(execution); !checked.ok())
     return checked;
   const bool passed = last_result_.verdict == Verdict::kLinearizable;
   if (passed && ending.kind == Ending::Kind::kFinished) {
-    if (memorable && passed_.size() < kMostRemembered) passed_.insert(key_);
+    if (memorable && passed_.size() < kMostRemembered) passed_.emplace(key);
     return std::nullopt;
   }
 

@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 #include <tuple>
+#include <vector>
 
 #include "absl/container/flat_hash_set.h"
 #include "absl/status/statusor.h"
@@ -43,11 +44,13 @@ class Judge {
   const CheckResult& last_result() const { return last_result_; }
 
  private:
-  void MakeKey(const History& history);
+  // It lasts until the next.
+  absl::string_view KeyOf(const History& history);
   absl::Status CheckHistory(const Execution& execution);
 
   CheckResult last_result_;
-  std::string key_;
+  std::vector<std::uint64_t> key_;
+  std::string boxed_;
   absl::flat_hash_set<std::string> passed_;
 };
 

@@ -90,6 +90,36 @@ class BatchRunner {
 
   // Returns whether another batch is wanted.
   bool Run(std::uint64_t batch) {
+    // A batch can be run again unseen, unless its histories are passed on.
+    host_.may_guess = !plan_.options.on_history;
+    while (true) {
+      try {
+        return RunOnce(batch);
+      } catch (const WrongGuess&) {
+        continue;
+      }
+    }
+  }
+
+  // From that beat on, keeps the caller told how the schedule stands.
+  void ExpectDeath(const Death& death) {
+    execution_.on_change = [this, &death] {
+      // Dropping the previous batch's last schedule may have taken a beat.
+      if (host_.pulse.beats + 1 < death.beats) return;
+      Failure failure = {ResultOfDeath(death, plan_.venue),
+                         Ending::Kind::kFault, execution_.history(),
+                         execution_.schedule()};
+      failure.fault = Fault::Kind::kDeath;
+      failure.schedule.checks.resize(failure.schedule.moves.size(),
+                                     Schedule::kAnyCheck);
+      tally_.failure = std::move(failure);
+      Report();
+      tally_.failure.reset();
+    };
+  }
+
+ private:
+  bool RunOnce(std::uint64_t batch) {
     host_.pulse.task = batch;
     host_.pulse.beats = 0;
     execution_.ResetCounts();
@@ -113,24 +143,6 @@ class BatchRunner {
     return Report() && more;
   }
 
-  // From that beat on, keeps the caller told how the schedule stands.
-  void ExpectDeath(const Death& death) {
-    execution_.on_change = [this, &death] {
-      // Dropping the previous batch's last schedule may have taken a beat.
-      if (host_.pulse.beats + 1 < death.beats) return;
-      Failure failure = {ResultOfDeath(death, plan_.venue),
-                         Ending::Kind::kFault, execution_.history(),
-                         execution_.schedule()};
-      failure.fault = Fault::Kind::kDeath;
-      failure.schedule.checks.resize(failure.schedule.moves.size(),
-                                     Schedule::kAnyCheck);
-      tally_.failure = std::move(failure);
-      Report();
-      tally_.failure.reset();
-    };
-  }
-
- private:
   bool ReachedALimit() {
     if (StopRequested() || host_.pulse.stop.load(std::memory_order_relaxed)) {
       tally_.limit = "interrupt";

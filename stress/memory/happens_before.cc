@@ -43,8 +43,9 @@ std::uint32_t HappensBefore::NewRelease() {
   return index;
 }
 
-void HappensBefore::Load(int thread, std::uintptr_t address, std::size_t size,
-                         std::memory_order order) {
+[[gnu::flatten]] void HappensBefore::Load(int thread, std::uintptr_t address,
+                                          std::size_t size,
+                                          std::memory_order order) {
   const Clock into = Acquires(order) ? NowOf(thread) : ForAcquireFence(thread);
   ForEachWord(address, size, [&](std::uintptr_t word, std::uint8_t bytes) {
     for (std::uint32_t i = shadow_[word].releases; i != 0;
@@ -64,9 +65,10 @@ void HappensBefore::Update(int thread, std::uintptr_t address, std::size_t size,
   Publish(thread, address, size, order, /*overwrites=*/false);
 }
 
-void HappensBefore::Publish(int thread, std::uintptr_t address,
-                            std::size_t size, std::memory_order order,
-                            bool overwrites) {
+[[gnu::flatten]] void HappensBefore::Publish(int thread, std::uintptr_t address,
+                                             std::size_t size,
+                                             std::memory_order order,
+                                             bool overwrites) {
   const Clock from = Releases(order) ? NowOf(thread) : AtReleaseFence(thread);
   const bool has_any = times_[from + thread] != 0;
   ForEachWord(address, size, [&](std::uintptr_t number, std::uint8_t bytes) {

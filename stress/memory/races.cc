@@ -12,15 +12,71 @@ void RaceDetector::Reset(int threads) {
   spare_traces_ = 0;
 }
 
+inline std::uint32_t RaceDetector::NewTrace() {
+  if (const std::uint32_t index = spare_traces_; index != 0) {
+    spare_traces_ = traces_[index].next;
+    return index;
+  }
+  if (traces_used_ == traces_.size()) [[unlikely]]
+    traces_.resize(2 * traces_.size());
+  return static_cast<std::uint32_t>(traces_used_++);
+}
+
+inline void RaceDetector::Spare(std::uint32_t index) {
+  traces_[index].next = std::exchange(spare_traces_, index);
+}
+
+[[gnu::always_inline]] inline void RaceDetector::CheckWord(Shadow::Word& word,
+                                                           int thread,
+                                                           std::uint8_t bytes,
+                                                           Touch touch,
+                                                           CodePlace place) {
+  const HappensBefore::Time* const now = order_.Now(thread);
+  const int ours = static_cast<int>(touch);
+  std::uint32_t slot = 0;
+  for (std::uint32_t* link = &word.traces; *link != 0;) {
+    Trace& earlier = traces_[*link];
+    const int theirs = static_cast<int>(earlier.touch);
+    const bool precedes = earlier.time <= now[earlier.thread];
+    if ((ours | theirs) % 4 == 0b11 && !precedes &&
+        (earlier.bytes & bytes) != 0) [[unlikely]]
+      Report(word, bytes, {thread, touch, place}, earlier);
+    if (((theirs & ~ours) | (earlier.bytes & ~bytes) | (precedes ? 0 : 1)) ==
+        0) {
+      if (slot != 0) Spare(slot);
+      slot = std::exchange(*link, earlier.next);
+    } else {
+      link = &earlier.next;
+    }
+  }
+  if (slot == 0) slot = NewTrace();
+  traces_[slot] = {place.address,
+                   place.frame,
+                   now[thread],
+                   word.traces,
+                   static_cast<std::uint8_t>(thread),
+                   bytes,
+                   touch};
+  word.traces = slot;
+  if (word.releases != 0 && touch >= Touch::kWrite)
+    order_.Overwrite(word, bytes);
+}
+
+[[gnu::flatten]] void RaceDetector::Check(int thread, std::uintptr_t address,
+                                          std::size_t size, Touch touch,
+                                          CodePlace place) {
+  ForEachWord(address, size, [&](std::uintptr_t word, std::uint8_t bytes) {
+    CheckWord(shadow_[word], thread, bytes, touch, place);
+  });
+}
+
 void RaceDetector::Free(int thread, std::uintptr_t address, std::size_t size,
                         CodePlace place) {
-  shadow_.ForEachKnown(
-      address, size, [&](Shadow::Word& word, std::uint8_t bytes) {
-        CheckWord(word,
-                  {place.address, place.frame, 0, 0,
-                   static_cast<std::uint8_t>(thread), bytes, Touch::kFree});
-        ForgetBytes(word, bytes);
-      });
+  shadow_.ForEachKnown(address, size,
+                       [&](Shadow::Word& word, std::uint8_t bytes) {
+                         CheckWord(word, thread, bytes, Touch::kFree, place);
+                         ForgetBytes(word, bytes);
+                       });
 }
 
 void RaceDetector::Forget(std::uintptr_t address, std::size_t size) {
@@ -43,15 +99,15 @@ void RaceDetector::ForgetBytes(Shadow::Word& word, std::uint8_t bytes) {
   }
 }
 
-void RaceDetector::Report(const Shadow::Word& word, Trace later,
-                          const Trace& earlier) const {
-  const auto party = [](const Trace& trace) {
-    return Race::Party{trace.thread, trace.touch, {trace.code, trace.frame}};
-  };
+[[gnu::noinline]] void RaceDetector::Report(const Shadow::Word& word,
+                                            std::uint8_t bytes,
+                                            Race::Party later,
+                                            const Trace& earlier) const {
   const int first_byte =
-      std::countr_zero(static_cast<unsigned>(later.bytes & earlier.bytes));
-  on_race_(
-      {Shadow::AddressOf(word) + first_byte, party(later), party(earlier)});
+      std::countr_zero(static_cast<unsigned>(bytes & earlier.bytes));
+  on_race_({Shadow::AddressOf(word) + first_byte,
+            later,
+            {earlier.thread, earlier.touch, {earlier.code, earlier.frame}}});
 }
 
 }  // namespace plumbline::internal

@@ -60,15 +60,8 @@ class RaceDetector {
   HappensBefore& order() { return order_; }
 
   // For an atomic, it comes between the order's Load and its Store or Update.
-  [[gnu::always_inline]] void Check(int thread, std::uintptr_t address,
-                                    std::size_t size, Touch touch,
-                                    CodePlace place) {
-    ForEachWord(address, size, [&](std::uintptr_t word, std::uint8_t bytes) {
-      CheckWord(shadow_[word],
-                {place.address, place.frame, 0, 0,
-                 static_cast<std::uint8_t>(thread), bytes, touch});
-    });
-  }
+  void Check(int thread, std::uintptr_t address, std::size_t size, Touch touch,
+             CodePlace place);
 
   // A write, after which the memory has no past.
   void Free(int thread, std::uintptr_t address, std::size_t size,
@@ -88,51 +81,11 @@ class RaceDetector {
     Touch touch;
   };
 
-  [[gnu::always_inline]] void CheckWord(Shadow::Word& word, Trace trace) {
-    const HappensBefore::Time* const now = order_.Now(trace.thread);
-    const int ours = static_cast<int>(trace.touch);
-    std::uint32_t slot = 0;
-    for (std::uint32_t* link = &word.traces; *link != 0;) {
-      Trace& earlier = traces_[*link];
-      const int theirs = static_cast<int>(earlier.touch);
-      const bool precedes = earlier.time <= now[earlier.thread];
-      if (!precedes && (ours | theirs) % 4 == 0b11 &&
-          (earlier.bytes & trace.bytes) != 0) [[unlikely]]
-        Report(word, trace, earlier);
-      if (precedes && (theirs & ~ours) == 0 &&
-          (earlier.bytes & ~trace.bytes) == 0) {
-        const std::uint32_t index = *link;
-        *link = earlier.next;
-        if (slot != 0) Spare(slot);
-        slot = index;
-      } else {
-        link = &earlier.next;
-      }
-    }
-    if (slot == 0) slot = NewTrace();
-    trace.time = now[trace.thread];
-    trace.next = word.traces;
-    traces_[word.traces = slot] = trace;
-    if (trace.touch >= Touch::kWrite && word.releases != 0)
-      order_.Overwrite(word, trace.bytes);
-  }
-
-  std::uint32_t NewTrace() {
-    if (const std::uint32_t index = spare_traces_; index != 0) {
-      spare_traces_ = traces_[index].next;
-      return index;
-    }
-    if (traces_used_ == traces_.size()) [[unlikely]]
-      traces_.resize(2 * traces_.size());
-    return static_cast<std::uint32_t>(traces_used_++);
-  }
-
-  void Spare(std::uint32_t index) {
-    traces_[index].next = spare_traces_;
-    spare_traces_ = index;
-  }
-
-  void Report(const Shadow::Word& word, Trace later,
+  void CheckWord(Shadow::Word& word, int thread, std::uint8_t bytes,
+                 Touch touch, CodePlace place);
+  std::uint32_t NewTrace();
+  void Spare(std::uint32_t index);
+  void Report(const Shadow::Word& word, std::uint8_t bytes, Race::Party later,
               const Trace& earlier) const;
   void ForgetBytes(Shadow::Word& word, std::uint8_t bytes);
 

@@ -76,7 +76,7 @@ class Accesses {
  private:
   const Accesses& Note(Bytes start, Size size, Touch touch) const {
     if (size == 0 || thread_.takes_no_step) return *this;
-    thread_.world.work += 1 + size / 64;
+    thread_.breath -= static_cast<std::int64_t>(size / 64);
     thread_.Check(start, size, touch);
     return *this;
   }

@@ -37,10 +37,8 @@ BlockHeader& HeaderOfBlock(const void* block) {
 Heap::Heap()
     : start_(kFirstPlace + places_taken * kPlaceBytes),
       states_(reinterpret_cast<State*>(
-          Reserve(kArenas * kArenaBytes / kGrain, PROT_READ | PROT_WRITE)
-              .data())) {
-  static_assert(kArenas * kArenaBytes <= kPlaceBytes &&
-                sizeof(BlockHeader) == kGrain);
+          Reserve(kBytes / kGrain, PROT_READ | PROT_WRITE).data())) {
+  static_assert(kBytes <= kPlaceBytes && sizeof(BlockHeader) == kGrain);
   if (mmap(PointerTo(start_), kPlaceBytes, PROT_NONE,
            MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_FIXED_NOREPLACE,
            -1, 0) != PointerTo(start_)) {
@@ -176,7 +174,7 @@ char* Heap::Carve(Thread& thread, std::size_t size, std::size_t alignment) {
 
 void Heap::Free(Thread& thread, void* block) {
   const std::uintptr_t address = AddressOf(block);
-  if (address - start_ >= kArenas * kArenaBytes)
+  if (address - start_ >= kBytes)
     return FreeForeign(thread, address, SizeOf(block));
   if (IsFreed(address)) thread.FailOnFreed(address, Touch::kFree);
   if (address % kGrain != 0 || address == start_ ||

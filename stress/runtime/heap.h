@@ -26,6 +26,10 @@ class Heap {
   static constexpr int kDestroyersArena = kMostInstrumentedThreads;
   static constexpr int kSchedulersArena = kMostInstrumentedThreads + 1;
 
+  static constexpr std::size_t kArenas = kSchedulersArena + 1;
+  static constexpr std::size_t kArenaBytes = 256 << 20;
+  static constexpr std::size_t kBytes = kArenas * kArenaBytes;
+
   struct Freeing {
     int actor = 0;
     CodePlace place;
@@ -52,10 +56,14 @@ class Heap {
 
   [[gnu::always_inline]] bool IsFreed(std::uintptr_t address) const {
     const std::uintptr_t offset = address - start_;
-    if (offset < kArenas * kArenaBytes)
-      return states_[offset / kGrain] == State::kFreed;
+    if (offset < kBytes) return states_[offset / kGrain] == State::kFreed;
     return !foreign_.empty() && ForeignAt(address) != nullptr;
   }
+  // In an arena, and not in its stack.
+  bool IsInABlock(std::uintptr_t address) const {
+    return address - start_ < kBytes && address % kArenaBytes >= kStackBytes;
+  }
+  std::uintptr_t start() const { return start_; }
   Freeing FreeingOf(std::uintptr_t address) const;
 
   // Of any world that the process has had.
@@ -63,8 +71,6 @@ class Heap {
   static std::size_t SizeOf(const void* block);
 
  private:
-  static constexpr std::size_t kArenas = kSchedulersArena + 1;
-  static constexpr std::size_t kArenaBytes = 256 << 20;
   static constexpr std::size_t kStackBytes = 8 << 20;
   static constexpr std::size_t kGrain = 16;
   static constexpr std::size_t kSizeClasses = 64;

@@ -7,19 +7,24 @@
 namespace plumbline::internal {
 namespace {
 
-[[gnu::always_inline]] inline void Plain(const void* caller,
-                                         const void* address, std::size_t size,
-                                         Touch touch) {
+[[gnu::noinline]] void AnyPlain(const void* caller, const void* address,
+                                std::size_t size, Touch touch) {
   if (under_test == nullptr || size == 0) return;
   const InRuntime runtime(caller);
-  runtime.thread->Work(1 + size / 64);
+  runtime.thread->Work(static_cast<std::int64_t>(1 + size / 64));
   runtime.thread->Check(address, size, touch);
 }
 
-// For what is rare, so that the code is there only once.
-[[gnu::noinline]] void AnyPlain(const void* caller, const void* address,
-                                std::size_t size, Touch touch) {
-  Plain(caller, address, size, touch);
+// The usual case calls nothing.
+[[gnu::always_inline]] inline void Plain(const void* caller,
+                                         const void* address, std::size_t size,
+                                         Touch touch) {
+  Thread* const thread = under_test;
+  if (thread == nullptr) return;
+  if (thread->breath <= 0 ||
+      !thread->CanSkip(reinterpret_cast<std::uintptr_t>(address), touch))
+    return AnyPlain(caller, address, size, touch);
+  --thread->breath;
 }
 
 [[gnu::noinline]] void EnterNewFrame(const void* caller) {

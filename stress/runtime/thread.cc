@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <exception>
+#include <stdexcept>
 
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/base/type_name.h"
@@ -11,7 +12,6 @@
 namespace plumbline::internal {
 namespace {
 
-constexpr std::uint64_t kWorkBetweenBreaths = 1 << 18;
 constexpr std::uint64_t kMostStepsAlone = 50'000'000;
 constexpr std::uint64_t kCallsAlone = 1000;
 
@@ -24,7 +24,10 @@ Thread::Thread(World& whole, int number, std::span<char> memory)
       storage(memory),
       host_(whole),
       heap_(whole.heap),
-      races_(whole.races) {}
+      races_(whole.races),
+      stack_start_(AddressOf(memory.data())),
+      stack_bytes_(memory.size()),
+      arenas_start_(whole.heap.start()) {}
 
 void Thread::Reset() {
   static_cast<ThreadState&>(*this) = {};
@@ -37,7 +40,12 @@ void Thread::Begin(bool by_itself) {
   alone = by_itself;
   checks_races = !alone && host_.venue.races;
   unusual = watched = !alone && world.unseen_watch.has_value();
-  breathes_at = host_.work + kWorkBetweenBreaths;
+  const bool guesses = host_.may_guess;
+  private_bytes = !checks_races || (guesses && world.guesses.stacks_are_private)
+                      ? stack_bytes_
+                      : 0;
+  read_only_beyond =
+      guesses && world.guesses.outside_is_read_only ? Heap::kBytes : SIZE_MAX;
   if (!in_version_1()) current_process.hook = this;
 }
 
@@ -48,7 +56,7 @@ void Thread::UnderTest(absl::FunctionRef<void()> body) {
     if (unusual) LeaveUnusually();
     body();
     under_test = nullptr;
-    return;
+    return CountWork();
   } catch (const std::exception& exception) {
     under_test = nullptr;
     thrown = exception.what();
@@ -56,7 +64,7 @@ void Thread::UnderTest(absl::FunctionRef<void()> body) {
     under_test = nullptr;
     thrown = CaughtTypeName();
   }
-  execution().Refuse(thrown);
+  execution().Interrupt(std::make_exception_ptr(std::runtime_error(thrown)));
 }
 
 void Thread::SetUp() {
@@ -169,11 +177,32 @@ bool Thread::AwaitTurn(const Intent& intent) {
                                           intent.cell == Cell::kHeap ||
                                           intent.cell == Cell::kClock});
   if (intent.cell != Cell::kHeap) ++steps;
-  breathes_at = host_.work + kWorkBetweenBreaths;
+  CountWork();
   return true;
 }
 
+void Thread::Check(const volatile void* pointer, std::size_t size,
+                   Touch touch) {
+  const std::uintptr_t address = AddressOf(pointer);
+  if (heap_.IsFreed(address)) [[unlikely]]
+    FailOnFreed(address, touch);
+  if (!checks_races) return;
+  if (!heap_.IsInABlock(address)) [[unlikely]]
+    TestGuesses(address, touch);
+  if ((Writes(touch) ? ignores_writes : ignores_reads) == 0)
+    races_.Check(index, address, size, touch, Here());
+}
+
+void Thread::TestGuesses(std::uintptr_t address, Touch touch) const {
+  if (address - arenas_start_ >= Heap::kBytes) {
+    if (Writes(touch)) world.GiveUp(world.guesses.outside_is_read_only);
+  } else if (address - stack_start_ >= stack_bytes_) {
+    world.GiveUp(world.guesses.stacks_are_private);
+  }
+}
+
 void Thread::CheckFree(std::uintptr_t address, std::size_t size) const {
+  if (!heap_.IsInABlock(address)) TestGuesses(address, Touch::kFree);
   if (checks_races && ignores_writes == 0)
     races_.Free(index, address, size, Here());
   if (checks_races && ignores_writes != 0) races_.Forget(address, size);
@@ -186,7 +215,7 @@ void Thread::Yield() {
 
 void Thread::Breathe() {
   if (!in_version_1()) Yield();
-  breathes_at = host_.work + kWorkBetweenBreaths;
+  CountWork();
 }
 
 void Thread::Acquire(std::uintptr_t object) const {
@@ -225,7 +254,8 @@ void Thread::Fail(std::string reason, Fault::Kind kind) const {
 
 void Thread::Refuse(std::string_view why) const {
   host_.names_places = true;
-  execution().Refuse(Concat(why, " (", Where(), ")"));
+  execution().Interrupt(std::make_exception_ptr(
+      std::runtime_error(Concat(why, " (", Where(), ")"))));
 }
 
 void Thread::FailOnFreed(std::uintptr_t address, Touch touch) const {
@@ -273,7 +303,7 @@ void Thread::BeforeCall(std::string_view name, std::span<const Value> args) {
   execution().BeforeCall(name, args);
   ++steps;
   looks_at_clock = 0;
-  breathes_at = host_.work + kWorkBetweenBreaths;
+  CountWork();
 }
 
 void Thread::AfterCall(const Value& result) {

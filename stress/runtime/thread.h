@@ -78,12 +78,17 @@ struct ThreadState {
   bool takes_no_step = false;
   bool from_unseen_code = false;
 
+  // See CanSkip.
+  std::size_t private_bytes = 0;
+  std::size_t read_only_beyond = SIZE_MAX;
+
   // By annotations.
   int ignores_reads = 0;
   int ignores_writes = 0;
   int ignores_order = 0;
 
-  std::uint64_t breathes_at = 0;  // A value of Host::work.
+  static constexpr std::int64_t kFullBreath = 1 << 18;
+  std::int64_t breath = kFullBreath;  // The work that is left before it yields.
   std::uint64_t steps_alone = 0;
   std::uint32_t steps = 0;  // But for allocations.
   int looks_at_clock = 0;   // In this call.
@@ -115,21 +120,21 @@ class Thread final : public ThreadState, private Driver, private AccessHook {
   void Yield();
 
   // Ends the schedule if it is a race or a use after free.
-  [[gnu::always_inline]] void Check(const volatile void* pointer,
-                                    std::size_t size, Touch touch) {
-    const std::uintptr_t address = AddressOf(pointer);
-    if (heap_.IsFreed(address)) [[unlikely]]
-      FailOnFreed(address, touch);
-    if (checks_races && (Writes(touch) ? ignores_writes : ignores_reads) == 0)
-      races_.Check(index, address, size, touch, Here());
-  }
-
+  void Check(const volatile void* pointer, std::size_t size, Touch touch);
   void CheckFree(std::uintptr_t address, std::size_t size) const;
+
+  // Whether a plain access needs no check, by the guesses of world.h.
+  [[gnu::always_inline]] bool CanSkip(std::uintptr_t address,
+                                      Touch touch) const {
+    return address - stack_start_ < private_bytes ||
+           (touch == Touch::kRead &&
+            address - arenas_start_ >= read_only_beyond);
+  }
 
   // Counts work that takes no step. After very much it yields, since it may be
   // waiting for a plain variable.
-  [[gnu::always_inline]] void Work(std::uint64_t amount) {
-    if ((host_.work += amount) > breathes_at) [[unlikely]]
+  void Work(std::int64_t amount) {
+    if ((breath -= amount) < 0) [[unlikely]]
       Breathe();
   }
 
@@ -176,6 +181,10 @@ class Thread final : public ThreadState, private Driver, private AccessHook {
   // Returns whether it is a step.
   bool AwaitTurn(const Intent& intent);
   void Breathe();
+  void CountWork() {
+    host_.work += kFullBreath - std::exchange(breath, kFullBreath);
+  }
+  void TestGuesses(std::uintptr_t address, Touch touch) const;
   void Begin(bool by_itself);
   void SetUp();
   void Play(const std::function<void(Worker& worker)>& part,
@@ -196,6 +205,9 @@ class Thread final : public ThreadState, private Driver, private AccessHook {
   Heap& heap_;
   RaceDetector& races_;
   std::shared_ptr<void> set_up_;
+  const std::uintptr_t stack_start_;
+  const std::size_t stack_bytes_;
+  const std::uintptr_t arenas_start_;
 };
 
 // Runs the destructors of its thread_local objects and of its keys' values.

@@ -66,6 +66,18 @@ class World final : public Host {
     return names_places || !suppressions_.empty();
   }
 
+  // Most plain accesses are to the thread's own stack and thread_locals, or
+  // read what was made before the test. They cannot race as long as these hold,
+  // and so are not checked. See Host::may_guess.
+  struct Guesses {
+    bool stacks_are_private = true;
+    bool outside_is_read_only = true;
+  } guesses;
+  void GiveUp(bool& guess) const {
+    if (may_guess && std::exchange(guess, false))
+      execution->Interrupt(std::make_exception_ptr(WrongGuess()));
+  }
+
   const Modules modules;
   Symbols symbols{modules};
   Sites sites;

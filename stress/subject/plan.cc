@@ -1,5 +1,6 @@
 #include "plumbline/stress/subject/plan.h"
 
+#include <algorithm>
 #include <new>
 #include <stdexcept>
 
@@ -63,7 +64,10 @@ std::int64_t OpPlan::DrawByHabit(Caller& caller, std::size_t argument) const {
 
 const OpPlan& Plan::Find(std::string_view op_name) const {
   for (const OpPlan& op : ops) {
-    if (op.name == op_name) return op;
+    // Not memcmp, which in an instrumented program is an access to check.
+    if (std::ranges::equal(op.name, op_name,
+                           [](char a, char b) { return a == b; }))
+      return op;
   }
   std::string names;
   for (const OpPlan& op : ops) AppendToList(names, op.name);
