@@ -170,6 +170,7 @@ void Execution::BeginStep(int thread) {
   record_.called = record_.returned = std::nullopt;
   record_.flips = record_.registers_made = 0;
   record_.allocated = record_.freed = 0;
+  record_.annotates = false;
   record_.recalled.clear();
   schedule_.moves.push_back({thread});
   ++counts_.steps;

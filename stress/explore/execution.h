@@ -70,6 +70,7 @@ struct StepRecord {
   // that it freed for another to get.
   std::uint64_t allocated = 0;
   std::uint64_t freed = 0;
+  bool annotates = false;  // It has an edge that no access shows.
 };
 
 // A thread, and for how many steps at most it is to go on.
@@ -181,6 +182,10 @@ class Execution final : public AccessHook, public Driver {
   // These hold from the next Start on. See SpinWatch::patience.
   void SetPatience(std::size_t turns);
   Rules& rules() { return schedule_.rules; }
+
+  // Whether a hang is called sooner, since it is to be confirmed later; see
+  // hang.h.
+  bool hasty = false;
 
   // Told of each register as it is made.
   std::function<void(const void* address, const CellType& type)> on_create;

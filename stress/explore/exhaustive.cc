@@ -70,6 +70,7 @@ class ExhaustiveStrategy : public Strategy, private Luck {
 
   bool exhausted() const override { return exhausted_; }
   std::set<std::string> bounds() const override { return bounds_; }
+  bool broke_new_ground() const override { return new_ground_; }
   std::uint64_t max_flips() const override { return max_flips_; }
 
   Ending RunNext(Execution& execution,
@@ -128,6 +129,7 @@ class ExhaustiveStrategy : public Strategy, private Luck {
     preemptions_ = 0;
     last_node_.reset();
     fingerprint_ = 0;
+    new_ground_ = false;
     coins_in_step_ = 0;
     key_is_used_ = options_.reduce && !execution.instrumented();
     key_.Restart(execution.threads());
@@ -191,7 +193,9 @@ class ExhaustiveStrategy : public Strategy, private Luck {
       add(step.access.place());
       if (execution.instrumented())
         add(reinterpret_cast<std::uintptr_t>(step.access.address));
-      if (execution.instrumented() || step.after < CellType::kLargestPlainValue)
+      // A large atomic may have padding, which holds whatever was on the stack.
+      if (execution.instrumented() ? step.access.size <= 8
+                                   : step.after < CellType::kLargestPlainValue)
         add(step.after);
     }
     if (step.returned && execution.instrumented())
@@ -207,6 +211,7 @@ class ExhaustiveStrategy : public Strategy, private Luck {
         .freed = step.freed,
         .writes = step.accessed() && step.access.kind != AccessKind::kRead,
         .reads_anywhere = !step.recalled.empty(),
+        .annotates = step.annotates,
         .calls = step.called.has_value(),
         .returns = step.returned.has_value()};
     if (!step.accessed()) return footprint;
@@ -318,6 +323,14 @@ class ExhaustiveStrategy : public Strategy, private Luck {
     const StepRecord& step = execution.Step(move.thread);
     if (key_is_used_) key_.NoteStep(execution, step);
     AddToFingerprint(execution, step);
+    if (execution.instrumented() && step.accessed()) {
+      const Execution::ThreadView& thread = execution.thread(move.thread);
+      new_ground_ |= ground_
+                         .emplace(step.access.place(),
+                                  step.before == step.after, step.before == 0,
+                                  step.returned ? 0 : thread.access.place())
+                         .second;
+    }
     Footprint& footprint = last_move_.footprint = FootprintOf(execution, step);
     footprint.reads_anywhere |= spinning;
     touched_[move.thread].Include(footprint);
@@ -380,6 +393,10 @@ class ExhaustiveStrategy : public Strategy, private Luck {
   std::set<std::string> bounds_;
   std::set<std::string> finished_bounds_;  // With one flip fewer.
   bool exhausted_ = false;
+  // Each step's place, how it came out, and the place after it.
+  absl::flat_hash_set<std::tuple<std::uint32_t, bool, bool, std::uint32_t>>
+      ground_;
+  bool new_ground_ = false;
 
   // Of the schedule that is running.
   std::size_t depth_ = 0;

@@ -71,7 +71,8 @@ class Exploration {
     ReportCounts(*tally);
     if (tally->failure.has_value()) {
       ReportFailure(*tally->failure);
-    } else if (absl::Status passed = ReportPass(std::move(tally->sample));
+    } else if (absl::Status passed =
+                   ReportPass(tally->sample, tally->witnesses);
                !passed.ok()) {
       return passed;
     }
@@ -98,7 +99,8 @@ class Exploration {
     report_.complete = tally.exhausted && report_.bounds.empty();
   }
 
-  absl::Status ReportPass(std::optional<Failure> sample) {
+  absl::Status ReportPass(const std::optional<Failure>& sample,
+                          std::span<const Schedule> witnesses) {
     // A shard may get no schedule that runs to its end.
     if (sample.has_value()) Report(*sample);
     absl::StatusOr<CheckResult> passed = Check(report_.history, venue_.check);
@@ -107,9 +109,9 @@ class Exploration {
     if (!report_.complete || !venue_.instrumented || !sample.has_value())
       return absl::OkStatus();
 
-    const absl::StatusOr<Replayed> again =
-        ReplayAt(venue_, sample->schedule, &report_.history,
-                 {.quiet = true, .lists_unseen_code = true});
+    const absl::StatusOr<Replayed> again = ReplayAt(
+        venue_, sample->schedule, &report_.history,
+        {.quiet = true, .lists_unseen_code = true, .also_in = witnesses});
     if (!again.ok() || again->result.verdict != Verdict::kLinearizable) {
       report_.bounds.emplace_back("nondeterminism");
     } else {

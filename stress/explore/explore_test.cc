@@ -278,6 +278,77 @@ TEST(ExploreTest, AnExceptionEndsTheRunWithAnError) {
   EXPECT_THAT(ErrorOf(Explore(target)), HasSubstr("exception: out of order"));
 }
 
+// Like malloc, it hands out the same addresses in the order of asking.
+struct PooledNodes {
+  const int* Make(int item) { return &(items.at(made++) = item); }
+
+  std::array<int, 2> items{};
+  int made = 0;
+  Register<const int*> current;
+  Register<int> other;
+};
+
+TEST(ExploreTest, StatesInWhichOneAddressIsTwoNodesAreNotMerged) {
+  const Target target = {
+      .model = "register", .fresh = [](int) {
+        return [nodes = std::make_shared<PooledNodes>()](Worker& worker) {
+          worker.Call("write", {0}, [&] {
+            nodes->current.Write(nodes->Make(worker.process()));
+            nodes->other.Read();
+          });
+          if (worker.process() == 0)
+            worker.Call("write", {0}, [&] { return *nodes->current.Read(); });
+        };
+      }};
+  ExpectReductionToLoseNothing(target, {.threads = 2});
+}
+
+TEST(ExploreTest, TheConstructorsCoinsAreSearchedAndReplayed) {
+  Target target = LostUpdate();
+  target.fresh = [faulty = target.fresh](int threads) -> Workload {
+    if (FlipCoin(1e-9)) return faulty(threads);
+    return [](Worker&) {};
+  };
+  const ExploreReport report =
+      Must(Explore(target, {.strategy = "exhaustive", .shrink = false}));
+  EXPECT_EQ(report.result.verdict, Verdict::kViolation);
+  ExpectToReplay(target, report);
+}
+
+TEST(ExploreTest, WorkersGiveTheSameHistoriesAsTheCallersProcess) {
+  const auto outcomes = [](const char* strategy, bool isolated) {
+    Target target = RandomProgram(2);
+    target.isolated = isolated;
+    std::string all;
+    const ExploreReport report = Must(Explore(
+        target,
+        {.strategy = strategy,
+         .crashes = 1,
+         .schedules = 700,
+         .on_history = [&](const History& h) { all += OutcomeOf(h, 3); }}));
+    return Concat(all, report.schedules, " ", report.steps,
+                  report.complete ? " complete" : "");
+  };
+  for (const char* strategy : {"random", "pct", "exhaustive"})
+    EXPECT_EQ(outcomes(strategy, true), outcomes(strategy, false)) << strategy;
+}
+
+TEST(ExploreTest, ACrashOfTheObjectIsReportedWithItsSchedule) {
+  Target target = Anything([](Cells& cells, int me, int) {
+    cells[0].Write(me);
+    if (cells[0].Read() != me) std::abort();
+    return nullptr;
+  });
+  // A sanitizer's process has to be one that can be lost.
+  for (const bool isolated : {true, PLUMBLINE_ASAN + PLUMBLINE_TSAN > 0}) {
+    target.isolated = isolated;
+    const ExploreReport report = Must(Explore(target));
+    EXPECT_THAT(report.result.reason, HasSubstr("SIGABRT"));
+    EXPECT_EQ(report.result.verdict, Verdict::kViolation);
+    ExpectToReplay(target, report);
+  }
+}
+
 TEST(ReplayTest, CodeThatHasChangedIsAnErrorThatNamesTheStep) {
   const History saved = Must(Explore(LostUpdate(), {.threads = 2})).history;
   EXPECT_THAT(ErrorOf(Replay(LostUpdate(5), ScheduleOf(saved), &saved)),

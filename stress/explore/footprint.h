@@ -22,6 +22,7 @@ struct Footprint {
     freed |= other.freed;
     writes |= other.writes;
     reads_anywhere |= other.reads_anywhere;
+    annotates |= other.annotates;
     calls |= other.calls;
     returns |= other.returns;
   }
@@ -36,7 +37,8 @@ struct Footprint {
     const bool overlaps =
         std::max(first, other.first) < std::min(end, other.end);
     return (writes && (overlaps || other.reads_anywhere)) ||
-           (returns && other.calls) || (freed & other.allocated) != 0;
+           (returns && other.calls) || (freed & other.allocated) != 0 ||
+           (annotates && other.annotates);
   }
 
   // Its cells: bytes of instrumented code, or the numbers of registers.
@@ -47,6 +49,7 @@ struct Footprint {
   std::uint64_t freed = 0;
   bool writes = false;
   bool reads_anywhere = false;
+  bool annotates = false;
   bool calls = false;
   bool returns = false;
 };

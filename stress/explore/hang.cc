@@ -117,7 +117,12 @@ Ending RunFairlyToReturn(Execution& execution, Random& random,
   // Strict turns expose a livelock, but are the worst case for many randomized
   // algorithms; once coins fall, threads skip turns at random.
   bool coins_fall = false;
-  for (int stale_turns = 0; stale_turns < kPatience;) {
+  const std::uint64_t idle_effort =
+      execution.instrumented() && !execution.hasty ? kIdleEffort : 0;
+  std::uint64_t effort_at_progress = execution.effort();
+  for (int stale_turns = 0;
+       stale_turns < kPatience ||
+       execution.effort() - effort_at_progress < idle_effort;) {
     if (execution.done()) return {};
     if (!AnyCanStep(execution))
       return {Ending::Kind::kDeadlock, execution.schedule().moves.size()};
@@ -134,7 +139,9 @@ Ending RunFairlyToReturn(Execution& execution, Random& random,
           execution, thread, strict ? 1 : DrawTurnLength(random), novelty);
       if (progress == Progress::kReturn) return {};
       coins_fall |= progress == Progress::kCoin;
-      if (progress != Progress::kNone) stale_turns = 0;
+      if (progress == Progress::kNone) continue;
+      stale_turns = 0;
+      effort_at_progress = execution.effort();
     }
     if (stale_turns == kTellingTurns) {
       telling_moves = execution.schedule().moves.size();

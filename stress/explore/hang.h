@@ -23,6 +23,9 @@
 namespace plumbline::internal {
 
 inline constexpr int kPatience = 5000;
+// Real code often spins for tens of thousands of turns before it sleeps, so it
+// must also have been idle for this many steps.
+inline constexpr std::uint64_t kIdleEffort = 2'000'000;
 
 struct Ending {
   enum class Kind : std::uint8_t {

@@ -181,6 +181,10 @@ absl::StatusOr<Replayed> ReplayOn(
   host.WatchUnseenCode(is_race);
   rerun.emplace(host, schedule, saved, options);
   rerun->Run([](const Interleaving&) {}).IgnoreError();
+  for (const Schedule& other : options.also_in)
+    rerun.emplace(host, other, nullptr, options)
+        .Run([](const Interleaving&) {})
+        .IgnoreError();
   replayed->unseen.assign(host.unseen.begin(), host.unseen.end());
   if (is_race && !rerun->fault().has_value() && !host.unseen.empty()) {
     replayed->result.verdict = Verdict::kUndecided;
@@ -231,10 +235,10 @@ absl::StatusOr<Replayed> ReplayAt(Venue venue, const Schedule& schedule,
   const auto run = [&](Host& host, Job::Send send) {
     const auto outcome = ReplayOn(
         host, schedule, saved, options, [&](const Interleaving& so_far) {
-          if (fatal)
-            send(Pack(absl::OkStatus(),
-                      std::optional(Replayed{
-                          *saved, {}, so_far.Lines(), so_far.Accesses()})));
+          if (!fatal) return;
+          Replayed last_words = {*saved, {}, so_far.Lines(), so_far.Accesses()};
+          for (Operation& op : last_words.history) op.line = 0;
+          send(Pack(absl::OkStatus(), std::optional(std::move(last_words))));
         });
     send(Pack(outcome.status(),
               outcome.ok() ? std::optional(*outcome) : std::nullopt));

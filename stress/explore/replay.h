@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <tuple>
 #include <vector>
@@ -27,6 +28,7 @@ struct ReplayOptions {
 
   bool quiet = false;  // What isolated code prints is dropped.
   bool lists_unseen_code = false;
+  std::span<const Schedule> also_in{};  // Of as many threads.
 };
 
 struct Replayed {

@@ -158,6 +158,9 @@ class BatchRunner {
     ++tally_.schedules;
     const Ending ending = strategy.RunNext(execution_, plan_.operations);
     if (++news_.schedules == 8192 || news_.histories.size() == 256) Send();
+    constexpr std::size_t kMostWitnesses = 16;
+    if (strategy.broke_new_ground() && tally_.witnesses.size() < kMostWitnesses)
+      tally_.witnesses.push_back(execution_.schedule());
     if (ending.kind == Ending::Kind::kPruned) return;
     const History& history = execution_.history();
     tally_.operations += history.size();
@@ -286,6 +289,7 @@ class SearchLeader {
     total_.bounds = std::move(part.bounds);
     total_.max_flips = part.max_flips;
     total_.exhausted = part.exhausted;
+    total_.witnesses = std::move(part.witnesses);
     if (part.sample.has_value()) total_.sample = std::move(part.sample);
     total_.failure = std::move(part.failure);
     total_.error = std::move(part.error);

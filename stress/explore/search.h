@@ -26,7 +26,7 @@ namespace plumbline::internal {
 struct SearchTally {
   auto Fields() {
     return std::tie(schedules, operations, effort, counts, limit, bounds,
-                    max_flips, exhausted, failure, sample, error);
+                    max_flips, exhausted, failure, sample, witnesses, error);
   }
 
   std::uint64_t schedules = 0;
@@ -39,6 +39,8 @@ struct SearchTally {
   bool exhausted = false;
   std::optional<Failure> failure{};
   std::optional<Failure> sample{};  // A late schedule, to show if none fails.
+  // The first that each went a new way through instrumented code.
+  std::vector<Schedule> witnesses{};
   absl::Status error{};
 };
 

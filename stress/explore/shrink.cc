@@ -45,6 +45,7 @@ class Shrinker {
     const bool keeps_calls = best_.awaits_a_call;
     if (!keeps_calls) SearchSmallerScenarios();
     Execution execution(host_, static_cast<int>(best_.schedule.threads.size()));
+    execution.hasty = true;
     Judge judge;
     for (bool smaller = true; smaller;) {
       smaller = !keeps_calls && DropOperations(execution, judge);
@@ -86,6 +87,7 @@ class Shrinker {
 
   bool SearchScenario(const std::vector<std::uint64_t>& operations) {
     Execution execution(host_, static_cast<int>(operations.size()));
+    execution.hasty = true;
     Judge judge;
     const auto strategy = MakeRandomStrategy(options_, 0);
     const std::uint64_t budget =

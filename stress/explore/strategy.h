@@ -29,6 +29,9 @@ class Strategy {
 
   // Those of its own bounds that have cut a schedule so far.
   virtual std::set<std::string> bounds() const { return {}; }
+  // Whether the last schedule went a new way through the code, if it keeps
+  // track.
+  virtual bool broke_new_ground() const { return false; }
   virtual std::uint64_t max_flips() const { return 0; }
 };
 

@@ -103,7 +103,8 @@ void Tripwire::Install() {
   // Each time, so that it comes before the destructors of the statics.
   std::atexit([] {
     stack_t stack{};
-    sigaltstack(nullptr, &stack);
+    syscall(SYS_sigaltstack, nullptr,
+            &stack);  // The runtime refuses the function.
     Tripwire* tripwire = Of(stack);
     const Mishap mishap = {Mishap::Kind::kExit};
     if (tripwire != nullptr && !tripwire->host_.Absorb(mishap))

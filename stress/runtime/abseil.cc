@@ -49,6 +49,16 @@ void UnlockAbseil(Thread& thread, const AbseilMutex* mutex,
   if (wakes) thread.world.waiters.Wake(thread, mutex, INT_MAX);
 }
 
+// A writer that waits keeps readers out, so a second lock of any kind can
+// deadlock.
+void LockAbseil(Thread& thread, const AbseilMutex* mutex, Hold hold) {
+  if (thread.world.locks[mutex].IsHeldBy(thread.index))
+    thread.Fail(Concat("deadlock: ", thread.Name(),
+                       " locks an absl::Mutex that it holds (", thread.Where(),
+                       ")"));
+  AcquireLock(thread, mutex, hold, /*waits=*/true);
+}
+
 bool Holds(Thread& thread, const absl::Condition& condition) {
   const std::uintptr_t caller = thread.caller;
   bool holds = false;
@@ -76,7 +86,7 @@ bool AwaitAbseil(Thread& thread, const AbseilMutex* mutex,
 bool LockAbseilWhen(Thread& thread, const AbseilMutex* mutex, Hold hold,
                     const absl::Condition& condition,
                     const AbseilLimit& limit = {}) {
-  AcquireLock(thread, mutex, hold, /*waits=*/true);
+  LockAbseil(thread, mutex, hold);
   return AwaitAbseil(thread, mutex, condition, limit,
                      /*may_have_written=*/false);
 }
@@ -122,13 +132,13 @@ bool WaitOnAbseil(Thread& thread, const absl::CondVar* condition,
 #define PLUMBLINE_WHEN AbseilMutex *m, const absl::Condition &c
 
 PLUMBLINE_ABSEIL(void, 5Mutex4LockEv, (AbseilMutex * m), (m),
-                 void(AcquireLock(thread, m, Hold::kAlone, true)))
+                 LockAbseil(thread, m, Hold::kAlone))
 PLUMBLINE_ABSEIL(bool, 5Mutex7TryLockEv, (AbseilMutex * m), (m),
                  AcquireLock(thread, m, Hold::kAlone, false))
 PLUMBLINE_ABSEIL(void, 5Mutex6UnlockEv, (AbseilMutex * m), (m),
                  UnlockAbseil(thread, m))
 PLUMBLINE_ABSEIL(void, 5Mutex10ReaderLockEv, (AbseilMutex * m), (m),
-                 void(AcquireLock(thread, m, Hold::kShared, true)))
+                 LockAbseil(thread, m, Hold::kShared))
 PLUMBLINE_ABSEIL(bool, 5Mutex13ReaderTryLockEv, (AbseilMutex * m), (m),
                  AcquireLock(thread, m, Hold::kShared, false))
 PLUMBLINE_ABSEIL(void, 5Mutex12ReaderUnlockEv, (AbseilMutex * m), (m),

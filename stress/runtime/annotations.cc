@@ -24,21 +24,25 @@ std::uintptr_t ReadersAnnotationsOf(Object object) {
 }
 
 void HappensAfter(Thread& thread, Object object) {
+  thread.execution().step().annotates = true;
   thread.Acquire(AnnotationsOf(object));
   thread.Acquire(AddressOf(object));
 }
 
 void HappensBeforeNext(Thread& thread, Object object) {
+  thread.execution().step().annotates = true;
   thread.Release(AnnotationsOf(object));
   thread.Release(AddressOf(object));
 }
 
 void NoteLocked(Thread& thread, Object lock, bool alone) {
+  thread.execution().step().annotates = true;
   thread.Acquire(AnnotationsOf(lock));
   if (alone) thread.Acquire(ReadersAnnotationsOf(lock));
 }
 
 void NoteUnlocking(Thread& thread, Object lock, bool alone) {
+  thread.execution().step().annotates = true;
   thread.Release(alone ? AnnotationsOf(lock) : ReadersAnnotationsOf(lock));
 }
 

@@ -74,15 +74,13 @@ Heap::State* Heap::StateOf(const void* address) const {
   return states_ + (AddressOf(address) - start_) / kGrain;
 }
 
-std::size_t Heap::Reset() {
-  std::size_t total = 0;
+void Heap::Reset() {
   for (Arena* arena : open_) {
     const std::size_t used =
         std::exchange(arena->next, arena->first) - arena->first;
     if (used == 0) continue;
     std::memset(arena->first, 0, used);
     std::memset(StateOf(arena->first), 0, used / kGrain);
-    total += used;
   }
   for (const FreedBlock& block : freed_) {
     shared_[ClassOf(block.size)].clear();
@@ -93,7 +91,6 @@ std::size_t Heap::Reset() {
   for (const std::span<char> mapping : mappings_)
     munmap(mapping.data(), mapping.size());
   mappings_.clear();
-  return total;
 }
 
 void* Heap::Allocate(Thread& thread, std::size_t size, std::size_t alignment,
@@ -127,7 +124,9 @@ char* Heap::Take(Thread& thread, std::size_t size, std::size_t alignment,
   }
   char* block = nullptr;
   if (picks) {
-    if (execution.rules().allocations_are_steps)
+    // The C library may hold a lock of its own, which is not modelled.
+    if (execution.rules().allocations_are_steps &&
+        !thread.world.modules.IsOfTheCLibrary(thread.caller))
       thread.Step({Cell::kHeap, &thread, 0, AccessKind::kWrite, "allocate"},
                   [] {});
     execution.step().allocated |= std::uint64_t{1} << ClassOf(size);
@@ -168,6 +167,7 @@ char* Heap::Carve(Thread& thread, std::size_t size, std::size_t alignment) {
     thread.Refuse("a thread allocated more than 248 MB in one schedule");
   char* const block = arena.next + skipped;
   arena.next = block + size;
+  thread.world.work += size / 64;  // For making it zero again.
   StateOf(block)[-1] = State::kHeader;
   return block;
 }

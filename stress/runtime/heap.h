@@ -41,8 +41,8 @@ class Heap {
   // Opens the arena.
   std::span<char> StackOf(int arena);
 
-  // Makes it all new and zero again. Returns how many bytes that took.
-  std::size_t Reset();
+  // Makes it all new and zero again.
+  void Reset();
 
   // Null only for a size that no machine has. With `picks` it may be a step.
   void* Allocate(Thread& thread, std::size_t size, std::size_t alignment,

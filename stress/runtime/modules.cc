@@ -79,7 +79,10 @@ int AddModule(dl_phdr_info* info, std::size_t /*size*/, void* out) {
 
 }  // namespace
 
-Modules::Modules() { dl_iterate_phdr(AddModule, &modules_); }
+Modules::Modules() {
+  dl_iterate_phdr(AddModule, &modules_);
+  c_library_ = Of(AddressOf(FindOriginal("fprintf")));
+}
 
 const Module* Modules::Of(std::uintptr_t address) const {
   for (const Module& module : modules_) {

@@ -42,6 +42,9 @@ class Modules {
 
   const std::vector<Module>& all() const { return modules_; }
   const Module* Of(std::uintptr_t address) const;
+  bool IsOfTheCLibrary(std::uintptr_t address) const {
+    return address - c_library_->start < c_library_->end - c_library_->start;
+  }
 
   // Unwinds the calling stack past the return address `from`, or for 0 past the
   // runtime, to the first in instrumented code. It gives `from` if there is
@@ -53,6 +56,7 @@ class Modules {
 
  private:
   std::vector<Module> modules_;  // The program first.
+  const Module* c_library_;
 };
 
 std::uintptr_t InstructionOf(const ucontext_t& context);

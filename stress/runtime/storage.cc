@@ -149,7 +149,7 @@ void ThreadPointer::Cheat() {
 bool ThreadPointer::Absorb(std::uintptr_t address) {
   if (!cheating_ || AddressOf(copy_) - address - 1 >= kTrapBytes) return false;
   cheating_ = false;
-  schedules_to_wait_ = 4;
+  switches_to_wait_ = 32;
   Write(current_);
   return true;
 }

@@ -58,7 +58,9 @@ class ThreadPointer {
 
   void Set(const Storage& storage) {
     current_ = storage.pointer();
-    if (!cheating_) return Write(current_);
+    if (!cheating_ && (copy_ == nullptr || --switches_to_wait_ >= 0))
+      return Write(current_);
+    if (!cheating_) Cheat();
     // The pointer itself, the vector of modules' blocks, and pthread_self.
     copy_[0] = copy_[2] = current_;
     copy_[1] = current_[1];
@@ -66,11 +68,6 @@ class ThreadPointer {
 
   // In the handler of a fault: whether it was of that kind.
   bool Absorb(std::uintptr_t address);
-
-  // Between schedules.
-  void CheatAgain() {
-    if (!cheating_ && copy_ != nullptr && --schedules_to_wait_ < 0) Cheat();
-  }
 
  private:
   void Write(void** pointer) const;
@@ -81,7 +78,7 @@ class ThreadPointer {
   bool has_instruction_ = true;
   void** copy_ = nullptr;
   bool cheating_ = false;
-  int schedules_to_wait_ = 0;
+  int switches_to_wait_ = 0;
 };
 
 }  // namespace plumbline::internal

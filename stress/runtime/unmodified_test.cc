@@ -5,68 +5,14 @@
 #include <shared_mutex>
 #include <thread>
 
-#include "absl/strings/str_join.h"
-#include "absl/strings/str_split.h"
-#include "plumbline/core/base/text.h"
-#include "plumbline/core/testing/test_support.h"
-#include "plumbline/stress/gtest.h"
+#include "plumbline/stress/runtime/testing/fixture.h"
 #include "plumbline/stress/runtime/testing/test_support.h"
 
 namespace plumbline::internal {
 namespace {
 
-using ::testing::AllOf;
-using ::testing::ContainsRegex;
-using ::testing::HasSubstr;
-using namespace std::chrono_literals;
-
-class UnmodifiedTest : public ::testing::Test {
+class AtomicsTest : public UnmodifiedTest {
  protected:
-  // The report's text on one line. A violation must replay to the same.
-  template <typename S>
-  std::string Explored(const S& subject, TestOptions options = {}) {
-    options.seed = 1;
-    options.out = out_.path();
-    if (options.strategy == "threads") options.strategy = "random";
-    if (!options.schedules) options.schedules = 300;
-    const TestReport report = subject.Run(options);
-    if (report.verdict == Verdict::kViolation) {
-      options.replay = report.saved;
-      const TestReport again = subject.Run(options);
-      EXPECT_EQ(again.verdict, Verdict::kViolation) << again.text;
-      const auto body = [](const std::string& text) {
-        return text.substr(text.find('\n'),
-                           text.rfind("\n\n") - text.find('\n'));
-      };
-      EXPECT_EQ(body(again.text), body(report.text));
-    }
-    return absl::StrJoin(
-        absl::StrSplit(report.text, absl::ByAnyChar(" \n"), absl::SkipEmpty()),
-        " ");
-  }
-
-  // `take(object)` should count its calls from 0.
-  template <typename Object, typename Take>
-  static Subject<Object, int> Counting(Take take) {
-    Subject<Object, int> counter;
-    counter.Op(
-        "take", [take](Object& object) -> int { return take(object); },
-        [](int& count) { return count++; });
-    return counter;
-  }
-
-  // Two threads, each of which calls its function once.
-  template <typename Object, typename First, typename Second>
-  static Subject<Object, int> Pair(First first, Second second) {
-    Subject<Object, int> pair;
-    pair.Op("first", [first](Object& object) { first(object); }, [](int&) {});
-    pair.Op(
-        "second", [second](Object& object) { second(object); }, [](int&) {});
-    pair.Scenario({[](Caller& me) { me.Call("first"); },
-                   [](Caller& me) { me.Call("second"); }});
-    return pair;
-  }
-
   template <typename T>
   void ExpectAtomicsToBeScheduled() {
     const auto next = [](T value) {
@@ -91,9 +37,6 @@ class UnmodifiedTest : public ::testing::Test {
         HasSubstr("linearizable"))
         << sizeof(T);
   }
-
- private:
-  ScratchFolder out_;
 };
 
 template <std::size_t kSize>
@@ -101,7 +44,7 @@ struct Bytes {
   std::array<std::uint8_t, kSize> bytes;
 };
 
-TEST_F(UnmodifiedTest, AtomicsOfEverySizeAreSchedulingPoints) {
+TEST_F(AtomicsTest, AtomicsOfEverySizeAreSchedulingPoints) {
   ExpectAtomicsToBeScheduled<Bytes<1>>();
   ExpectAtomicsToBeScheduled<Bytes<2>>();
   ExpectAtomicsToBeScheduled<Bytes<4>>();
@@ -192,12 +135,6 @@ TEST_F(UnmodifiedTest, NeighbouringBytesDoNotRaceButACopyDoes) {
                        {.schedules = 20, .races = false}),
               HasSubstr("linearizable"));
 }
-
-template <typename Mutex>
-struct Guarded {
-  Mutex mutex;
-  int count = 0;
-};
 
 TEST_F(UnmodifiedTest, LocksExcludeAndOrder) {
   const TestOptions all = {

@@ -59,9 +59,9 @@ std::optional<std::string> UnseenWatch::Identify(std::uintptr_t code) const {
   if (module->kind == Module::Kind::kSystem) {
     // The C library's own locks guard only its own data.
     const bool counts =
-        IsASystemCall(bytes) ||
-        (LocksTheBus(bytes) && module->name.starts_with("libstdc++"));
-    return for_a_race_ && counts ? std::optional(module->name) : std::nullopt;
+        IsASystemCall(bytes) || (for_a_race_ && LocksTheBus(bytes) &&
+                                 module->name.starts_with("libstdc++"));
+    return counts ? std::optional(module->name) : std::nullopt;
   }
   if (std::optional<std::string> name = world_.symbols.UnseenCodeAt(code))
     return name;
@@ -84,10 +84,10 @@ void UnseenWatch::OnInstruction(Thread* thread, ucontext_t& context) {
   const auto [known, added] = known_.try_emplace(code);
   if (added) known->second = Identify(code);
   if (!known->second.has_value()) return;
-  world_.unseen.insert(*known->second);
-  if (!IsASystemCall(PointerTo<const std::uint8_t>(code)) ||
-      !OnlySends(registers[REG_RAX]))
-    thread->Acquire(kToUnseen);
+  const bool acquires = !IsASystemCall(PointerTo<const std::uint8_t>(code)) ||
+                        !OnlySends(registers[REG_RAX]);
+  if (acquires || for_a_race_) world_.unseen.insert(*known->second);
+  if (acquires) thread->Acquire(kToUnseen);
   thread->Release(kToUnseen);
   thread->Release(kFromUnseen);
 }

@@ -24,7 +24,7 @@ class World;
 
 class UnseenWatch {
  public:
-  // Only `for_a_race` does it count what the C and C++ libraries do.
+  // Only `for_a_race` does it count the C++ library's own atomics.
   UnseenWatch(World& world, bool for_a_race)
       : world_(world), for_a_race_(for_a_race) {}
 
@@ -44,8 +44,9 @@ class UnseenWatch {
 
   World& world_;
   const bool for_a_race_;
-  // Some seconds' worth.
-  std::int64_t instructions_left_ = 2'000'000;
+  // A trap can take tens of microseconds in a virtual machine. Past this many,
+  // the rest goes unwatched.
+  std::int64_t instructions_left_ = for_a_race_ ? 150'000 : 40'000;
   absl::flat_hash_map<std::uintptr_t, std::optional<std::string>> known_;
 };
 

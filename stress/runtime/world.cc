@@ -100,11 +100,11 @@ void World::Prepare(Execution& next) {
       own_storage_.Restore();
       engine_heap->brief.Clear();
     }
-    if (std::exchange(leaked_, false))
+    // Statics may hold descriptors too, and are made again in each schedule.
+    if (std::exchange(leaked_, false) || ++schedules_ % 64 == 0)
       syscall(SYS_close_range, first_free_descriptor_, ~0U, 0);
   }
-  pointer_.CheatAgain();
-  work += heap.Reset() / 64;
+  heap.Reset();
   if (sites.Reset()) suppressions_.ForgetSites();
   for (int index = 0; index < next.threads(); ++index) thread(index).Reset();
   destroyer_->Reset();

@@ -104,6 +104,7 @@ class World final : public Host {
   std::vector<Storage*> storage_of_;  // From kDestroyer up.
   ThreadPointer pointer_;
   int first_free_descriptor_ = 0;
+  std::uint64_t schedules_ = 0;
   bool leaked_ = false;
   bool ran_briefly_ = false;
   bool interrupted_the_runtime_ = false;  // The latest signal.

@@ -1,15 +1,30 @@
 # The runtime's tests, and the libraries that they link with.
 
-# It holds an inline function that the test has too, and is not instrumented.
-add_library(plumbline_precompiled STATIC test_precompiled.cc)
-target_link_libraries(plumbline_precompiled PRIVATE plumbline::stress)
-add_library(plumbline_instrumented STATIC test_instrumented.cc)
-target_link_libraries(plumbline_instrumented PRIVATE plumbline::stress)
-plumbline_instrument(plumbline_instrumented)
+function(plumbline_test_library name type source)
+  add_library(plumbline_${name} ${type} ${source})
+  target_include_directories(plumbline_${name} PRIVATE
+    $<TARGET_PROPERTY:plumbline_stress,INCLUDE_DIRECTORIES>)
+  plumbline_compile_options(plumbline_${name})
+endfunction()
 
-add_executable(unmodified_test ../unmodified_test.cc)
+# It holds an inline function that the test has too, and is not instrumented.
+plumbline_test_library(precompiled STATIC test_precompiled.cc)
+plumbline_test_library(vendor SHARED test_vendor.cc)
+plumbline_test_library(instrumented STATIC test_instrumented.cc)
+plumbline_instrument(plumbline_instrumented)
+plumbline_test_library(instrumented_shared SHARED test_shared.cc)
+plumbline_instrument(plumbline_instrumented_shared)
+target_compile_options(plumbline_instrumented_shared PRIVATE -flto)
+
+add_executable(unmodified_test
+  ../accesses_test.cc ../synchronising_test.cc ../unmodified_test.cc ../world_test.cc)
 target_link_libraries(unmodified_test PRIVATE
-  plumbline_precompiled plumbline_instrumented plumbline::stress GTest::gmock GTest::gtest_main)
+  plumbline_precompiled plumbline_vendor plumbline_instrumented plumbline_instrumented_shared
+  plumbline::stress absl::synchronization GTest::gmock GTest::gtest_main)
+target_compile_definitions(unmodified_test PRIVATE
+  PLUMBLINE_STORED_SCHEDULES="${CMAKE_CURRENT_SOURCE_DIR}/version-1")
 plumbline_compile_options(unmodified_test)
+# Their templates take minutes to optimise further.
+target_compile_options(unmodified_test PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 gtest_discover_tests(unmodified_test DISCOVERY_MODE PRE_TEST
   DISCOVERY_TIMEOUT 60 PROPERTIES LABELS unmodified)
