@@ -10,7 +10,7 @@ build_packages=(
 )
 
 # shellcheck disable=SC2034 # Other scripts use it.
-example_packages=(libtbb-dev libconcurrentqueue-dev libxenium-dev libcuckoo-dev)
+example_packages=(libtbb-dev libconcurrentqueue-dev libxenium-dev libcuckoo-dev libcds-dev)
 
 # Installs those of the named Debian packages that are missing.
 install_packages() {

@@ -10,8 +10,7 @@ void ExpectUnbounded(const char* model) {
   subject.Op("push", [](T& t, int item) { return t.push(item); });
   subject.Op("pop", Taking<T>([](T& t, int& item) { return t.pop(item); }));
   subject.Drain("pop");
-  // A stale pop reads a node that is being reused, and throws the result away.
-  EXPECT_LINEARIZABLE(subject, {.races = false});
+  EXPECT_LINEARIZABLE(subject, {.suppressions = KNOWN_RACES});
 }
 
 TEST(BoostTest, Queue) {

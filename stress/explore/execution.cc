@@ -355,7 +355,7 @@ void Execution::BreakIfAsked() const {
   if (schedule_.moves.size() == breakpoint && on_breakpoint) on_breakpoint();
 }
 
-void Execution::BeforeAccess(const Access& access) {
+[[gnu::flatten]] void Execution::BeforeAccess(const Access& access) {
   if (running_ == nullptr) return;
   Thread& thread = *running_;
   if (thread.in_call && !access.incidental) ++counts_.accesses_in_calls;
@@ -373,7 +373,8 @@ void Execution::BeforeAccess(const Access& access) {
   BreakIfAsked();
 }
 
-void Execution::BeforeCall(std::string_view name, std::span<const Value> args) {
+[[gnu::flatten]] void Execution::BeforeCall(std::string_view name,
+                                            std::span<const Value> args) {
   Thread& thread = *running_;
   thread.at_call = true;
   thread.call_name = name;

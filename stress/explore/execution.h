@@ -192,6 +192,8 @@ class Execution final : public AccessHook, public Driver {
   // Runs on the thread's own stack, just before the access of this step.
   std::uint64_t breakpoint = 0;
   std::function<void()> on_breakpoint;
+  // For a stored schedule: whether it has this access as the actor's next step.
+  std::function<bool(const Access& access)> expects;
   // Runs whenever the schedule or the history has grown.
   std::function<void()> on_change;
 

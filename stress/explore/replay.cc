@@ -52,6 +52,14 @@ class Rerun {
     execution_.on_create = [this](const void* address, const CellType& type) {
       interleaving_.NoteRegister(address, type);
     };
+    execution_.expects = [this](const Access& access) {
+      for (std::size_t i = execution_.schedule().moves.size();
+           i < schedule_.moves.size(); ++i) {
+        if (schedule_.moves[i].thread == execution_.actor())
+          return schedule_.checks[i] == CheckCharacter(access, access.Load());
+      }
+      return false;
+    };
     execution_.breakpoint = options.break_at;
     execution_.on_breakpoint = options.on_break;
   }

@@ -17,19 +17,6 @@ void HappensBefore::Reset(int threads) {
   spare_releases_ = 0;
 }
 
-void HappensBefore::Join(Clock into, Clock from) {
-  using Four [[gnu::vector_size(16)]] = Time;
-  Time* const times = times_.data();
-  for (std::uint32_t i = 0; i < width_; i += 4) {
-    Four ours;
-    Four theirs;
-    std::memcpy(&ours, times + into + i, sizeof(Four));
-    std::memcpy(&theirs, times + from + i, sizeof(Four));
-    ours = ours < theirs ? theirs : ours;
-    std::memcpy(times + into + i, &ours, sizeof(Four));
-  }
-}
-
 std::uint32_t HappensBefore::NewRelease() {
   std::uint32_t index = spare_releases_;
   if (index != 0) {
@@ -46,12 +33,8 @@ std::uint32_t HappensBefore::NewRelease() {
 [[gnu::flatten]] void HappensBefore::Load(int thread, std::uintptr_t address,
                                           std::size_t size,
                                           std::memory_order order) {
-  const Clock into = Acquires(order) ? NowOf(thread) : ForAcquireFence(thread);
   ForEachWord(address, size, [&](std::uintptr_t word, std::uint8_t bytes) {
-    for (std::uint32_t i = shadow_[word].releases; i != 0;
-         i = releases_[i].next) {
-      if ((releases_[i].bytes & bytes) != 0) Join(into, releases_[i].clock);
-    }
+    LoadWord(thread, shadow_[word], bytes, order);
   });
 }
 
@@ -69,21 +52,8 @@ void HappensBefore::Update(int thread, std::uintptr_t address, std::size_t size,
                                              std::size_t size,
                                              std::memory_order order,
                                              bool overwrites) {
-  const Clock from = Releases(order) ? NowOf(thread) : AtReleaseFence(thread);
-  const bool has_any = times_[from + thread] != 0;
-  ForEachWord(address, size, [&](std::uintptr_t number, std::uint8_t bytes) {
-    Shadow::Word& word = shadow_[number];
-    if (overwrites) Overwrite(word, bytes);
-    if (!has_any) return;
-    std::uint32_t index = word.releases;
-    while (index != 0 && releases_[index].bytes != bytes)
-      index = releases_[index].next;
-    if (index == 0) {
-      index = NewRelease();
-      releases_[index].bytes = bytes;
-      releases_[index].next = std::exchange(word.releases, index);
-    }
-    Join(releases_[index].clock, from);
+  ForEachWord(address, size, [&](std::uintptr_t word, std::uint8_t bytes) {
+    PublishWord(thread, shadow_[word], bytes, order, overwrites);
   });
   if (Releases(order)) Tick(thread);
 }

@@ -11,6 +11,8 @@
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
+#include <utility>
 #include <vector>
 
 #include "plumbline/stress/memory/shadow.h"
@@ -58,6 +60,8 @@ class HappensBefore {
   const Time* Now(int thread) const { return &times_[NowOf(thread)]; }
 
  private:
+  friend class RaceDetector;
+
   using Clock = std::uint32_t;  // Its start in times_.
 
   // What a load of any of these bytes acquires.
@@ -71,10 +75,47 @@ class HappensBefore {
   Clock AtReleaseFence(int thread) const { return NowOf(thread) + width_; }
   Clock ForAcquireFence(int thread) const { return NowOf(thread) + 2 * width_; }
   void Tick(int thread) { ++times_[NowOf(thread) + thread]; }
-  void Join(Clock into, Clock from);
+  void Join(Clock into, Clock from) {
+    using Four [[gnu::vector_size(16)]] = Time;
+    Time* const times = times_.data();
+    for (std::uint32_t i = 0; i < width_; i += 4) {
+      Four ours;
+      Four theirs;
+      std::memcpy(&ours, times + into + i, sizeof(Four));
+      std::memcpy(&theirs, times + from + i, sizeof(Four));
+      ours = ours < theirs ? theirs : ours;
+      std::memcpy(times + into + i, &ours, sizeof(Four));
+    }
+  }
+
   void Publish(int thread, std::uintptr_t address, std::size_t size,
                std::memory_order order, bool overwrites);
   std::uint32_t NewRelease();
+
+  void LoadWord(int thread, const Shadow::Word& word, std::uint8_t bytes,
+                std::memory_order order) {
+    const Clock into =
+        Acquires(order) ? NowOf(thread) : ForAcquireFence(thread);
+    for (std::uint32_t i = word.releases; i != 0; i = releases_[i].next) {
+      if ((releases_[i].bytes & bytes) != 0) Join(into, releases_[i].clock);
+    }
+  }
+
+  void PublishWord(int thread, Shadow::Word& word, std::uint8_t bytes,
+                   std::memory_order order, bool overwrites) {
+    const Clock from = Releases(order) ? NowOf(thread) : AtReleaseFence(thread);
+    if (overwrites) Overwrite(word, bytes);
+    if (times_[from + thread] == 0) return;  // It has made no release fence.
+    std::uint32_t index = word.releases;
+    while (index != 0 && releases_[index].bytes != bytes)
+      index = releases_[index].next;
+    if (index == 0) {
+      index = NewRelease();
+      releases_[index].bytes = bytes;
+      releases_[index].next = std::exchange(word.releases, index);
+    }
+    Join(releases_[index].clock, from);
+  }
 
   Shadow& shadow_;
   std::uint32_t width_ = 0;  // A multiple of 4, for the vector unit.

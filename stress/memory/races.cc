@@ -70,6 +70,31 @@ inline void RaceDetector::Spare(std::uint32_t index) {
   });
 }
 
+[[gnu::flatten]] void RaceDetector::CheckAtomic(
+    int thread, std::uintptr_t address, std::size_t size, bool reads,
+    bool writes, std::memory_order order, CodePlace place) {
+  const Touch touch = writes ? Touch::kAtomicWrite : Touch::kAtomicRead;
+  if (address % kWordBytes + size > kWordBytes) [[unlikely]] {
+    if (reads) order_.Load(thread, address, size, order);
+    ForEachWord(address, size, [&](std::uintptr_t word, std::uint8_t bytes) {
+      CheckWord(shadow_[word], thread, bytes, touch, place);
+    });
+    if (writes)
+      reads ? order_.Update(thread, address, size, order)
+            : order_.Store(thread, address, size, order);
+    return;
+  }
+  // The same with one look-up.
+  Shadow::Word& word = shadow_[address / kWordBytes];
+  const auto bytes =
+      static_cast<std::uint8_t>(((1U << size) - 1) << address % kWordBytes);
+  if (reads) order_.LoadWord(thread, word, bytes, order);
+  CheckWord(word, thread, bytes, touch, place);
+  if (!writes) return;
+  order_.PublishWord(thread, word, bytes, order, /*overwrites=*/!reads);
+  if (Releases(order)) order_.Tick(thread);
+}
+
 void RaceDetector::Free(int thread, std::uintptr_t address, std::size_t size,
                         CodePlace place) {
   shadow_.ForEachKnown(address, size,

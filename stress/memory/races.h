@@ -59,7 +59,12 @@ class RaceDetector {
 
   HappensBefore& order() { return order_; }
 
-  // For an atomic, it comes between the order's Load and its Store or Update.
+  // An atomic access, and its edges. It reads, writes or does both.
+  void CheckAtomic(int thread, std::uintptr_t address, std::size_t size,
+                   bool reads, bool writes, std::memory_order order,
+                   CodePlace place);
+
+  // One with no edges.
   void Check(int thread, std::uintptr_t address, std::size_t size, Touch touch,
              CodePlace place);
 

@@ -138,16 +138,12 @@ void Apply(const MemoryEvent& event, std::uintptr_t base,
   HappensBefore& order = detector.order();
   const std::uintptr_t address = base + event.first;
   if (event.kind == Kind::kFence) return order.Fence(event.thread, event.order);
-  if (event.kind == Kind::kLoad || event.kind == Kind::kUpdate)
-    order.Load(event.thread, address, event.size, event.order);
-  detector.Check(
-      event.thread, address, event.size,
-      static_cast<Touch>((event.atomic() ? 0 : 2) + (event.writes() ? 1 : 0)),
-      {});
-  if (event.kind == Kind::kStore)
-    order.Store(event.thread, address, event.size, event.order);
-  if (event.kind == Kind::kUpdate)
-    order.Update(event.thread, address, event.size, event.order);
+  if (!event.atomic())
+    return detector.Check(event.thread, address, event.size,
+                          event.writes() ? Touch::kWrite : Touch::kRead, {});
+  detector.CheckAtomic(event.thread, address, event.size,
+                       event.kind != Kind::kStore, event.writes(), event.order,
+                       {});
 }
 
 // There are more executions than the shadow has generations.

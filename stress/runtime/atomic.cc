@@ -18,24 +18,6 @@ constexpr std::memory_order OrderOf(int order) {
   return static_cast<std::memory_order>(order & 0xff);
 }
 
-void AddEdges(Thread& thread, const volatile void* atomic, std::size_t size,
-              AccessKind kind, std::memory_order order) {
-  HappensBefore* const edges = thread.order();
-  const std::uintptr_t address = AddressOf(atomic);
-  const bool reads = kind != AccessKind::kWrite;
-  const bool writes = kind != AccessKind::kRead;
-  if (thread.watched && reads && Acquires(order)) [[unlikely]]
-    UnseenWatch::OnAcquire(thread);
-  if (edges != nullptr && reads)
-    edges->Load(thread.index, address, size, order);
-  thread.Check(atomic, size, writes ? Touch::kAtomicWrite : Touch::kAtomicRead);
-  if (edges == nullptr || !writes) return;
-  if (thread.watched && Releases(order)) [[unlikely]]
-    UnseenWatch::OnRelease(thread);
-  reads ? edges->Update(thread.index, address, size, order)
-        : edges->Store(thread.index, address, size, order);
-}
-
 // `act` does it with plain accesses, since no other thread is running.
 template <typename Act>
 [[gnu::always_inline]] inline void AtomicStep(const void* caller,
@@ -45,8 +27,8 @@ template <typename Act>
   const InRuntime runtime(caller);
   runtime.thread->Step(
       {Cell::kAtomic, atomic, static_cast<std::uint32_t>(size), kind}, [&] {
-        act(*runtime.thread);
-        AddEdges(*runtime.thread, atomic, size, kind, OrderOf(order));
+        act();
+        runtime.thread->CheckAtomic(atomic, size, kind, OrderOf(order));
       });
 }
 
@@ -62,17 +44,19 @@ template <typename Act>
       AddressOf(expected) - AddressOf(__builtin_frame_address(0)) > 1 << 20;
   if (shared) thread.Check(expected, size, Touch::kRead);
   bool swapped = false;
-  thread.Step(
-      {Cell::kAtomic, atomic, static_cast<std::uint32_t>(size),
-       AccessKind::kReadModifyWrite},
-      [&] {
-        swapped = std::memcmp(cell, expected, size) == 0;
-        std::memcpy(swapped ? cell : expected, swapped ? desired : cell, size);
-        AddEdges(thread, atomic, size,
-                 swapped ? AccessKind::kReadModifyWrite : AccessKind::kRead,
-                 OrderOf(swapped ? order : failure));
-        if (shared && !swapped) thread.Check(expected, size, Touch::kWrite);
-      });
+  thread.Step({Cell::kAtomic, atomic, static_cast<std::uint32_t>(size),
+               AccessKind::kReadModifyWrite},
+              [&] {
+                swapped = std::memcmp(cell, expected, size) == 0;
+                std::memcpy(swapped ? cell : expected, swapped ? desired : cell,
+                            size);
+                thread.CheckAtomic(
+                    atomic, size,
+                    swapped ? AccessKind::kReadModifyWrite : AccessKind::kRead,
+                    OrderOf(swapped ? order : failure));
+                if (shared && !swapped)
+                  thread.Check(expected, size, Touch::kWrite);
+              });
   return swapped;
 }
 
@@ -96,7 +80,7 @@ template <typename T>
                                                int order) {
   if (under_test != nullptr) {
     AtomicStep(caller, atomic, sizeof(T), AccessKind::kWrite, order,
-               [&](Thread&) { *atomic = value; });
+               [&] { *atomic = value; });
   } else if ((order & 0xff) == __ATOMIC_SEQ_CST) {
     __atomic_store_n(atomic, value, __ATOMIC_SEQ_CST);
   } else {
@@ -113,7 +97,7 @@ template <typename T>
       return builtin(atomic, value, __ATOMIC_SEQ_CST);                        \
     T old = 0;                                                                \
     AtomicStep(PLUMBLINE_CALLER, atomic, sizeof(T),                           \
-               AccessKind::kReadModifyWrite, order, [&](Thread&) {            \
+               AccessKind::kReadModifyWrite, order, [&] {                     \
                  old = *atomic;                                               \
                  *atomic = static_cast<T>(result);                            \
                });                                                            \
@@ -134,7 +118,7 @@ template <typename T>
       return __atomic_load_n(atomic, __ATOMIC_SEQ_CST);                       \
     T value = 0;                                                              \
     AtomicStep(PLUMBLINE_CALLER, atomic, sizeof(T), AccessKind::kRead, order, \
-               [&](Thread&) { value = *atomic; });                            \
+               [&] { value = *atomic; });                                     \
     return value;                                                             \
   }                                                                           \
   PLUMBLINE_ENTRY void __tsan_atomic##bits##_store(volatile T* atomic,        \
@@ -168,7 +152,7 @@ PLUMBLINE_REPLACE(void, __atomic_load,
   if (under_test == nullptr)
     return original___atomic_load(size, atomic, out, order);
   AtomicStep(PLUMBLINE_CALLER, atomic, size, AccessKind::kRead, order,
-             [&](Thread&) { std::memcpy(out, atomic, size); });
+             [&] { std::memcpy(out, atomic, size); });
 }
 
 PLUMBLINE_REPLACE(void, __atomic_store,
@@ -176,7 +160,7 @@ PLUMBLINE_REPLACE(void, __atomic_store,
   if (under_test == nullptr)
     return original___atomic_store(size, atomic, in, order);
   AtomicStep(PLUMBLINE_CALLER, atomic, size, AccessKind::kWrite, order,
-             [&](Thread&) { std::memcpy(atomic, in, size); });
+             [&] { std::memcpy(atomic, in, size); });
 }
 
 PLUMBLINE_REPLACE(void, __atomic_exchange,
@@ -184,13 +168,12 @@ PLUMBLINE_REPLACE(void, __atomic_exchange,
                    int order)) {
   if (under_test == nullptr)
     return original___atomic_exchange(size, atomic, in, out, order);
-  AtomicStep(PLUMBLINE_CALLER, atomic, size, AccessKind::kReadModifyWrite,
-             order, [&](Thread&) {
-               for (std::size_t i = 0; i < size; ++i)
-                 static_cast<char*>(out)[i] =
-                     std::exchange(static_cast<char*>(atomic)[i],
-                                   char{static_cast<char*>(in)[i]});
-             });
+  AtomicStep(
+      PLUMBLINE_CALLER, atomic, size, AccessKind::kReadModifyWrite, order, [&] {
+        for (std::size_t i = 0; i < size; ++i)
+          static_cast<char*>(out)[i] = std::exchange(
+              static_cast<char*>(atomic)[i], char{static_cast<char*>(in)[i]});
+      });
 }
 
 PLUMBLINE_REPLACE(bool, __atomic_compare_exchange,

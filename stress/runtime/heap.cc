@@ -199,10 +199,11 @@ void Heap::Free(Thread& thread, void* block) {
       static_cast<std::uint32_t>(freed_.size()));
   if (!spare)
     execution.step().freed |= std::uint64_t{1} << ClassOf(header.size);
-  freed_.push_back({static_cast<char*>(block),
-                    header.size,
-                    thread.index,
-                    {execution.actor(), thread.Here()}});
+  FreedBlock& freed = freed_.emplace_back();
+  freed.start = static_cast<char*>(block);
+  freed.size = header.size;
+  freed.thread = thread.index;
+  freed.freeing = {execution.actor(), thread.Here()};
 }
 
 void Heap::FreeForeign(Thread& thread, std::uintptr_t address,

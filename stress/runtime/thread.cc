@@ -15,6 +15,17 @@ namespace {
 constexpr std::uint64_t kMostStepsAlone = 50'000'000;
 constexpr std::uint64_t kCallsAlone = 1000;
 
+// Within a catch block. What was thrown is in the heap of the code under test.
+std::exception_ptr CaughtAsError() {
+  try {
+    throw;
+  } catch (const std::exception& exception) {
+    return std::make_exception_ptr(std::runtime_error(exception.what()));
+  } catch (...) {
+    return std::make_exception_ptr(std::runtime_error(CaughtTypeName()));
+  }
+}
+
 }  // namespace
 
 Thread::Thread(World& whole, int number, std::span<char> memory)
@@ -41,6 +52,7 @@ void Thread::Begin(bool by_itself) {
   checks_races = !alone && host_.venue.races;
   unusual = watched = !alone && world.unseen_watch.has_value();
   const bool guesses = host_.may_guess;
+  private_start = stack_start_;
   private_bytes = !checks_races || (guesses && world.guesses.stacks_are_private)
                       ? stack_bytes_
                       : 0;
@@ -49,23 +61,21 @@ void Thread::Begin(bool by_itself) {
   if (!in_version_1()) current_process.hook = this;
 }
 
-void Thread::UnderTest(absl::FunctionRef<void()> body) {
-  std::string thrown;
+template <typename Body>
+[[gnu::always_inline]] inline void Thread::RunUnderTest(const Body& body) {
   try {
     under_test = this;
     if (unusual) LeaveUnusually();
     body();
     under_test = nullptr;
-    return CountWork();
-  } catch (const std::exception& exception) {
-    under_test = nullptr;
-    thrown = exception.what();
+    CountWork();
   } catch (...) {
     under_test = nullptr;
-    thrown = CaughtTypeName();
+    execution().Interrupt(CaughtAsError());
   }
-  execution().Interrupt(std::make_exception_ptr(std::runtime_error(thrown)));
 }
+
+void Thread::UnderTest(absl::FunctionRef<void()> body) { RunUnderTest(body); }
 
 void Thread::SetUp() {
   const Target& target = host_.venue.target;
@@ -75,6 +85,9 @@ void Thread::SetUp() {
 
 void Thread::Make(int threads) {
   Begin(/*by_itself=*/true);
+  // Until something is freed, no access of the constructor can be at fault.
+  private_start = 0;
+  private_bytes = SIZE_MAX;
   SetUp();
   UnderTest([&] { world.workload = host_.venue.target.fresh(threads); });
 }
@@ -137,10 +150,10 @@ void Thread::Exit() {
   if (exit_handlers != nullptr || !specifics.empty()) RunExitHandlers(*this);
 }
 
-void Thread::Play(const std::function<void(Worker& worker)>& part,
-                  std::uint64_t operations) {
+inline void Thread::Play(const std::function<void(Worker& worker)>& part,
+                         std::uint64_t operations) {
   Worker worker(index, operations, *this, nullptr);
-  UnderTest([&] { part(worker); });
+  RunUnderTest([&] { part(worker); });
 }
 
 void Thread::PassGate(const char* verb, absl::FunctionRef<bool()> shut) {
@@ -166,19 +179,34 @@ bool Thread::AwaitTurn(const Intent& intent) {
   // A bad address must crash the thread, and not the scheduler.
   if (type.load == BitsAt)
     static_cast<void>(*static_cast<const volatile char*>(address));
-  execution().BeforeAccess({.kind = intent.kind,
-                            .address = address,
-                            .type = &type,
-                            .site = sites.Child(frame, caller),
-                            .size = intent.size,
-                            .verb = intent.verb,
-                            .obstruction = intent.obstruction,
-                            .incidental = from_unseen_code ||
-                                          intent.cell == Cell::kHeap ||
-                                          intent.cell == Cell::kClock});
+  const Access access = {.kind = intent.kind,
+                         .address = address,
+                         .type = &type,
+                         .site = sites.Child(frame, caller),
+                         .size = intent.size,
+                         .verb = intent.verb,
+                         .obstruction = intent.obstruction,
+                         .incidental = from_unseen_code ||
+                                       intent.cell == Cell::kHeap ||
+                                       intent.cell == Cell::kClock};
+  if (in_version_1() && IsTheHarnesses(access) && !execution().expects(access))
+      [[unlikely]]
+    return false;
+  execution().BeforeAccess(access);
   if (intent.cell != Cell::kHeap) ++steps;
   CountWork();
   return true;
+}
+
+// Letting go of a set-up counts a shared_ptr down. Whether that is a step
+// depends on what the compiler inlined in the build of Plumbline that stored
+// the schedule.
+bool Thread::IsTheHarnesses(const Access& access) const {
+  return access.type == &kCellTypes[0] && access.kind == AccessKind::kRead &&
+         execution().expects &&
+         world.symbols.UsersLine(sites.StackOf(access.site)).empty() &&
+         world.symbols.FramesAt(caller).back().signature.starts_with(
+             "std::_Sp_counted_base");
 }
 
 void Thread::Check(const volatile void* pointer, std::size_t size,
@@ -193,6 +221,33 @@ void Thread::Check(const volatile void* pointer, std::size_t size,
     races_.Check(index, address, size, touch, Here());
 }
 
+void Thread::CheckAtomic(const volatile void* atomic, std::size_t size,
+                         AccessKind kind, std::memory_order memory_order) {
+  const std::uintptr_t address = AddressOf(atomic);
+  const bool reads = kind != AccessKind::kWrite;
+  const bool writes = kind != AccessKind::kRead;
+  const Touch touch = writes ? Touch::kAtomicWrite : Touch::kAtomicRead;
+  if (order() == nullptr) return Check(atomic, size, touch);
+  if (heap_.IsFreed(address)) [[unlikely]]
+    FailOnFreed(address, touch);
+  if (!heap_.IsInABlock(address)) [[unlikely]]
+    TestGuesses(address, touch);
+  if (watched && reads && Acquires(memory_order)) [[unlikely]]
+    UnseenWatch::OnAcquire(*this);
+  // Where it is to be ignored, only its edges count.
+  if ((writes ? ignores_writes : ignores_reads) == 0) [[likely]] {
+    races_.CheckAtomic(index, address, size, reads, writes, memory_order,
+                       Here());
+  } else {
+    if (reads) order()->Load(index, address, size, memory_order);
+    if (writes)
+      reads ? order()->Update(index, address, size, memory_order)
+            : order()->Store(index, address, size, memory_order);
+  }
+  if (watched && writes && Releases(memory_order)) [[unlikely]]
+    UnseenWatch::OnRelease(*this);
+}
+
 void Thread::TestGuesses(std::uintptr_t address, Touch touch) const {
   if (address - arenas_start_ >= Heap::kBytes) {
     if (Writes(touch)) world.GiveUp(world.guesses.outside_is_read_only);
@@ -201,7 +256,8 @@ void Thread::TestGuesses(std::uintptr_t address, Touch touch) const {
   }
 }
 
-void Thread::CheckFree(std::uintptr_t address, std::size_t size) const {
+void Thread::CheckFree(std::uintptr_t address, std::size_t size) {
+  if (private_bytes == SIZE_MAX) private_bytes = 0;
   if (!heap_.IsInABlock(address)) TestGuesses(address, Touch::kFree);
   if (checks_races && ignores_writes == 0)
     races_.Free(index, address, size, Here());

@@ -79,6 +79,7 @@ struct ThreadState {
   bool from_unseen_code = false;
 
   // See CanSkip.
+  std::uintptr_t private_start = 0;
   std::size_t private_bytes = 0;
   std::size_t read_only_beyond = SIZE_MAX;
 
@@ -121,12 +122,15 @@ class Thread final : public ThreadState, private Driver, private AccessHook {
 
   // Ends the schedule if it is a race or a use after free.
   void Check(const volatile void* pointer, std::size_t size, Touch touch);
-  void CheckFree(std::uintptr_t address, std::size_t size) const;
+  // The same for an atomic, with its edges.
+  void CheckAtomic(const volatile void* atomic, std::size_t size,
+                   AccessKind kind, std::memory_order memory_order);
+  void CheckFree(std::uintptr_t address, std::size_t size);
 
   // Whether a plain access needs no check, by the guesses of world.h.
   [[gnu::always_inline]] bool CanSkip(std::uintptr_t address,
                                       Touch touch) const {
-    return address - stack_start_ < private_bytes ||
+    return address - private_start < private_bytes ||
            (touch == Touch::kRead &&
             address - arenas_start_ >= read_only_beyond);
   }
@@ -180,6 +184,9 @@ class Thread final : public ThreadState, private Driver, private AccessHook {
  private:
   // Returns whether it is a step.
   bool AwaitTurn(const Intent& intent);
+  bool IsTheHarnesses(const Access& access) const;
+  template <typename Body>
+  void RunUnderTest(const Body& body);
   void Breathe();
   void CountWork() {
     host_.work += kFullBreath - std::exchange(breath, kFullBreath);

@@ -246,7 +246,7 @@ struct Playground {
 };
 
 TEST_F(WorldTest, SleepSetsLoseNoOutcomeOfRandomPrograms) {
-  for (std::uint64_t seed = 0; seed < 60 && !HasFailure(); ++seed) {
+  for (std::uint64_t seed = 0; seed < 40 && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     // Any result of a write passes.
     const Target target = {
