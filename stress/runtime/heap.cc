@@ -34,8 +34,9 @@ BlockHeader& HeaderOfBlock(const void* block) {
 
 }  // namespace
 
-Heap::Heap()
-    : start_(kFirstPlace + places_taken * kPlaceBytes),
+Heap::Heap(const Rules& rules)
+    : stagger_(rules.version > 1 ? 3 * 4096 + 576 : 0),
+      start_(kFirstPlace + places_taken * kPlaceBytes),
       states_(reinterpret_cast<State*>(
           Reserve(kBytes / kGrain, PROT_READ | PROT_WRITE).data())) {
   static_assert(kBytes <= kPlaceBytes && sizeof(BlockHeader) == kGrain);
@@ -65,9 +66,10 @@ std::span<char> Heap::StackOf(int arena) {
                PROT_READ | PROT_WRITE) != 0)
     throw std::system_error(errno, std::generic_category(),
                             "cannot map a thread's memory");
-  arenas_[arena] = {start + kStackBytes, start + kStackBytes};
+  char* const first = start + kStackBytes + arena * stagger_;
+  arenas_[arena] = {first, first};
   open_.push_back(&arenas_[arena]);
-  return {start + kGuardBytes, start + kStackBytes};
+  return {start + kGuardBytes, start + kStackBytes - arena * stagger_};
 }
 
 Heap::State* Heap::StateOf(const void* address) const {
@@ -163,8 +165,8 @@ char* Heap::Carve(Thread& thread, std::size_t size, std::size_t alignment) {
   const std::size_t skipped =
       kGrain + (-AddressOf(arena.next + kGrain) & (alignment - 1));
   if (alignment > kArenaBytes ||
-      arena.next - arena.first + skipped + size > kArenaBytes - kStackBytes)
-    thread.Refuse("a thread allocated more than 248 MB in one schedule");
+      AddressOf(arena.next) % kArenaBytes + skipped + size >= kArenaBytes)
+    thread.Refuse("a thread allocated more than 240 MB in one schedule");
   char* const block = arena.next + skipped;
   arena.next = block + size;
   thread.world.work += size / 64;  // For making it zero again.

@@ -36,7 +36,7 @@ class Heap {
   };
 
   // Throws std::system_error, as StackOf does.
-  Heap();
+  explicit Heap(const Rules& rules);
 
   // Opens the arena.
   std::span<char> StackOf(int arena);
@@ -102,6 +102,9 @@ class Heap {
   char* Carve(Thread& thread, std::size_t size, std::size_t alignment);
   const FreedBlock* ForeignAt(std::uintptr_t address) const;
 
+  // Addresses that differ only in their high bits evict each other from the
+  // cache, so each arena starts this much further in. Version 1 did not.
+  const std::size_t stagger_;
   std::uintptr_t start_ = 0;
   State* states_;  // Of each grain.
   std::array<Arena, kArenas> arenas_;

@@ -70,10 +70,7 @@ void Storage::FindBlocks(std::span<char> memory) {
   pointer_ = static_cast<void**>(__builtin_thread_pointer());
   const std::size_t below = static_cast<char*>(__builtin_frame_address(0)) -
                             memory.data() - kParkingBytes;
-  // Stacks a multiple of a page apart would compete for the same lines of
-  // cache.
-  stack_ = memory.first(below / 64 * 64 -
-                        (AddressOf(memory.data()) >> 28) % 16 * 1344);
+  stack_ = memory.first(below / 64 * 64);
 
   std::vector<std::pair<char*, char*>> ranges;
   const auto add = [](dl_phdr_info* module, std::size_t /*size*/, void* out) {

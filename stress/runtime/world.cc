@@ -56,6 +56,7 @@ const char* VerbOf(Touch touch) {
 World::World(const Venue& where, Pulse& signs,
              std::unique_ptr<Snapshot> snapshot)
     : Host(where, signs),
+      heap(where.rules),
       races([this](const Race& race) { OnRace(race); }),
       suppressions_(Suppressions::FromEverywhere(where.suppressions)),
       snapshot_(std::move(snapshot)),
