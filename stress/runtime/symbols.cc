@@ -257,14 +257,19 @@ class Symbols::File {
   std::vector<Range> ranges_;
 };
 
-Symbols::Symbols(const Modules& modules) : modules_(modules) {}
+Symbols::Symbols(const Modules& modules, std::atomic<bool>& is_under_test)
+    : modules_(modules), under_test_(is_under_test) {}
 Symbols::~Symbols() = default;
 
 Symbols::File* Symbols::FileOf(std::uintptr_t address) {
   const Module* module = modules_.Of(address);
   if (module == nullptr) return nullptr;
   std::unique_ptr<File>& file = files_[module];
-  if (file == nullptr) file = std::make_unique<File>(*module);
+  if (file == nullptr) {
+    const bool was_under_test = under_test_.exchange(false);
+    file = std::make_unique<File>(*module);
+    under_test_ = was_under_test;
+  }
   return file.get();
 }
 
@@ -274,9 +279,11 @@ const std::vector<SourceFrame>& Symbols::FramesAt(
   const std::uintptr_t call = return_address - 1;
   File* file = frames.empty() ? FileOf(call) : nullptr;
   if (file == nullptr) return frames;
+  const bool was_under_test = under_test_.exchange(false);
   Unit* unit = file->UnitAt(call);
   frames = unit != nullptr ? unit->FramesAt(call - file->bias)
                            : std::vector<SourceFrame>(1);
+  under_test_ = was_under_test;
   if (frames.back().signature.empty())
     frames.back().signature = Demangled(file->SymbolAt(call).name);
   for (SourceFrame& frame : frames) frame.module = modules_.Of(call)->path;

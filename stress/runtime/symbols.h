@@ -4,6 +4,7 @@
 #ifndef PLUMBLINE_STRESS_RUNTIME_SYMBOLS_H_
 #define PLUMBLINE_STRESS_RUNTIME_SYMBOLS_H_
 
+#include <atomic>
 #include <cstdint>
 #include <map>
 #include <memory>
@@ -27,7 +28,9 @@ struct SourceFrame {
 
 class Symbols {
  public:
-  explicit Symbols(const Modules& modules);
+  // Reading can take seconds, so meanwhile it clears `is_under_test`; see
+  // Pulse.
+  Symbols(const Modules& modules, std::atomic<bool>& is_under_test);
   ~Symbols();
 
   // Of the call before a return address, and of those that it is inlined in.
@@ -54,6 +57,7 @@ class Symbols {
   File* FileOf(std::uintptr_t address);
 
   const Modules& modules_;
+  std::atomic<bool>& under_test_;
   std::map<const Module*, std::unique_ptr<File>> files_;
   std::map<std::uintptr_t, std::vector<SourceFrame>> frames_;
 };

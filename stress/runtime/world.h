@@ -79,7 +79,7 @@ class World final : public Host {
   }
 
   const Modules modules;
-  Symbols symbols{modules};
+  Symbols symbols{modules, pulse.under_test};
   Sites sites;
   Heap heap;
   RaceDetector races;

@@ -264,6 +264,10 @@ TEST_F(WorldTest, SleepSetsLoseNoOutcomeOfRandomPrograms) {
 
 // The format is a promise: every later release has to replay these files.
 TEST_F(WorldTest, SchedulesOfVersion1Replay) {
+#ifdef __clang__
+  GTEST_SKIP()
+      << "they are of GCC's code; for Clang, libstdc++ has other atomics";
+#endif
   int files = 0;
   stored::ForEachSubject([&](const std::string& name, const auto& subject,
                              TestOptions options, const char* words) {
