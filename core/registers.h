@@ -46,7 +46,7 @@ struct Label {
 template <typename T>
 std::uint64_t ToBits(T value) {
   std::uint64_t bits = 0;
-  std::memcpy(&bits, &value, sizeof(value));
+  std::memcpy(&bits, static_cast<const void*>(&value), sizeof(value));
   return bits;
 }
 

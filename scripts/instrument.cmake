@@ -43,8 +43,7 @@ function(plumbline_define_instrumentation)
   # Without the macro, the code is what is shipped and not its variant for the
   # sanitizer. GCC does not instrument the copies and comparisons that it expands
   # itself.
-  set(gcc -U__SANITIZE_THREAD__ -Wno-tsan
-    -fno-optimize-strlen --param=builtin-string-cmp-inline-length=0)
+  set(gcc -U__SANITIZE_THREAD__ -Wno-tsan "-specs=${CMAKE_CURRENT_FUNCTION_LIST_DIR}/instrument.specs")
   foreach(function memcpy memmove memset mempcpy bcopy bzero strcpy stpcpy strncpy stpncpy
                    strcat strncat sprintf snprintf)
     list(APPEND gcc -fno-builtin-${function})

@@ -22,6 +22,7 @@ install(DIRECTORY ${layers} DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/plumbline"
 write_basic_package_version_file(plumbline-config-version.cmake
   COMPATIBILITY AnyNewerVersion)
 install(FILES scripts/plumbline-config.cmake scripts/instrument.cmake scripts/instrument.h
+  scripts/instrument.specs
   "${PROJECT_BINARY_DIR}/plumbline-config-version.cmake"
   DESTINATION "${config_dir}")
 

@@ -32,8 +32,13 @@ Ending::Kind KindOfHang(const Execution& execution) {
                                       : Ending::Kind::kLivelock;
 }
 
+// The idle turns that a report shows.
+constexpr int kTellingTurns = 3;
+
 // Mostly a few steps, and now and then enough for a long call.
-std::uint64_t DrawTurnLength(Random& random) {
+std::uint64_t DrawTurnLength(const Execution& execution, int stale_turns,
+                             Random& random) {
+  if (!execution.instrumented() || stale_turns <= kTellingTurns) return 1;
   return 1 + random.Below(random.Chance(0.004) ? 512 : 4);
 }
 
@@ -111,7 +116,6 @@ std::string DescribeHang(const Execution& execution, Ending::Kind kind) {
 
 Ending RunFairlyToReturn(Execution& execution, Random& random,
                          std::uint64_t max_steps) {
-  constexpr int kTellingTurns = 3;
   Novelty novelty;
   std::size_t telling_moves = 0;
   // Strict turns expose a livelock, but are the worst case for many randomized
@@ -133,10 +137,9 @@ Ending RunFairlyToReturn(Execution& execution, Random& random,
     for (int thread = 0; thread < execution.threads(); ++thread) {
       if (!execution.thread(thread).can_step()) continue;
       if (coins_fall && stale_turns < 2 && random.Chance(0.5)) continue;
-      const bool strict =
-          !execution.instrumented() || stale_turns <= kTellingTurns;
-      const Progress progress = TakeTurn(
-          execution, thread, strict ? 1 : DrawTurnLength(random), novelty);
+      const Progress progress =
+          TakeTurn(execution, thread,
+                   DrawTurnLength(execution, stale_turns, random), novelty);
       if (progress == Progress::kReturn) return {};
       coins_fall |= progress == Progress::kCoin;
       if (progress == Progress::kNone) continue;

@@ -84,7 +84,7 @@ bool Snapshot::Absorb(std::uintptr_t address) {
       mprotect(start, page_bytes_, region->protection | PROT_WRITE) != 0)
     return false;
   region->open[number] = true;
-  OpenPage page = {start, &*region, 0, 0};
+  OpenPage page = {start, &*region, number, 0, 0};
   for (const std::span<char> table : bindings_) {
     const char* from = std::max(start, table.data());
     const char* to = std::min(start + page_bytes_, table.data() + table.size());

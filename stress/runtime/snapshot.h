@@ -46,6 +46,7 @@ class Snapshot {
   struct OpenPage {
     char* start;
     Region* region;
+    std::size_t number;  // In that.
     // Part of a table of lazy bindings. They are kept, since they are slow to
     // make and always come out the same.
     std::uint32_t kept_from;

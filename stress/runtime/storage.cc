@@ -144,7 +144,9 @@ void ThreadPointer::Cheat() {
 }
 
 bool ThreadPointer::Absorb(std::uintptr_t address) {
-  if (!cheating_ || AddressOf(copy_) - address - 1 >= kTrapBytes) return false;
+  if (!cheating_ ||
+      AddressOf(static_cast<void*>(copy_)) - address - 1 >= kTrapBytes)
+    return false;
   cheating_ = false;
   switches_to_wait_ = 32;
   Write(current_);

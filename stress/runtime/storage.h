@@ -62,7 +62,7 @@ class ThreadPointer {
       return Write(current_);
     if (!cheating_) Cheat();
     // The pointer itself, the vector of modules' blocks, and pthread_self.
-    copy_[0] = copy_[2] = current_;
+    copy_[0] = copy_[2] = static_cast<void*>(current_);
     copy_[1] = current_[1];
   }
 

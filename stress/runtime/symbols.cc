@@ -92,13 +92,14 @@ class Symbols::Unit {
       dwarf_lineno(line, &frame.line);
     }
     std::vector<SourceFrame> frames;
-    for (auto code = code_.rbegin(); code != code_.rend(); ++code) {
-      if (address < code->start || address >= code->end) continue;
-      AddNames(code->die, frame);
+    for (std::size_t i = code_.size(); i-- > 0;) {
+      Code& code = code_[i];
+      if (address < code.start || address >= code.end) continue;
+      AddNames(code.die, frame);
       frames.push_back(std::move(frame));
-      if (dwarf_tag(&code->die) == DW_TAG_subprogram) return frames;
-      frame = {.file = FileName(NumberIn(code->die, DW_AT_call_file)),
-               .line = static_cast<int>(NumberIn(code->die, DW_AT_call_line))};
+      if (dwarf_tag(&code.die) == DW_TAG_subprogram) return frames;
+      frame = {.file = FileName(NumberIn(code.die, DW_AT_call_file)),
+               .line = static_cast<int>(NumberIn(code.die, DW_AT_call_line))};
     }
     frames.push_back(std::move(frame));
     return frames;

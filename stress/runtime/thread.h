@@ -138,7 +138,8 @@ class Thread final : public ThreadState, private Driver, private AccessHook {
   // Counts work that takes no step. After very much it yields, since it may be
   // waiting for a plain variable.
   void Work(std::int64_t amount) {
-    if ((breath -= amount) < 0) [[unlikely]]
+    breath -= amount;
+    if (breath < 0) [[unlikely]]
       Breathe();
   }
 

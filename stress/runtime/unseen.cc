@@ -28,8 +28,8 @@ bool LocksTheBus(const std::uint8_t* code) {
   if (*code == 0x66) ++code;
   // A fence is written as a locked `or` on the stack.
   if (*code == 0xf0)
-    return !(code[1] == 0x48 && code[2] == 0x83 && code[3] == 0x0c &&
-             code[4] == 0x24);
+    return code[1] != 0x48 || code[2] != 0x83 || code[3] != 0x0c ||
+           code[4] != 0x24;
   if ((*code & 0xf0) == 0x40) ++code;
   return (*code == 0x86 || *code == 0x87) && code[1] < 0xc0;
 }
