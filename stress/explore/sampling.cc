@@ -114,10 +114,16 @@ class RandomStrategy : public Sampler {
   void Prepare(const Execution& execution) override {
     constexpr std::array kSwitchChances = {1.0, 0.5, 0.2, 0.1, 0.05, 0.03};
     switch_chance_ = kSwitchChances[random_.Below(kSwitchChances.size())];
-    if (switch_chance_ < 1) log_of_staying_ = std::log(static_cast<float>(1 - switch_chance_));
+    if (switch_chance_ < 1)
+      log_of_staying_ = std::log(static_cast<float>(1 - switch_chance_));
     lockstep_ = random_.Chance(0.05);
     stalls_updates_ = execution.instrumented() && random_.Chance(0.5);
     last_ = 0;
+  }
+
+  // By a multiplication, which is far quicker than Below's division.
+  int AnyOf(std::span<const int> threads) {
+    return threads[(random_.Next() >> 32) * threads.size() >> 32];
   }
 
   // Lock-free code reads, decides, and then updates. Its faults show when whole
@@ -127,11 +133,9 @@ class RandomStrategy : public Sampler {
     const bool updates =
         !thread.at_call && thread.access.kind == AccessKind::kReadModifyWrite;
     const std::span<const int> runnable = execution.runnable();
-    if (std::ranges::count(runnable, last_) == 0 ||
-        random_.Chance(updates          ? 0.3
-                       : thread.at_call ? 0.1
-                                        : 0)) {
-      last_ = runnable[random_.Below(runnable.size())];
+    if (thread.status != Execution::ThreadView::Status::kRunnable ||
+        ((updates || thread.at_call) && random_.Chance(updates ? 0.3 : 0.1))) {
+      last_ = AnyOf(runnable);
     }
     return last_;
   }
@@ -147,7 +151,7 @@ class RandomStrategy : public Sampler {
           std::log(static_cast<float>(1 - random_.Fraction())) /
           log_of_staying_);
     }
-    return {runnable[random_.Below(runnable.size())], steps};
+    return {AnyOf(runnable), steps};
   }
 
   double switch_chance_ = 1;

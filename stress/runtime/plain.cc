@@ -11,20 +11,23 @@ namespace {
                                 std::size_t size, Touch touch) {
   if (under_test == nullptr || size == 0) return;
   const InRuntime runtime(caller);
-  runtime.thread->Work(static_cast<std::int64_t>(1 + size / 64));
+  runtime.thread->Work(
+      static_cast<std::int64_t>((touch == Touch::kRead ? 1 : 0) + size / 64));
   runtime.thread->Check(address, size, touch);
 }
 
-// The usual case calls nothing.
+// The usual case calls nothing. Only reads count as work, since only they can
+// wait.
 [[gnu::always_inline]] inline void Plain(const void* caller,
                                          const void* address, std::size_t size,
                                          Touch touch) {
   Thread* const thread = under_test;
   if (thread == nullptr) return;
-  if (thread->breath <= 0 ||
+  const bool reads = touch == Touch::kRead;
+  if ((reads && thread->breath <= 0) ||
       !thread->CanSkip(reinterpret_cast<std::uintptr_t>(address), touch))
     return AnyPlain(caller, address, size, touch);
-  --thread->breath;
+  if (reads) --thread->breath;
 }
 
 [[gnu::noinline]] void EnterNewFrame(const void* caller) {

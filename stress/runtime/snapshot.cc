@@ -115,9 +115,7 @@ void Snapshot::ProtectUnchanged() {
                 page.kept_to - page.kept_from);
     if (std::memcmp(page.start, CopyOf(i), page_bytes_) != 0) continue;
     mprotect(page.start, page_bytes_, page.region->protection);
-    page.region
-        ->open[(AddressOf(page.start) - page.region->start) / page_bytes_] =
-        false;
+    page.region->open[page.number] = false;
     pages_[i] = pages_[--open_pages_];
     std::memmove(CopyOf(i), CopyOf(open_pages_), page_bytes_);
   }

@@ -350,7 +350,9 @@ bool Symbols::IsOfTheHarness(std::uintptr_t code) {
   name.remove_prefix(name.find_first_not_of("_ZNKLRO"));
   if (name.starts_with("Th"))
     name.remove_prefix(std::min(name.find('N') + 1, name.size()));
-  return name.starts_with('S') || name.starts_with("9plumbline") ||
+  const bool allocates =
+      name.starts_with('n') || name.starts_with('d');  // Operators.
+  return allocates || name.starts_with('S') || name.starts_with("9plumbline") ||
          name.starts_with("9__gnu_cxx") || name.starts_with("7testing") ||
          HasAny(name, {"19functional_internal"});
 }

@@ -88,7 +88,7 @@ struct ThreadState {
   int ignores_writes = 0;
   int ignores_order = 0;
 
-  static constexpr std::int64_t kFullBreath = 1 << 18;
+  static constexpr std::int64_t kFullBreath = 1 << 16;
   std::int64_t breath = kFullBreath;  // The work that is left before it yields.
   std::uint64_t steps_alone = 0;
   std::uint32_t steps = 0;  // But for allocations.

@@ -72,7 +72,11 @@ World::World(const Venue& where, Pulse& signs,
         std::make_unique<Thread>(*this, index, heap.StackOf(index)));
   storage_of_ = {&destroyer_->storage, &thread(0).storage, &own_storage_};
   for (const auto& each : threads_) storage_of_.push_back(&each->storage);
+  // What the runtime would do for the first time must not be left to a
+  // schedule, whose steps would then depend on it. The unwinder has a
+  // pthread_once.
   BenignForGood();
+  modules.FirstInstrumentedCaller(0);
   if (!venue.races) NoteBound("races");
 }
 

@@ -63,6 +63,18 @@ TEST_F(WorldTest,
   EXPECT_THAT(Explored(Each<Count>({own(71), own(72), own(73)})), Passed());
 }
 
+TEST_F(WorldTest, AFailureOfCodeThatThrowsReplays) {
+  EXPECT_THAT(Explored(Counting<Count>([](Count& count) {
+                try {
+                  throw std::runtime_error(std::to_string(count.load()) +
+                                           " is what it was");
+                } catch (const std::runtime_error& error) {
+                  return (count = std::stoi(error.what()) + 1) - 1;
+                }
+              })),
+              Found("The core"));
+}
+
 TEST_F(WorldTest, TheOutcomeOfASeedDoesNotDependOnTheWorkers) {
   // Only some thousandth schedule fails.
   const auto rare = Counting<Count>(
