@@ -198,15 +198,14 @@ bool Thread::AwaitTurn(const Intent& intent) {
   return true;
 }
 
-// Letting go of a set-up counts a shared_ptr down. Whether that is a step
-// depends on what the compiler inlined in the build of Plumbline that stored
-// the schedule.
+// Letting go of a set-up reads the counts of its shared_ptr. Whether that is a
+// step depends on what the compiler inlined in the build of Plumbline that
+// stored the schedule.
 bool Thread::IsTheHarnesses(const Access& access) const {
+  constexpr std::uint64_t kBothCountsAreOne = 0x1'0000'0001;
   return access.type == &kCellTypes[0] && access.kind == AccessKind::kRead &&
-         execution().expects &&
-         world.symbols.UsersLine(sites.StackOf(access.site)).empty() &&
-         world.symbols.FramesAt(caller).back().signature.starts_with(
-             "std::_Sp_counted_base");
+         access.Load() == kBothCountsAreOne && execution().expects &&
+         world.symbols.UsersLine(sites.StackOf(access.site)).empty();
 }
 
 void Thread::Check(const volatile void* pointer, std::size_t size,
