@@ -35,7 +35,8 @@ function(library_test name header)
     plumbline_instrument(${name}_explored_test)
     gtest_discover_tests(${name}_explored_test DISCOVERY_MODE PRE_TEST
       TEST_SUFFIX /explored
-      PROPERTIES LABELS unmodified ENVIRONMENT PLUMBLINE_STRATEGY=random)
+      PROPERTIES LABELS unmodified ENVIRONMENT PLUMBLINE_STRATEGY=random
+        ENVIRONMENT_MODIFICATION PLUMBLINE_SEED=set:1)
   endif()
 endfunction()
 
