@@ -349,6 +349,28 @@ TEST(ExploreTest, ACrashOfTheObjectIsReportedWithItsSchedule) {
   }
 }
 
+TEST(ExploreTest, ACrashOfTheDestructorIsReportedLikeAnyOther) {
+  struct Fragile {
+    ~Fragile() {
+      if (last.LastWritten() == 1) std::abort();
+    }
+    Register<int> last;
+  };
+  const Target target = {
+      .model = "register",
+      .fresh =
+          [](int) {
+            return [object = std::make_shared<Fragile>()](Worker& worker) {
+              worker.Call("write", {0},
+                          [&] { object->last.Write(worker.process()); });
+            };
+          },
+      .isolated = PLUMBLINE_ASAN + PLUMBLINE_TSAN > 0};
+  const ExploreReport report = Must(Explore(target));
+  EXPECT_EQ(report.result.verdict, Verdict::kViolation);
+  EXPECT_THAT(report.result.reason, HasSubstr("SIGABRT"));
+}
+
 TEST(ReplayTest, CodeThatHasChangedIsAnErrorThatNamesTheStep) {
   const History saved = Must(Explore(LostUpdate(), {.threads = 2})).history;
   EXPECT_THAT(ErrorOf(Replay(LostUpdate(5), ScheduleOf(saved), &saved)),

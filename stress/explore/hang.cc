@@ -42,6 +42,15 @@ std::uint64_t DrawTurnLength(const Execution& execution, int stale_turns,
   return 1 + random.Below(random.Chance(0.004) ? 512 : 4);
 }
 
+bool IsOutOfPatience(const Execution& execution, int stale_turns,
+                     std::uint64_t stale_effort) {
+  const bool by_turns = stale_turns >= kPatience;
+  if (!execution.instrumented()) return by_turns;
+  const bool by_effort =
+      stale_effort >= kIdleEffort && stale_turns > kTellingTurns;
+  return execution.hasty ? by_turns || by_effort : by_turns && by_effort;
+}
+
 class Novelty {
  public:
   bool IsNew(const StepRecord& step) {
@@ -121,12 +130,9 @@ Ending RunFairlyToReturn(Execution& execution, Random& random,
   // Strict turns expose a livelock, but are the worst case for many randomized
   // algorithms; once coins fall, threads skip turns at random.
   bool coins_fall = false;
-  const std::uint64_t idle_effort =
-      execution.instrumented() && !execution.hasty ? kIdleEffort : 0;
   std::uint64_t effort_at_progress = execution.effort();
-  for (int stale_turns = 0;
-       stale_turns < kPatience ||
-       execution.effort() - effort_at_progress < idle_effort;) {
+  for (int stale_turns = 0; !IsOutOfPatience(
+           execution, stale_turns, execution.effort() - effort_at_progress);) {
     if (execution.done()) return {};
     if (!AnyCanStep(execution))
       return {Ending::Kind::kDeadlock, execution.schedule().moves.size()};

@@ -26,6 +26,16 @@ bool EnterOnce(Thread& thread, const void* flag,
   if (is_done() && !thread.in_version_1()) {
     // If that was before the schedule, nothing can tell when this call came.
     if (!thread.world.locks.HasSeen(flag)) return false;
+    // Nor if this thread has been here before, and a few such calls are no
+    // spin.
+    std::uint64_t& passed = thread.world.locks[flag].passed;
+    const std::uint64_t own = std::uint64_t{1} << thread.index % 64;
+    if ((passed & own) != 0) {
+      thread.Acquire(AddressOf(flag));
+      thread.Check(flag, 1, Touch::kAtomicRead);
+      return false;
+    }
+    passed |= own;
     thread.Step({Cell::kOnce, flag, 1, AccessKind::kRead, "pass"}, [&] {
       thread.Acquire(AddressOf(flag));
       thread.Check(flag, 1, Touch::kAtomicRead);
@@ -33,7 +43,10 @@ bool EnterOnce(Thread& thread, const void* flag,
     return false;
   }
   AcquireLock(thread, flag, Hold::kAlone, /*waits=*/true, Cell::kOnce);
-  if (!is_done()) return true;
+  if (!is_done()) {
+    thread.world.locks[flag].passed = 0;  // Another may have been here before.
+    return true;
+  }
   ReleaseLock(thread, flag, Cell::kOnce, /*publishes=*/false);
   return false;
 }

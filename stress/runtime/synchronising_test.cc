@@ -252,6 +252,10 @@ TEST_F(SynchronisingTest, APassiveOnceAcquiresAndDoesNotRelease) {
     l.Prepare(), l.flag.store(l.made, std::memory_order_relaxed);
   };
   EXPECT_THAT(Explored(Pair<Lazy>(use, use), Everything()), Proved());
+  const auto often = [](Lazy& l) {
+    for (int i = 0; i < 10; ++i) l.Prepare();
+  };
+  EXPECT_THAT(Explored(Pair<Lazy>(often, often), Everything()), Proved());
   EXPECT_THAT(
       Explored(Pair<Lazy>([=](Lazy& l) { l.Prepare(), l.item = 1, use(l); },
                           [](Lazy& l) {

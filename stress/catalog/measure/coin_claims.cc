@@ -12,18 +12,17 @@ namespace {
 
 // Wants heads, so it holds back votes for tails, and preferences for it too.
 Adversary HoldingBackTails() {
-  return {
-      .name = "holds back tails", .unwanted = [](const Access& access) {
-        if (access.kind == AccessKind::kRead) return false;
-        if (IsNamed(access, "walk")) {
-          return FromBits<std::int64_t>(access.operand) < 0;
-        }
-        if (IsNamed(access, "runner")) {
-          return FromBits<Runner>(access.operand).prefer == 0;
-        }
-        return FromBits<CounterShare>(access.operand).val <
-               FromBits<CounterShare>(access.Load()).val;
-      }};
+  return {.name = "holds back tails", .unwanted = [](const Access& access) {
+            if (access.kind == AccessKind::kRead) return false;
+            if (IsNamed(access, "walk")) {
+              return FromBits<std::int64_t>(access.operand) < 0;
+            }
+            if (IsNamed(access, "runner")) {
+              return FromBits<Runner>(access.operand).prefer == 0;
+            }
+            return FromBits<CounterShare>(access.operand).val <
+                   FromBits<CounterShare>(access.Load()).val;
+          }};
 }
 
 struct ConsensusCost {
