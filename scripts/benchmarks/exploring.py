@@ -40,7 +40,7 @@ def bench_exploring(repeats: int) -> None:
         rate = statistics.median(rates[name])
         outcome = "met" if rate / peer >= least else "MISSED"
         target = f"  at least {least:<5g}{outcome}" if least else ""
-        print(f"{name:<26}{rate:>10,.0f} a second {rate / peer:>6.2f} of Relacy{target}", flush=True)
+        print(f"{name:<26}{rate:>10,.0f} a second {rate / peer:>6.2f} of Relacy{target}")
     for schedules in (SCHEDULES // 10, SCHEDULES, 10 * SCHEDULES):
         megabytes = run([OURS, "stack"], schedules, 2)[1] / 1e6
         print(f"a worker's memory after {schedules:>10,} schedules: {megabytes:.1f} MB", flush=True)
