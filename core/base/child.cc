@@ -73,7 +73,7 @@ absl::StatusOr<Child> Child::Start(const std::function<void(Outbox)>& job) {
     close(ends[0]);
     DoJob(job, parent, ends[1]);
   }
-  const absl::Status status = id < 0 ? CannotStart() : absl::OkStatus();
+  absl::Status status = id < 0 ? CannotStart() : absl::OkStatus();
   close(ends[1]);
   Child child(id, ends[0]);
   if (!status.ok()) return status;
