@@ -20,6 +20,7 @@ struct Attachment {
   Attachment() { cds::threading::Manager::attachThread(); }
   Attachment(const Attachment&) = delete;
   Attachment& operator=(const Attachment&) = delete;
+  // NOLINTNEXTLINE(bugprone-exception-escape): only if it is not attached.
   ~Attachment() { cds::threading::Manager::detachThread(); }
 };
 
