@@ -8,6 +8,7 @@
 #ifndef PLUMBLINE_STRESS_EXPLORE_EXECUTION_H_
 #define PLUMBLINE_STRESS_EXPLORE_EXECUTION_H_
 
+#include <atomic>
 #include <cstdint>
 #include <exception>
 #include <functional>
@@ -71,6 +72,21 @@ struct StepRecord {
   std::uint64_t allocated = 0;
   std::uint64_t freed = 0;
   bool annotates = false;  // It has an edge that no access shows.
+
+  // Of an atomic in instrumented code. A compare-exchange that fails has its
+  // second order, and writes nothing.
+  std::memory_order order = std::memory_order_seq_cst;
+  bool wrote = false;
+  // Set if it passed over the newest store to its cell. A load then read an old
+  // value, and a store took an earlier place in the modification order. Steps
+  // count from 1, and 0 stands for the value that the cell started with.
+  struct Lag {
+    std::uint64_t follows;  // The store that it read, or comes just after.
+    std::uint64_t missed;   // The next one.
+  };
+  std::optional<Lag> lag;
+  // A weak compare-exchange failed, or a wait ended, for no reason.
+  bool spurious = false;
 };
 
 // A thread, and for how many steps at most it is to go on.

@@ -24,6 +24,7 @@
 namespace plumbline::internal {
 
 class Execution;
+class Namer;
 
 inline constexpr int kMostInstrumentedThreads = 64;
 
@@ -119,6 +120,9 @@ class Host {
   // From the next Prepare on, takes any code that is not instrumented for a
   // lock around itself, and lists it in `unseen`. It is slow.
   virtual void WatchUnseenCode(bool /*for_a_race*/) {}
+
+  // Null where cells have only the names of their types.
+  virtual Namer* namer() { return nullptr; }
 
   void NoteBound(std::string_view bound) {
     if (!bounds.contains(bound)) bounds.emplace(bound);

@@ -10,6 +10,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "plumbline/core/annotations.h"
+#include "plumbline/core/traced_step.h"
 #include "plumbline/stress/explore/execution.h"
 
 namespace plumbline::internal {
@@ -28,6 +29,7 @@ class Interleaving {
 
   // The accesses, at the stamps of their steps.
   std::vector<Annotation> Accesses() const;
+  std::vector<TracedStep> Steps() const { return {}; }
 
  private:
   struct Row {

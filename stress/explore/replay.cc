@@ -86,7 +86,10 @@ class Rerun {
     return Replayed{
         std::move(history),
         failure->has_value() ? (*failure)->result : judge.last_result(),
-        interleaving_.Lines(), interleaving_.Accesses()};
+        interleaving_.Lines(),
+        interleaving_.Accesses(),
+        {},
+        interleaving_.Steps()};
   }
 
   const std::optional<Fault>& fault() const { return execution_.fault(); }

@@ -15,6 +15,7 @@
 #include "absl/status/statusor.h"
 #include "plumbline/checkers/verdict.h"
 #include "plumbline/core/annotations.h"
+#include "plumbline/core/traced_step.h"
 #include "plumbline/stress/explore/host.h"
 #include "plumbline/stress/explore/schedule.h"
 #include "plumbline/stress/target.h"
@@ -33,7 +34,7 @@ struct ReplayOptions {
 
 struct Replayed {
   auto Fields() {
-    return std::tie(history, result, interleaving, accesses, unseen);
+    return std::tie(history, result, interleaving, accesses, unseen, steps);
   }
 
   History history;
@@ -41,6 +42,7 @@ struct Replayed {
   std::vector<std::string> interleaving{};
   std::vector<Annotation> accesses{};
   std::vector<std::string> unseen{};  // See Host::WatchUnseenCode.
+  std::vector<TracedStep> steps{};
 };
 
 // Follows `schedule` exactly. If `saved` is given, the outcome must be that

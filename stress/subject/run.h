@@ -70,6 +70,11 @@ struct TestOptions {
   // A file of known races, in ThreadSanitizer's format. PLUMBLINE_SUPPRESSIONS
   // names one more.
   std::string suppressions{};
+
+  // What the atomics of instrumented code may do when it is explored: "weak"
+  // for all that C++ allows, or "sequential" for interleavings alone.
+  // PLUMBLINE_MEMORY overrides it.
+  std::string memory = "weak";
 };
 
 struct TestReport {
