@@ -3,3 +3,7 @@ plumbline_part(memory
   HEADERS .)
 
 plumbline_tests(memory OVER stress races_test.cc)
+
+if(PLUMBLINE_BUILD_TESTS)
+  add_subdirectory(testing)
+endif()
