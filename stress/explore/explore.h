@@ -70,6 +70,8 @@ struct ExploreOptions {
   // Sees the history of each schedule that ran to its end, in order and in
   // the caller's process.
   std::function<void(const History&)> on_history{};
+
+  std::string memory = "weak";
 };
 
 struct ExploreReport {

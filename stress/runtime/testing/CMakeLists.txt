@@ -28,3 +28,14 @@ plumbline_compile_options(unmodified_test)
 target_compile_options(unmodified_test PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 gtest_discover_tests(unmodified_test DISCOVERY_MODE PRE_TEST
   DISCOVERY_TIMEOUT 60 PROPERTIES LABELS unmodified)
+
+add_executable(weak_memory_test ../weak_memory_test.cc)
+target_link_libraries(weak_memory_test PRIVATE
+  plumbline::litmus plumbline::stress GTest::gmock GTest::gtest_main)
+target_compile_definitions(weak_memory_test PRIVATE
+  PLUMBLINE_SHARED_DIR="${PLUMBLINE_SHARED_DIR}")
+plumbline_compile_options(weak_memory_test)
+plumbline_instrument(weak_memory_test)
+target_compile_options(weak_memory_test PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+gtest_discover_tests(weak_memory_test DISCOVERY_MODE PRE_TEST
+  DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES PROPERTIES LABELS unmodified)
