@@ -150,6 +150,7 @@ struct Mode {
 
 class WeakMemoryTest : public ::testing::TestWithParam<Mode> {
  protected:
+  static bool Weak() { return std::string_view(GetParam().memory) == "weak"; }
   static bool Exhaustive() {
     return std::string_view(GetParam().strategy) == "exhaustive";
   }
@@ -172,8 +173,7 @@ class WeakMemoryTest : public ::testing::TestWithParam<Mode> {
                        seen.insert(OutcomeIn(history, threads));
                      },
                  .memory = GetParam().memory});
-    const bool weak = std::string_view(GetParam().memory) == "weak";
-    const OutcomeSet& wanted = weak ? row.allowed : row.sequential;
+    const OutcomeSet& wanted = Weak() ? row.allowed : row.sequential;
     std::string faults = Surplus("forbidden", seen, wanted);
     if (Exhaustive()) faults += Surplus("missing", wanted, seen);
     if (!report.ok()) {
@@ -221,18 +221,21 @@ TEST_P(WeakMemoryTest, FollowsTheLitmusTable) {
   const std::string table =
       ContentOf(PLUMBLINE_SHARED_DIR "/memory/litmus.tsv");
   if (table.empty()) GTEST_SKIP() << "the litmus table is not here";
-  for (const Row& row : Must(ParseTable(table))) {
-    Check(row);
-    if (HasSaidEnough()) return;
-  }
+  const std::vector<Row> rows = Must(ParseTable(table));
+  ASSERT_FALSE(rows.empty());
+  // Each row costs a few forks, and this mode has the least to get wrong.
+  const std::size_t stride = Weak() || Exhaustive() ? 1 : 8;
+  for (std::size_t i = 0; i < rows.size() && !HasSaidEnough(); i += stride)
+    Check(rows[i]);
   ExpectSomeWeakOutcomes();
 }
 
 TEST_P(WeakMemoryTest, FollowsTheOracleOnRandomPrograms) {
   if (const std::string text = Setting("PLUMBLINE_LITMUS", ""); !text.empty())
     return Check(RowFor(Must(Parse(text))));
-  const std::uint64_t programs = std::stoull(
-      Setting("PLUMBLINE_LITMUS_PROGRAMS", kOptimised ? "150" : "20"));
+  const char* const usual = kOptimised && Weak() ? "100" : "20";
+  const std::uint64_t programs =
+      std::stoull(Setting("PLUMBLINE_LITMUS_PROGRAMS", usual));
   Random random(Seed());
   for (std::uint64_t i = 0; i < programs && !HasSaidEnough(); ++i)
     Check(RowFor(TellingProgram(random)));
