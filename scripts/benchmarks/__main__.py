@@ -8,12 +8,12 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import checking, exploring, recording
+from benchmarks import checking, exploring, recording, weak_memory
 from benchmarks.running import ROOT, Inputs, Program
 
-PARTS = ["recording", "micro", "exploring", "tas", "generated", "public", "subtle", "cores",
-         "growth"]
-NEED_NO_FILES = PARTS[:3]
+PARTS = ["recording", "micro", "exploring", "weak-memory", "tas", "generated", "public", "subtle",
+         "cores", "growth"]
+NEED_NO_FILES = PARTS[:4]
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -53,6 +53,7 @@ def main() -> None:
             "recording": lambda: recording.bench_recording(repeats),
             "micro": recording.bench_micro,
             "exploring": lambda: exploring.bench_exploring(repeats),
+            "weak-memory": weak_memory.bench_weak_memory,
             "tas": lambda: recording.bench_tas(inputs, repeats),
             "generated": lambda: checking.bench_generated(inputs, peers, repeats),
             "public": lambda: checking.bench_public(inputs, peers, repeats),

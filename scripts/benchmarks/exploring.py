@@ -19,11 +19,16 @@ def run(command: list[str], schedules: int, cores: int) -> list[float]:
     return [float(word) for word in output.split()]
 
 
+def build_for_relacy(name: str, folder: str) -> str:
+    program = str(Path(folder) / name)
+    subprocess.run(["g++", "-std=c++14", "-fno-sized-deallocation", "-O3", "-DNDEBUG", "-w",
+                    str(Path(__file__).with_name(f"{name}.cc")), "-o", program], check=True)
+    return program
+
+
 def bench_exploring(repeats: int) -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        relacy = str(Path(scratch) / "relacy_stack")
-        subprocess.run(["g++", "-std=c++14", "-fno-sized-deallocation", "-O3", "-DNDEBUG", "-w",
-                        str(Path(__file__).with_name("relacy_stack.cc")), "-o", relacy], check=True)
+        relacy = build_for_relacy("relacy_stack", scratch)
         # The command, its schedules and cores, and the least share of Relacy's rate.
         jobs = {
             "Relacy, stack, 1 core": ([relacy], SCHEDULES, 1, 0.0),
