@@ -11,8 +11,10 @@ plumbline_part(explore
     host.cc
     interleaving.cc
     judge.cc
+    orders.cc
     register_host.cc
     replay.cc
+    sampled_luck.cc
     sampling.cc
     schedule.cc
     search.cc
@@ -21,7 +23,7 @@ plumbline_part(explore
     tripwire.cc
     workers.cc
   HEADERS .
-  USES plumbline_workload absl::flat_hash_map absl::flat_hash_set
+  USES plumbline_workload plumbline_memory absl::flat_hash_map absl::flat_hash_set
     absl::function_ref Boost::context)
 
 plumbline_tests(explore OVER stress explore_test.cc)

@@ -77,9 +77,12 @@ void Execution::Start(std::span<const std::uint64_t> operations, Luck& luck) {
     plan.coins.clear();
     plan.choices.clear();
     plan.picks.clear();
+    plan.lags.clear();
+    plan.spurious.clear();
     Thread& thread = threads_[index];
     thread.status = ThreadStatus::kFinished;
-    thread.call_just_started = thread.in_call = false;
+    thread.call_just_started = thread.in_call = thread.at_return = false;
+    thread.steps = 0;
     thread.calls_completed = thread.steps_in_call = 0;
     thread.spin.Reset();
   }
@@ -170,11 +173,14 @@ void Execution::BeginStep(int thread) {
   record_.called = record_.returned = std::nullopt;
   record_.flips = record_.registers_made = 0;
   record_.allocated = record_.freed = 0;
-  record_.annotates = false;
+  record_.annotates = record_.wrote = false;
+  record_.spurious = record_.chooses_a_store = false;
+  record_.lag.reset();
   record_.recalled.clear();
   schedule_.moves.push_back({thread});
   ++counts_.steps;
   ++steps_since_return_;
+  ++threads_[thread].steps;
   ++threads_[thread].steps_in_call;
   Beat();
 }
@@ -193,7 +199,8 @@ void Execution::UpdateWaiting() {
   Thread& thread = threads_[record_.thread];
   const bool changed = record_.accessed() && record_.before != record_.after;
   if (record_.accessed() && record_.access.kind != AccessKind::kWrite &&
-      !changed && !record_.returned && record_.flips == 0) {
+      !changed && !record_.returned && !thread.at_return &&
+      record_.flips == 0) {
     thread.spin.NoteRead(record_.access, record_.before);
   } else {
     thread.spin.Reset();
@@ -380,17 +387,27 @@ void Execution::BreakIfAsked() const {
   thread.call_name = name;
   thread.call_args = args;
   if (!Park()) return;
-  thread.call_just_started = thread.in_call = true;
+  thread.in_call = true;
+  thread.call_just_started = !schedule_.rules.weak;
   thread.steps_in_call = 1;
   thread.open_call = static_cast<OpIndex>(history_.size());
   record_.called = thread.open_call;
   history_.Add(actor_, name, args, 2 * std::ssize(schedule_.moves));
   Changed();
+  if (schedule_.rules.weak) BreakIfAsked();
 }
 
-void Execution::AfterCall(const Value& result) {
+[[gnu::flatten]] void Execution::AfterCall(const Value& result) {
   if (dropping_) return;
   Thread& thread = *running_;
+  if (schedule_.rules.weak) {
+    thread.at_call = false;
+    thread.at_return = true;
+    thread.access.obstruction = nullptr;
+    PassOn();
+    thread.at_return = false;
+    BreakIfAsked();
+  }
   if (std::exchange(thread.call_just_started, false)) BreakIfAsked();
   history_[thread.open_call].Complete(2 * std::ssize(schedule_.moves) + 1,
                                       result);
@@ -416,6 +433,24 @@ bool Execution::Draw(Luck::Use use, double probability) {
                                : plan.picks) += heads ? '1' : '0';
   Changed();
   return heads;
+}
+
+std::optional<std::size_t> Execution::ChooseStore(StoreChoice& choice) {
+  const std::optional<std::size_t> option = luck_->ChooseStore(*this, choice);
+  if (!option.has_value()) return option;
+  const Origin store = choice.OriginOf(*option);
+  record_.lag = {store.step, choice.MissedBy(*option).step};
+  schedule_.threads[actor_].lags.push_back(
+      {running_->steps, store.thread, store.nth});
+  Changed();
+  return option;
+}
+
+bool Execution::IsSpurious() {
+  if (running_ == nullptr || !luck_->IsSpurious(*this)) return false;
+  schedule_.threads[actor_].spurious.push_back(running_->steps);
+  Changed();
+  return true;
 }
 
 bool Execution::Flip(const Access& /*access*/, double probability) {

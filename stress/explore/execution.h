@@ -3,7 +3,8 @@
 // A *step* is one thread's access and the local code up to its next, coin flips
 // included. A call starts in the step of its first access and returns in that
 // of its last. These are the tightest intervals, so a history that can fail at
-// all fails with them.
+// all fails with them. Not so under weak memory, where a return makes stores
+// visible to later calls: there each call and each return is a step.
 
 #ifndef PLUMBLINE_STRESS_EXPLORE_EXECUTION_H_
 #define PLUMBLINE_STRESS_EXPLORE_EXECUTION_H_
@@ -24,6 +25,7 @@
 #include "plumbline/stress/explore/host.h"
 #include "plumbline/stress/explore/schedule.h"
 #include "plumbline/stress/explore/spin_watch.h"
+#include "plumbline/stress/memory/store_choice.h"
 
 namespace plumbline::internal {
 
@@ -41,6 +43,15 @@ class Luck {
 
   // `probability` is strictly between 0 and 1. Must not throw.
   virtual bool Draw(int thread, Use use, double probability) = 0;
+
+  // The *liberties* that C++ may take, in the step that is running. The first
+  // gives an option that `choice` allows, or none for the newest store. The
+  // second is for a weak compare-exchange, or a wait that may end unwoken.
+  virtual std::optional<std::size_t> ChooseStore(const Execution& /*execution*/,
+                                                 StoreChoice& /*choice*/) {
+    return std::nullopt;
+  }
+  virtual bool IsSpurious(const Execution& /*execution*/) { return false; }
 };
 
 class SeededLuck : public Luck {
@@ -87,6 +98,10 @@ struct StepRecord {
   std::optional<Lag> lag;
   // A weak compare-exchange failed, or a wait ended, for no reason.
   bool spurious = false;
+  // Whether it is an access that weak memory lets choose, and then the step of
+  // the store that it read or came after.
+  bool chooses_a_store = false;
+  std::uint32_t source = 0;
 };
 
 // A thread, and for how many steps at most it is to go on.
@@ -109,6 +124,7 @@ struct ExecutionCounts {
   std::uint64_t accesses_in_calls = 0;
   std::uint64_t longest_call = 0;
   bool anyone_waited = false;
+  bool weak_orders = false;  // Whether any access was less than seq_cst.
 };
 
 // A host has one at a time.
@@ -135,12 +151,14 @@ class Execution final : public AccessHook, public Driver {
     bool can_step() const { return alive() && !blocked(); }
 
     Status status = Status::kFinished;
-    // Its next step starts this call, or else makes this access.
+    // Its next step starts this call, or returns, or else makes this access.
     bool at_call = false;
+    bool at_return = false;
     std::string_view call_name;
     std::span<const Value> call_args;
     Access access;
 
+    std::uint32_t steps = 0;
     std::uint64_t calls_completed = 0;
     std::uint64_t steps_in_call = 0;  // Since its latest call started.
     SpinWatch spin;
@@ -218,6 +236,11 @@ class Execution final : public AccessHook, public Driver {
   // A thread, or one of those that Host names.
   int actor() const { return actor_; }
   StepRecord& step() { return record_; }
+  // Of the step that is running.
+  Origin origin() const {
+    return {static_cast<std::uint32_t>(schedule_.moves.size()), running_->steps,
+            actor_};
+  }
 
   void BeforeAccess(const Access& access) override;
   // Without it, a step shows the value that its cell has at its end.
@@ -232,6 +255,9 @@ class Execution final : public AccessHook, public Driver {
   void BeforeCall(std::string_view name, std::span<const Value> args) override;
   void AfterCall(const Value& result) override;
   bool Draw(Luck::Use use, double probability);
+  std::optional<std::size_t> ChooseStore(StoreChoice& choice);
+  bool IsSpurious();
+  void NoteWeakOrder() { counts_.weak_orders = true; }
 
   // These end the execution where it stands, unwinding nothing. The second has
   // the scheduler throw.

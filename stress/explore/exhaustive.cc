@@ -4,11 +4,11 @@
 //
 // - A state that has been seen (state_key.h) is not searched again. That merges
 //   all orders of independent steps, and more.
-// - Sleep sets (Godefroid) avoid running up to most such repeats. Once a move
-//   has been searched it sleeps, until a step that it does not commute with
-//   (footprint.h).
+// - Sleep sets (sleeper.h) avoid running up to most such repeats.
 //
 // The state of instrumented code cannot be seen, so it gets only the second.
+// Its interleavings are searched first. If they show any order below seq_cst,
+// it is searched again under weak memory.
 //
 // All of this needs code that does the same again after the same moves. Each
 // schedule checks that as it follows the trail.
@@ -26,35 +26,32 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
-#include "plumbline/stress/explore/footprint.h"
+#include "plumbline/stress/explore/sleeper.h"
 #include "plumbline/stress/explore/state_key.h"
 #include "plumbline/stress/explore/strategy.h"
 
 namespace plumbline::internal {
 namespace {
 
-struct Sleeper {
-  bool CommutesWith(const Sleeper& other) const {
-    return move.thread != other.move.thread &&
-           (!move.crash || !other.move.crash) &&
-           footprint.CommutesWith(other.footprint);
-  }
-
-  Move move;
-  Footprint footprint;
-};
-
-// A choice between moves, or, if it has none, between the sides of a coin.
+// A choice between moves, or, if it has none, between the ways that a step can
+// go: the sides of a coin, or stores.
 struct Node {
-  std::size_t options() const { return moves.empty() ? 2 : moves.size(); }
+  std::size_t options() const { return moves.empty() ? ways : moves.size(); }
 
+  std::size_t ways = 2;
   std::vector<Move> moves;
   std::size_t taken = 0;
   std::uint64_t fingerprint = 0;  // Of the way here.
   // The product of the numbers of moves down to here, while in the shared top.
   std::uint64_t width = 0;  // Below it, 0.
-  Footprint footprint;      // Of the move taken.
+  std::uint32_t steps_before = 0;
+  Footprint footprint;  // Of the move taken.
   std::vector<Sleeper> asleep;
+};
+
+struct LibertiesInCall {
+  std::vector<std::uint32_t> missed;  // The steps of those stores.
+  bool spurious = false;
 };
 
 class ExhaustiveStrategy : public Strategy, private Luck {
@@ -71,14 +68,19 @@ class ExhaustiveStrategy : public Strategy, private Luck {
   bool exhausted() const override { return exhausted_; }
   std::set<std::string> bounds() const override { return bounds_; }
   bool broke_new_ground() const override { return new_ground_; }
+  bool limited_spurious() const override { return limited_spurious_; }
   std::uint64_t max_flips() const override { return max_flips_; }
 
   Ending RunNext(Execution& execution,
                  std::span<const std::uint64_t> operations) override {
+    const bool may_be_weak = execution.host().venue.rules.weak;
+    weak_ |= may_be_weak && sharded_;  // They must all have one tree.
     Restart(execution, operations);
     const Ending ending = Descend(execution);
     Backtrack();
     if (execution.instrumented()) AdjustAllocationSteps(execution);
+    if (exhausted_ && may_be_weak && execution.counts().weak_orders)
+      exhausted_ = std::exchange(weak_, true);
     if (!options_.max_flips.has_value() && !sharded_)
       AdjustFlipBound(execution.counts().steps);
     return ending;
@@ -140,6 +142,8 @@ class ExhaustiveStrategy : public Strategy, private Luck {
     };
     execution.rules().allocations_are_steps =
         execution.instrumented() && allocations_are_steps_;
+    execution.rules().weak = weak_;
+    liberties_.assign(execution.threads(), {});
     execution.Start(operations, *this);
     execution.on_create = nullptr;
   }
@@ -206,6 +210,7 @@ class ExhaustiveStrategy : public Strategy, private Luck {
   // number that holds between executions.
   Footprint FootprintOf(const Execution& execution,
                         const StepRecord& step) const {
+    const bool reads = step.access.kind != AccessKind::kWrite;
     Footprint footprint = {
         .allocated = step.allocated,
         .freed = step.freed,
@@ -213,7 +218,10 @@ class ExhaustiveStrategy : public Strategy, private Luck {
         .reads_anywhere = !step.recalled.empty(),
         .annotates = step.annotates,
         .calls = step.called.has_value(),
-        .returns = step.returned.has_value()};
+        .returns = step.returned.has_value(),
+        .chooses_a_store = step.chooses_a_store,
+        .loads = step.chooses_a_store && reads,
+        .stores = step.wrote};
     if (!step.accessed()) return footprint;
     if (execution.instrumented()) {
       footprint.first = reinterpret_cast<std::uintptr_t>(step.access.address);
@@ -235,7 +243,8 @@ class ExhaustiveStrategy : public Strategy, private Luck {
     const bool flips =
         execution.schedule().threads[last_thread_].coins.size() > max_flips_;
     const bool steps =
-        !thread.at_call && thread.steps_in_call >= options_.max_call_steps;
+        !thread.at_call && !thread.at_return &&
+        thread.steps_in_call >= options_.max_call_steps + (weak_ ? 1 : 0);
     if (flips || steps) bounds_.emplace(flips ? "flips" : "call-steps");
     return flips || steps;
   }
@@ -295,17 +304,20 @@ class ExhaustiveStrategy : public Strategy, private Luck {
     if (use_sleep_sets_ && last_node_.has_value()) {
       for (const Sleeper& sleeper : trail_[*last_node_].asleep) {
         if (!sleeper.CommutesWith(last_move_)) continue;
-        node.asleep.push_back(sleeper);
-        std::erase(node.moves, sleeper.move);
+        node.asleep.emplace_back(sleeper).Notice(last_move_.footprint);
+        if (!node.asleep.back().roused) std::erase(node.moves, sleeper.move);
       }
     }
     if (node.moves.empty()) return false;
+    node.steps_before =
+        static_cast<std::uint32_t>(execution.schedule().moves.size());
     node.width = width * node.moves.size();
     trail_.push_back(std::move(node));
     return true;
   }
 
-  // Returns false if the guide rejects what came of it.
+  // Returns false if what came of it has been searched, or the guide rejects
+  // it.
   bool TakeMove(Execution& execution) {
     const std::size_t node = depth_++;
     last_node_ = node;
@@ -319,20 +331,33 @@ class ExhaustiveStrategy : public Strategy, private Luck {
     if (options_.preemptions && WouldPreempt(execution, move)) ++preemptions_;
     last_thread_ = move.thread;
     // Whether a spinning thread may step at all depends on all that it watches.
-    const bool spinning = execution.thread(move.thread).spin.spinning();
+    const Execution::ThreadView& thread = execution.thread(move.thread);
+    const bool spinning = thread.spin.spinning();
+    // Only thread 0 opens the harness's gates, or waits there for the others.
+    const bool passes_a_gate = move.thread != 0 && !thread.at_call &&
+                               thread.access.obstruction != nullptr &&
+                               thread.access.obstruction->IsOfTheHarness();
+    const auto sleeper =
+        std::ranges::find(trail_[node].asleep, move, &Sleeper::move);
+    oldest_store_ =
+        sleeper != trail_[node].asleep.end() ? sleeper->since + 1 : 0;
+    if (thread.at_call) liberties_[move.thread] = {};
     const StepRecord& step = execution.Step(move.thread);
+    if (step.chooses_a_store && step.source < oldest_store_) return false;
     if (key_is_used_) key_.NoteStep(execution, step);
     AddToFingerprint(execution, step);
     if (execution.instrumented() && step.accessed()) {
-      const Execution::ThreadView& thread = execution.thread(move.thread);
-      new_ground_ |= ground_
-                         .emplace(step.access.place(),
-                                  step.before == step.after, step.before == 0,
-                                  step.returned ? 0 : thread.access.place())
-                         .second;
+      new_ground_ |=
+          ground_
+              .emplace(
+                  step.access.place(), step.before == step.after,
+                  step.before == 0,
+                  step.returned || thread.at_return ? 0 : thread.access.place())
+              .second;
     }
     Footprint& footprint = last_move_.footprint = FootprintOf(execution, step);
     footprint.reads_anywhere |= spinning;
+    footprint.writes &= !passes_a_gate;
     touched_[move.thread].Include(footprint);
     trail_[node].footprint.Include(footprint);
     return guide_ == nullptr || guide_->Accepts(execution, step);
@@ -349,18 +374,57 @@ class ExhaustiveStrategy : public Strategy, private Luck {
       bounds_.emplace("flips");
       branching_ = false;
     }
-    if (branching_ && use != Use::kNoise && depth_ < trail_.size() &&
-        !trail_[depth_].moves.empty())
-      LeaveTrail();
-    if (!branching_) return random_.Chance(probability);
-    if (use == Use::kNoise) {
+    if (branching_ && use == Use::kNoise) {
       fingerprint_ = Random(fingerprint_).Next();
       return Random(fingerprint_).Chance(probability);
     }
-    if (depth_ == trail_.size()) trail_.emplace_back();
-    const bool heads = (trail_[depth_++].taken == 0) == (probability >= 0.5);
+    const std::size_t side = Branch(2);
+    if (!branching_) return random_.Chance(probability);
+    const bool heads = (side == 0) == (probability >= 0.5);
     if (key_is_used_) key_.NoteDraw(thread, heads);
     return heads;
+  }
+
+  // The newest first. A loop that waits must see it in the end.
+  std::optional<std::size_t> ChooseStore(const Execution& execution,
+                                         StoreChoice& choice) override {
+    constexpr int kMostLagsAtAStore = 8;
+    if (!branching_) return std::nullopt;
+    const bool spinning = execution.thread(execution.actor()).spin.spinning();
+    std::vector<std::uint32_t>& missed = liberties_[execution.actor()].missed;
+    ways_.assign(1, std::nullopt);
+    for (std::size_t option = 0; option < choice.size(); ++option) {
+      if (choice.OriginOf(option).step < oldest_store_ ||
+          !choice.Allows(option))
+        continue;
+      if (spinning ||
+          std::ranges::count(missed, choice.MissedBy(option).step) >=
+              kMostLagsAtAStore) {
+        bounds_.emplace("spins");
+      } else {
+        ways_.emplace_back(option);
+      }
+    }
+    const std::optional<std::size_t> way = ways_[Branch(ways_.size())];
+    if (way.has_value()) missed.push_back(choice.MissedBy(*way).step);
+    return way;
+  }
+
+  bool IsSpurious(const Execution& execution) override {
+    if (!execution.host().venue.rules.weak) return false;
+    bool& spent = liberties_[execution.actor()].spurious;
+    limited_spurious_ |= spent;
+    return !spent && (spent = Branch(2) == 1);
+  }
+
+  // Which of so many ways the step goes on this trail. Off it, the first.
+  std::size_t Branch(std::size_t ways) {
+    if (!branching_ || ways == 1) return 0;
+    if (depth_ == trail_.size()) trail_.push_back({.ways = ways});
+    if (trail_[depth_].moves.empty() && trail_[depth_].ways == ways)
+      return trail_[depth_++].taken;
+    LeaveTrail();
+    return 0;
   }
 
   void Backtrack() {
@@ -372,8 +436,13 @@ class ExhaustiveStrategy : public Strategy, private Luck {
     if (exhausted_) return;
     Node& node = trail_.back();
     if (!node.moves.empty()) {
-      node.asleep.push_back(
-          {node.moves[node.taken], std::exchange(node.footprint, {})});
+      const Move move = node.moves[node.taken];
+      auto sleeper = std::ranges::find(node.asleep, move, &Sleeper::move);
+      if (sleeper == node.asleep.end())
+        sleeper = node.asleep.insert(sleeper, {move});
+      sleeper->footprint.Include(std::exchange(node.footprint, {}));
+      sleeper->since = node.steps_before;
+      sleeper->roused = false;
     }
     ++node.taken;
   }
@@ -386,6 +455,8 @@ class ExhaustiveStrategy : public Strategy, private Luck {
   bool allocations_are_steps_;
   std::uint64_t max_flips_;
   std::uint64_t subtrees_ = 0;
+  bool weak_ = false;
+  bool limited_spurious_ = false;
 
   std::vector<Node> trail_;
   StateKey key_;
@@ -409,6 +480,9 @@ class ExhaustiveStrategy : public Strategy, private Luck {
   int preemptions_ = 0;
   std::optional<std::size_t> last_node_;
   Sleeper last_move_;
+  std::uint32_t oldest_store_ = 0;          // That the running step need read.
+  std::vector<LibertiesInCall> liberties_;  // Of each thread.
+  std::vector<std::optional<std::size_t>> ways_;
   absl::flat_hash_map<const void*, std::uint32_t> cell_numbers_;
 };
 

@@ -52,7 +52,8 @@ class Exploration {
       : venue_(std::move(venue)), options_(options) {
     const Target& target = venue_.target;
     venue_.threads = report_.threads = ThreadsOf(target, options);
-    const std::uint64_t usual = options.strategy == "exhaustive" ? 2 : 6;
+    venue_.proves = options.strategy == "exhaustive";
+    const std::uint64_t usual = venue_.proves ? 2 : 6;
     report_.operations_each = std::min(
         options.operations.value_or(std::min(usual, target.useful_operations)),
         target.max_operations);
@@ -220,7 +221,7 @@ absl::StatusOr<ExploreReport> Explore(const Target& target,
                             !internal::IsMadeOfRegisters(
                                 target, internal::ThreadsOf(target, options));
   absl::StatusOr<internal::Venue> venue =
-      internal::VenueFor(target, options.check, instrumented);
+      internal::VenueFor(target, options.check, instrumented, options.memory);
   if (!venue.ok()) return venue.status();
   absl::StatusOr<internal::Explored> explored =
       internal::ExploreAt(*std::move(venue), options);

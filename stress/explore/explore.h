@@ -6,7 +6,7 @@
 // The same seed gives the same run. Threads must share data only through the
 // instrumented registers, and take chances only through FlipCoin and
 // Worker::Chance; or else be ordinary C++ in a program built with
-// plumbline_instrument. Schedules are sequentially consistent.
+// plumbline_instrument. Registers are sequentially consistent.
 
 #ifndef PLUMBLINE_STRESS_EXPLORE_EXPLORE_H_
 #define PLUMBLINE_STRESS_EXPLORE_EXPLORE_H_
@@ -70,6 +70,10 @@ struct ExploreOptions {
   // Sees the history of each schedule that ran to its end, in order and in
   // the caller's process.
   std::function<void(const History&)> on_history{};
+
+  // For instrumented code: "weak" for all that C++ allows its atomics, or
+  // "sequential" for interleavings alone. PLUMBLINE_MEMORY overrides it.
+  std::string memory = "weak";
 };
 
 struct ExploreReport {
@@ -94,7 +98,7 @@ struct ExploreReport {
   // Whether every schedule was covered, and if not, the bounds that cut it:
   // "schedules", "steps", "duration", "preemptions", "flips", "call-steps",
   // "spins" or "nondeterminism"; in instrumented code also "races", "time",
-  // "randomness" or "unseen code in" a library.
+  // "randomness", "mixed sizes", "old stores" or "unseen code in" a library.
   bool complete = false;
   std::vector<std::string> bounds;
   std::uint64_t max_flips = 0;  // The bound that applied last.

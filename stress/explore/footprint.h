@@ -25,6 +25,14 @@ struct Footprint {
     annotates |= other.annotates;
     calls |= other.calls;
     returns |= other.returns;
+    chooses_a_store |= other.chooses_a_store;
+    loads |= other.loads;
+    stores |= other.stores;
+  }
+
+  bool SharesAnAtomic(const Footprint& other) const {
+    return chooses_a_store && other.chooses_a_store && first == other.first &&
+           end == other.end;
   }
 
   bool CommutesWith(const Footprint& other) const {
@@ -35,7 +43,8 @@ struct Footprint {
   // gives an allocation one more block to choose from.
   bool Disturbs(const Footprint& other) const {
     const bool overlaps =
-        std::max(first, other.first) < std::min(end, other.end);
+        std::max(first, other.first) < std::min(end, other.end) &&
+        !SharesAnAtomic(other);
     return (writes && (overlaps || other.reads_anywhere)) ||
            (returns && other.calls) || (freed & other.allocated) != 0 ||
            (annotates && other.annotates);
@@ -52,6 +61,10 @@ struct Footprint {
   bool annotates = false;
   bool calls = false;
   bool returns = false;
+  // For an atomic under weak memory; see sleeper.h.
+  bool chooses_a_store = false;
+  bool loads = false;
+  bool stores = false;
 };
 
 }  // namespace plumbline::internal

@@ -12,12 +12,14 @@
 #include <csignal>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <set>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "absl/functional/function_ref.h"
+#include "plumbline/stress/explore/orders.h"
 #include "plumbline/stress/explore/schedule.h"
 #include "plumbline/stress/target.h"
 
@@ -44,7 +46,11 @@ struct Venue {
   bool instrumented = false;
   bool races = true;
   std::string suppressions{};  // A file's path.
-  Rules rules{};               // Of new schedules.
+  // Of new schedules. If they are weak, a strategy may take any liberty, though
+  // it may also run schedules that are not weak.
+  Rules rules{};
+  bool proves = false;                 // Whether Host::bounds will be read.
+  std::optional<OrderSites> orders{};  // See Host::orders.
 };
 
 // The object has failed in a way that no call shows.
@@ -82,6 +88,14 @@ struct alignas(128) Pulse {
 
 struct WrongGuess {};
 
+// What a failure rests on that code which is not instrumented might rule out.
+struct Doubts {
+  bool any() const { return race || lag; }
+
+  bool race = false;
+  bool lag = false;
+};
+
 class Host {
  public:
   // Besides the threads, which count from 0.
@@ -89,7 +103,8 @@ class Host {
   static constexpr int kMaker = -2;
   static constexpr int kDestroyer = -3;
 
-  Host(const Venue& where, Pulse& signs) : venue(where), pulse(signs) {}
+  Host(const Venue& where, Pulse& signs)
+      : venue(where), pulse(signs), orders(where.orders) {}
   Host(const Host&) = delete;
   Host& operator=(const Host&) = delete;
   virtual ~Host() = default;
@@ -119,7 +134,7 @@ class Host {
 
   // From the next Prepare on, takes any code that is not instrumented for a
   // lock around itself, and lists it in `unseen`. It is slow.
-  virtual void WatchUnseenCode(bool /*for_a_race*/) {}
+  virtual void WatchUnseenCode(Doubts /*doubts*/) {}
 
   // Null where cells have only the names of their types.
   virtual Namer* namer() { return nullptr; }
@@ -141,6 +156,10 @@ class Host {
   bool may_guess = false;
   // Whether faults give source lines, which takes time.
   bool names_places = false;
+
+  // If set, it runs these with what is added to them, and appends those that it
+  // meets. That takes time.
+  std::optional<OrderSites> orders;
 
   // The one that is running, if any.
   Execution* execution = nullptr;

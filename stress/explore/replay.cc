@@ -93,6 +93,7 @@ class Rerun {
   }
 
   const std::optional<Fault>& fault() const { return execution_.fault(); }
+  std::size_t CountLags() const { return execution_.schedule().CountLags(); }
 
  private:
   bool IsOfVersion1() const {
@@ -173,7 +174,8 @@ class Rerun {
 };
 
 // Runs it once more where unseen code matters: to list that, or to learn
-// whether a race is still there if that code synchronises.
+// whether a race, or a failure with a lag, is still there if that code
+// synchronises.
 absl::StatusOr<Replayed> ReplayOn(
     Host& host, const Schedule& schedule, const History* saved,
     const ReplayOptions& options,
@@ -182,14 +184,15 @@ absl::StatusOr<Replayed> ReplayOn(
   std::optional<Rerun> rerun(std::in_place, host, schedule, saved, options);
   absl::StatusOr<Replayed> replayed = rerun->Run(before_last_move);
   const std::optional<Fault> fault = rerun->fault();
-  const bool is_race = replayed.ok() && fault.has_value() &&
-                       fault->kind == Fault::Kind::kRace &&
-                       fault->reason == replayed->result.reason;
-  if (!replayed.ok() || !host.venue.isolated ||
-      !(is_race || options.lists_unseen_code))
-    return replayed;
+  if (!replayed.ok() || !host.venue.isolated) return replayed;
+  const Doubts doubts = {
+      .race = fault.has_value() && fault->kind == Fault::Kind::kRace &&
+              fault->reason == replayed->result.reason,
+      .lag = replayed->result.verdict == Verdict::kViolation &&
+             schedule.CountLags() > 0};
+  if (!doubts.any() && !options.lists_unseen_code) return replayed;
 
-  host.WatchUnseenCode(is_race);
+  host.WatchUnseenCode(doubts);
   rerun.emplace(host, schedule, saved, options);
   rerun->Run([](const Interleaving&) {}).IgnoreError();
   for (const Schedule& other : options.also_in)
@@ -197,13 +200,15 @@ absl::StatusOr<Replayed> ReplayOn(
         .Run([](const Interleaving&) {})
         .IgnoreError();
   replayed->unseen.assign(host.unseen.begin(), host.unseen.end());
-  if (is_race && !rerun->fault().has_value() && !host.unseen.empty()) {
+  const bool goes = (doubts.race && !rerun->fault().has_value()) ||
+                    (doubts.lag && rerun->CountLags() < schedule.CountLags());
+  if (goes && !host.unseen.empty()) {
     replayed->result.verdict = Verdict::kUndecided;
-    replayed->result.reason +=
-        Concat("; but the threads ran code that is not instrumented, in ",
-               absl::StrJoin(host.unseen, " and "),
-               ", which may synchronise them: instrument that too, or suppress "
-               "the race");
+    replayed->result.reason += Concat(
+        "; but the threads ran code that is not instrumented, in ",
+        absl::StrJoin(host.unseen, " and "),
+        ", which may synchronise them: instrument that too, or ",
+        doubts.lag ? "set PLUMBLINE_MEMORY=sequential" : "suppress the race");
   }
   return replayed;
 }

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "plumbline/stress/explore/sampled_luck.h"
 #include "plumbline/stress/explore/strategy.h"
 
 namespace plumbline::internal {
@@ -31,8 +32,9 @@ class Sampler : public Strategy, private Director {
       // Few faults need that, and it makes the rest harder to hit.
       execution.rules().allocations_are_steps = random_.Chance(0.1);
     }
-    execution.Start(operations, luck_);
     const bool first = usual_length_ == 0;
+    if (execution.host().venue.rules.weak) DrawMemory(execution, first);
+    execution.Start(operations, luck_);
     if (first) usual_length_ = 4 * operations.size();
     Prepare(execution);
     const int crashes =
@@ -43,7 +45,9 @@ class Sampler : public Strategy, private Director {
     const std::vector<Move>& moves = execution.schedule().moves;
     while (!execution.done() && ending.kind == Ending::Kind::kFinished) {
       if (StepsUntilFair(execution) == 0) {
+        luck_.fair = true;
         ending = RunFairlyToReturn(execution, random_, options_.max_steps);
+        luck_.fair = false;
       } else if (Reached(crash_points_, moves.size())) {
         execution.Crash(Pick(execution).thread);
       } else {
@@ -83,6 +87,24 @@ class Sampler : public Strategy, private Director {
   Random random_;
 
  private:
+  // Interleavings have fewer steps, and so their faults are easier to hit.
+  // Where all is seq_cst they are all that there is.
+  void DrawMemory(Execution& execution, bool first) {
+    luck_.DrawRates();
+    const bool weak =
+        first || (execution.counts().weak_orders && random_.Chance(0.8));
+    execution.rules().weak = weak;
+    calls_early_ = weak && (first || random_.Chance(0.6));
+  }
+
+  // A call can miss only the stores of calls that it overlaps.
+  static int AnyAtACall(const Execution& execution) {
+    for (const int thread : execution.runnable()) {
+      if (execution.thread(thread).at_call) return thread;
+    }
+    return -1;
+  }
+
   // An unfair schedule can keep a correct object from ever returning.
   static std::uint64_t StepsUntilFair(const Execution& execution) {
     const std::uint64_t most =
@@ -95,12 +117,16 @@ class Sampler : public Strategy, private Director {
     const std::uint64_t most = StepsUntilFair(execution);
     if (most == 0 || (!crash_points_.empty() && crash_points_.back() <= step))
       return {};
+    if (const int caller = calls_early_ ? AnyAtACall(execution) : -1;
+        caller >= 0)
+      return {caller, 1};
     const Turn turn = Pick(execution);
     return {turn.thread,
             std::min({turn.steps, StepsUntil(crash_points_, step), most})};
   }
 
-  SeededLuck luck_{random_};
+  SampledLuck luck_{random_};
+  bool calls_early_ = false;
   std::uint64_t usual_length_ = 0;
   std::vector<std::uint64_t> crash_points_;
 };
@@ -130,8 +156,8 @@ class RandomStrategy : public Sampler {
   // calls of other threads fall just before the update.
   int StayUntilAnUpdate(const Execution& execution) {
     const Execution::ThreadView& thread = execution.thread(last_);
-    const bool updates =
-        !thread.at_call && thread.access.kind == AccessKind::kReadModifyWrite;
+    const bool updates = !thread.at_call && !thread.at_return &&
+                         thread.access.kind == AccessKind::kReadModifyWrite;
     const std::span<const int> runnable = execution.runnable();
     if (thread.status != Execution::ThreadView::Status::kRunnable ||
         ((updates || thread.at_call) && random_.Chance(updates ? 0.3 : 0.1))) {

@@ -65,7 +65,56 @@ absl::StatusOr<Rules> RulesFrom(const Value& value) {
         "its rules need version, allocations_are_steps, steady_start and "
         "system_start");
   }
-  return Rules{static_cast<int>(version), *allocations, steady, system};
+  const Value& memory = Field(value, "memory");
+  if (!memory.is_null() && memory != "weak" && memory != "sequential")
+    return Malformed(R"(its memory is "weak" or "sequential")");
+  return Rules{static_cast<int>(version), *allocations, steady, system,
+               memory == "weak"};
+}
+
+// False unless it is a whole number from `least` up that fits.
+template <typename Number>
+bool ReadNumber(const Value& value, std::int64_t least, Number& number) {
+  const std::int64_t read = value.AsInt().value_or(-1);
+  number = static_cast<Number>(read);
+  return read >= least && std::in_range<Number>(read);
+}
+
+absl::Status ReadLiberties(const Value& value, Schedule::Thread& thread) {
+  // One that is not a list is taken for its only item, and so refused.
+  const auto list = [&value](std::string_view key) {
+    const Value& field = Field(value, key);
+    return field.AsArray() != nullptr ? *field.AsArray()
+                                      : Value::Array(field.is_null() ? 0 : 1);
+  };
+  std::uint32_t last = 0;
+  for (const Value& item : list("lags")) {
+    const Value::Array* parts = item.AsArray();
+    Schedule::Lag& lag = thread.lags.emplace_back();
+    if (parts == nullptr || parts->size() != 3 ||
+        !ReadNumber((*parts)[0], last + 1LL, lag.nth) ||
+        !ReadNumber((*parts)[1], 0, lag.store_thread) ||
+        !ReadNumber((*parts)[2], 0, lag.store_nth))
+      return Malformed("lags are a list of [step, thread, step], in order");
+    last = lag.nth;
+  }
+  last = 0;
+  for (const Value& item : list("spurious")) {
+    if (!ReadNumber(item, last + 1LL, last))
+      return Malformed("spurious is a list of steps, in order");
+    thread.spurious.push_back(last);
+  }
+  return absl::OkStatus();
+}
+
+void WriteLiberties(const Schedule::Thread& thread, Value::Object& members) {
+  Value::Array lags;
+  for (const Schedule::Lag& lag : thread.lags)
+    lags.emplace_back(Value::Array{lag.nth, lag.store_thread, lag.store_nth});
+  if (!lags.empty()) members["lags"] = std::move(lags);
+  if (!thread.spurious.empty())
+    members["spurious"] =
+        Value::Array(thread.spurious.begin(), thread.spurious.end());
 }
 
 }  // namespace
@@ -82,6 +131,18 @@ std::vector<std::uint64_t> Schedule::Operations() const {
   return operations;
 }
 
+std::size_t Schedule::CountLags() const {
+  std::size_t count = 0;
+  for (const Thread& thread : threads) count += thread.lags.size();
+  return count;
+}
+
+std::size_t Schedule::CountSpurious() const {
+  std::size_t count = 0;
+  for (const Thread& thread : threads) count += thread.spurious.size();
+  return count;
+}
+
 Value Schedule::ToValue() const {
   Value::Array thread_values;
   for (const Thread& thread : threads) {
@@ -89,6 +150,7 @@ Value Schedule::ToValue() const {
                              {"coins", thread.coins},
                              {"choices", thread.choices}};
     if (!thread.picks.empty()) members["picks"] = thread.picks;
+    WriteLiberties(thread, members);
     thread_values.emplace_back(std::move(members));
   }
   Value::Array runs;
@@ -106,7 +168,8 @@ Value Schedule::ToValue() const {
         Value::Object{{"version", rules.version},
                       {"allocations_are_steps", rules.allocations_are_steps},
                       {"steady_start", rules.steady_start},
-                      {"system_start", rules.system_start}};
+                      {"system_start", rules.system_start},
+                      {"memory", rules.weak ? "weak" : "sequential"}};
   }
   return members;
 }
@@ -137,6 +200,9 @@ absl::StatusOr<Schedule> Schedule::FromValue(const Value& value) {
       return Malformed("picks are 0s and 1s");
     schedule.threads.push_back({static_cast<std::uint64_t>(*operations), *coins,
                                 *choices, Bits(picks).value_or("")});
+    if (absl::Status read = ReadLiberties(thread, schedule.threads.back());
+        !read.ok())
+      return read;
   }
   for (const Value& run : *runs) {
     if (absl::Status added = AppendRun(run, schedule); !added.ok())

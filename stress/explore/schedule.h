@@ -35,18 +35,37 @@ struct Rules {
   bool allocations_are_steps = false;
   std::int64_t steady_start = 0;  // In seconds.
   std::int64_t system_start = 0;
+  // Whether an atomic may miss the newest store. Each call and each return is
+  // then a step of its own.
+  bool weak = false;
 };
 
 struct Schedule {
+  // A thread's nth step passes over the newest store; see StepRecord::lag.
+  struct Lag {
+    bool operator==(const Lag&) const = default;
+
+    std::uint32_t nth = 0;
+    // Of the store that it takes instead, as in Origin.
+    std::int32_t store_thread = 0;
+    std::uint32_t store_nth = 0;
+  };
+
   struct Thread {
     bool operator==(const Thread&) const = default;
-    auto Fields() { return std::tie(operations, coins, choices, picks); }
+    auto Fields() {
+      return std::tie(operations, coins, choices, picks, lags, spurious);
+    }
 
     std::uint64_t operations = 0;
     // In order, as '0' and '1'.
     std::string coins;
     std::string choices;  // Of the workload.
     std::string picks;    // Of the host.
+
+    // Its liberties, in order, by its own steps counted from 1.
+    std::vector<Lag> lags{};
+    std::vector<std::uint32_t> spurious{};
   };
 
   bool operator==(const Schedule&) const = default;
@@ -56,6 +75,8 @@ struct Schedule {
   void Truncate(std::size_t count);
 
   std::vector<std::uint64_t> Operations() const;
+  std::size_t CountLags() const;
+  std::size_t CountSpurious() const;
 
   Value ToValue() const;
   static absl::StatusOr<Schedule> FromValue(const Value& value);

@@ -14,6 +14,7 @@
 #include "absl/strings/numbers.h"
 #include "plumbline/core/base/child.h"
 #include "plumbline/core/base/cores.h"
+#include "plumbline/core/base/environment.h"
 #include "plumbline/core/base/stop_request.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/base/type_name.h"
@@ -152,7 +153,12 @@ absl::Status RunJob(const Venue& venue, const Job& job) {
 }
 
 absl::StatusOr<Venue> VenueFor(const Target& target, const CheckOptions& check,
-                               bool instrumented) {
+                               bool instrumented, const std::string& memory) {
+  const std::string model = FromEnvironment("PLUMBLINE_MEMORY", memory);
+  if (model != "weak" && model != "sequential") {
+    return BadInput(model == memory ? "the memory" : "PLUMBLINE_MEMORY",
+                    " must be weak or sequential, not ", Quoted(model));
+  }
   Venue venue = {
       .target = target,
       .check = WithModelOf(target, check),
@@ -162,13 +168,12 @@ absl::StatusOr<Venue> VenueFor(const Target& target, const CheckOptions& check,
   if (instrumented) {
     venue.rules = {.version = Rules::kLatest,
                    .steady_start = StartOf<std::chrono::steady_clock>(),
-                   .system_start = StartOf<std::chrono::system_clock>()};
+                   .system_start = StartOf<std::chrono::system_clock>(),
+                   .weak = model == "weak"};
   }
-  const char* workers =
-      std::getenv("PLUMBLINE_WORKERS");  // NOLINT(concurrency-mt-unsafe)
-  if (workers != nullptr && *workers != '\0' &&
-      (!absl::SimpleAtoi(workers, &venue.workers) || venue.workers < 1 ||
-       venue.workers > kMaxWorkers)) {
+  const std::string workers = FromEnvironment("PLUMBLINE_WORKERS");
+  if (!workers.empty() && (!absl::SimpleAtoi(workers, &venue.workers) ||
+                           venue.workers < 1 || venue.workers > kMaxWorkers)) {
     return BadInput("PLUMBLINE_WORKERS must be from 1 to ", kMaxWorkers,
                     ", not ", Quoted(workers));
   }

@@ -52,9 +52,11 @@ struct Job {
 absl::Status RunJob(const Venue& venue, const Job& job);
 
 // For `target` on its registers, or as instrumented code. PLUMBLINE_WORKERS
-// overrides the number of workers, which is that of the cores.
+// overrides the number of workers, which is that of the cores, and
+// PLUMBLINE_MEMORY `memory`.
 absl::StatusOr<Venue> VenueFor(const Target& target, const CheckOptions& check,
-                               bool instrumented);
+                               bool instrumented,
+                               const std::string& memory = "weak");
 
 }  // namespace plumbline::internal
 

@@ -1,17 +1,22 @@
 #include "plumbline/stress/memory/happens_before.h"
 
-#include <cstring>
+#include <algorithm>
 #include <utility>
 
 namespace plumbline::internal {
 
-void HappensBefore::Reset(int threads) {
-  const std::uint32_t width = (threads + 3) / 4 * 4;
-  if (width != std::exchange(width_, width)) {
-    times_.assign(NowOf(static_cast<int>(width)), 0);
+void HappensBefore::Reset(int threads, bool with_views) {
+  const std::uint32_t lanes = (threads + 3) / 4 * 4;
+  const std::uint32_t view = with_views ? lanes : 0;
+  if (lanes != lanes_ || view != view_) {
+    lanes_ = lanes;
+    view_ = view;
+    width_ = lanes + view;
+    times_.assign(NowOf(static_cast<int>(lanes)) + width_, 0);
     releases_.assign(1, {});
   }
-  std::fill_n(times_.begin(), NowOf(threads), 0);
+  returned_ = NowOf(threads);
+  std::fill_n(times_.begin(), returned_ + width_, 0);
   for (int thread = 0; thread < threads; ++thread) Tick(thread);
   releases_used_ = 1;
   spare_releases_ = 0;
@@ -25,8 +30,7 @@ std::uint32_t HappensBefore::NewRelease() {
     releases_.push_back({static_cast<Clock>(times_.size()), 0, 0});
     times_.resize(times_.size() + width_);
   }
-  for (std::uint32_t i = 0; i < width_; i += 4)
-    std::memset(&times_[releases_[index].clock + i], 0, 4 * sizeof(Time));
+  FillClock(&times_[releases_[index].clock], 0, width_);
   return index;
 }
 
@@ -60,7 +64,7 @@ void HappensBefore::Update(int thread, std::uintptr_t address, std::size_t size,
 
 void HappensBefore::Overwrite(Shadow::Word& word, std::uint8_t bytes) {
   for (std::uint32_t* link = &word.releases; *link != 0;) {
-    Release& release = releases_[*link];
+    Released& release = releases_[*link];
     release.bytes &= static_cast<std::uint8_t>(~bytes);
     if (release.bytes != 0) {
       link = &release.next;
@@ -73,14 +77,38 @@ void HappensBefore::Overwrite(Shadow::Word& word, std::uint8_t bytes) {
 
 void HappensBefore::Fence(int thread, std::memory_order order) {
   if (Acquires(order)) Join(NowOf(thread), ForAcquireFence(thread));
-  if (!Releases(order)) return;
-  Join(AtReleaseFence(thread), NowOf(thread));
+  if (Releases(order)) Join(AtReleaseFence(thread), NowOf(thread));
+  if (order != std::memory_order_relaxed) Tick(thread);
+}
+
+void HappensBefore::Access(int thread, std::uintptr_t address, std::size_t size,
+                           bool reads, bool writes, std::memory_order order) {
+  if (reads) Load(thread, address, size, order);
+  if (writes) Publish(thread, address, size, order, /*overwrites=*/!reads);
+}
+
+void HappensBefore::Acquire(int thread, std::uintptr_t object) {
+  Load(thread, object, 1, std::memory_order_acquire);
+  Tick(thread);
+}
+
+void HappensBefore::Release(int thread, std::uintptr_t object) {
+  Update(thread, object, 1, std::memory_order_release);
+}
+
+void HappensBefore::SeeReleased(int thread, std::uintptr_t object) {
+  const Shadow::Word& word = shadow_[object / kWordBytes];
+  for (std::uint32_t i = word.releases; i != 0; i = releases_[i].next) {
+    if ((releases_[i].bytes >> object % kWordBytes & 1) != 0)
+      JoinViews(NowOf(thread), releases_[i].clock);
+  }
   Tick(thread);
 }
 
 void HappensBefore::Follow(int later, int earlier) {
   Join(NowOf(later), NowOf(earlier));
   Tick(earlier);
+  Tick(later);
 }
 
 }  // namespace plumbline::internal

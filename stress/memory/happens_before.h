@@ -1,9 +1,12 @@
 // Happens-before ([intro.races]), as vector clocks.
 //
-// Executions are sequentially consistent, so a load reads the latest store to
-// each of its bytes. But it synchronises with that store only as C++20 says
-// ([atomics.order], [atomics.fences]). All is kept by the byte, so accesses of
-// different sizes may overlap.
+// A load synchronises with the store that it reads as C++20 says
+// ([atomics.order], [atomics.fences]). What the newest stores have released is
+// kept here, by the byte, so accesses of different sizes may overlap.
+//
+// Under weak memory each clock has a second half, the *view*. It has the same
+// edges, and also those that make stores visible without ordering plain
+// accesses, such as from a return to a later call.
 
 #ifndef PLUMBLINE_STRESS_MEMORY_HAPPENS_BEFORE_H_
 #define PLUMBLINE_STRESS_MEMORY_HAPPENS_BEFORE_H_
@@ -11,10 +14,10 @@
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
-#include <cstring>
 #include <utility>
 #include <vector>
 
+#include "plumbline/stress/memory/clocks.h"
 #include "plumbline/stress/memory/shadow.h"
 
 namespace plumbline::internal {
@@ -32,12 +35,10 @@ constexpr bool Releases(std::memory_order order) {
 
 class HappensBefore {
  public:
-  using Time = std::int32_t;
-
   explicit HappensBefore(Shadow& shadow) : shadow_(shadow) {}
 
   // With the shadow's Clear.
-  void Reset(int threads);
+  void Reset(int threads, bool with_views);
 
   // The range is an atomic, or anything else that hands on what came before.
   void Load(int thread, std::uintptr_t address, std::size_t size,
@@ -48,7 +49,13 @@ class HappensBefore {
   // sequence.
   void Update(int thread, std::uintptr_t address, std::size_t size,
               std::memory_order order);
+  // Whichever of those it takes.
+  void Access(int thread, std::uintptr_t address, std::size_t size, bool reads,
+              bool writes, std::memory_order order);
   void Fence(int thread, std::memory_order order);
+  // As a lock does, through the byte at `object`.
+  void Acquire(int thread, std::uintptr_t object);
+  void Release(int thread, std::uintptr_t object);
   // All that `earlier` has done happens before what `later` does next.
   void Follow(int later, int earlier);
 
@@ -59,13 +66,44 @@ class HappensBefore {
   // `thread`. It lasts until anything above is called.
   const Time* Now(int thread) const { return &times_[NowOf(thread)]; }
 
+  // The rest needs views. A whole clock has twice as many times as lanes.
+  std::uint32_t lanes() const { return lanes_; }
+  const Time* View(int thread) const { return Now(thread) + view_; }
+  void SetTime(int thread, Time time) {
+    Time* const own = &times_[NowOf(thread) + thread];
+    own[0] = own[view_] = time;
+  }
+
+  // Edges for the view alone. A call sees what all returns before it saw.
+  void Call(int thread) {
+    JoinViews(NowOf(thread), returned_);
+    Tick(thread);
+  }
+  void Return(int thread) { Show(returned_, thread); }
+  void See(int later, int earlier) { Show(NowOf(later), earlier); }
+  void SeeReleased(int thread, std::uintptr_t object);
+
+  // For a store that is not the newest, whose whole clock is kept elsewhere.
+  void CopyReleased(std::uintptr_t address, std::size_t size, Time* released) {
+    FillClock(released, 0, width_);
+    ForEachWord(address, size, [&](std::uintptr_t word, std::uint8_t bytes) {
+      JoinReleased(released, shadow_[word], bytes);
+    });
+  }
+  void LoadFrom(int thread, const Time* released, std::memory_order order) {
+    JoinClock(&times_[AcquiresInto(thread, order)], released, width_);
+  }
+  void PublishTo(int thread, Time* released, std::memory_order order) const {
+    JoinClock(released, &times_[ReleasesFrom(thread, order)], width_);
+  }
+
  private:
   friend class RaceDetector;
 
   using Clock = std::uint32_t;  // Its start in times_.
 
   // What a load of any of these bytes acquires.
-  struct Release {
+  struct Released {
     Clock clock;
     std::uint32_t next;
     std::uint8_t bytes;
@@ -74,36 +112,43 @@ class HappensBefore {
   Clock NowOf(int thread) const { return 3 * thread * width_; }
   Clock AtReleaseFence(int thread) const { return NowOf(thread) + width_; }
   Clock ForAcquireFence(int thread) const { return NowOf(thread) + 2 * width_; }
-  void Tick(int thread) { ++times_[NowOf(thread) + thread]; }
+  void Tick(int thread) { SetTime(thread, Now(thread)[thread] + 1); }
+  void Show(Clock into, int thread) {
+    JoinViews(into, NowOf(thread));
+    Tick(thread);
+  }
   void Join(Clock into, Clock from) {
-    using Four [[gnu::vector_size(16)]] = Time;
-    Time* const times = times_.data();
-    for (std::uint32_t i = 0; i < width_; i += 4) {
-      Four ours;
-      Four theirs;
-      std::memcpy(&ours, times + into + i, sizeof(Four));
-      std::memcpy(&theirs, times + from + i, sizeof(Four));
-      ours = ours < theirs ? theirs : ours;
-      std::memcpy(times + into + i, &ours, sizeof(Four));
-    }
+    JoinClock(&times_[into], &times_[from], width_);
+  }
+  void JoinViews(Clock into, Clock from) {
+    JoinClock(&times_[into + view_], &times_[from + view_], lanes_);
+  }
+  Clock AcquiresInto(int thread, std::memory_order order) const {
+    return Acquires(order) ? NowOf(thread) : ForAcquireFence(thread);
+  }
+  Clock ReleasesFrom(int thread, std::memory_order order) const {
+    return Releases(order) ? NowOf(thread) : AtReleaseFence(thread);
   }
 
   void Publish(int thread, std::uintptr_t address, std::size_t size,
                std::memory_order order, bool overwrites);
   std::uint32_t NewRelease();
 
+  void JoinReleased(Time* into, const Shadow::Word& word, std::uint8_t bytes) {
+    for (std::uint32_t i = word.releases; i != 0; i = releases_[i].next) {
+      if ((releases_[i].bytes & bytes) != 0)
+        JoinClock(into, &times_[releases_[i].clock], width_);
+    }
+  }
+
   void LoadWord(int thread, const Shadow::Word& word, std::uint8_t bytes,
                 std::memory_order order) {
-    const Clock into =
-        Acquires(order) ? NowOf(thread) : ForAcquireFence(thread);
-    for (std::uint32_t i = word.releases; i != 0; i = releases_[i].next) {
-      if ((releases_[i].bytes & bytes) != 0) Join(into, releases_[i].clock);
-    }
+    JoinReleased(&times_[AcquiresInto(thread, order)], word, bytes);
   }
 
   void PublishWord(int thread, Shadow::Word& word, std::uint8_t bytes,
                    std::memory_order order, bool overwrites) {
-    const Clock from = Releases(order) ? NowOf(thread) : AtReleaseFence(thread);
+    const Clock from = ReleasesFrom(thread, order);
     if (overwrites) Overwrite(word, bytes);
     if (times_[from + thread] == 0) return;  // It has made no release fence.
     std::uint32_t index = word.releases;
@@ -118,9 +163,12 @@ class HappensBefore {
   }
 
   Shadow& shadow_;
-  std::uint32_t width_ = 0;  // A multiple of 4, for the vector unit.
+  std::uint32_t lanes_ = 0;  // At least one for each thread.
+  std::uint32_t view_ = 0;   // Where it starts in a clock.
+  std::uint32_t width_ = 0;
+  Clock returned_ = 0;
   std::vector<Time> times_;
-  std::vector<Release> releases_;
+  std::vector<Released> releases_;
   std::uint32_t releases_used_ = 0;
   std::uint32_t spare_releases_ = 0;
 };

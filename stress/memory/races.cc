@@ -5,9 +5,9 @@
 
 namespace plumbline::internal {
 
-void RaceDetector::Reset(int threads) {
+void RaceDetector::Reset(int threads, bool with_views) {
   shadow_.Clear();
-  order_.Reset(threads);
+  order_.Reset(threads, with_views);
   traces_used_ = 1;
   spare_traces_ = 0;
 }
@@ -31,7 +31,7 @@ inline void RaceDetector::Spare(std::uint32_t index) {
                                                            std::uint8_t bytes,
                                                            Touch touch,
                                                            CodePlace place) {
-  const HappensBefore::Time* const now = order_.Now(thread);
+  const Time* const now = order_.Now(thread);
   const int ours = static_cast<int>(touch);
   std::uint32_t slot = 0;
   for (std::uint32_t* link = &word.traces; *link != 0;) {
@@ -58,8 +58,9 @@ inline void RaceDetector::Spare(std::uint32_t index) {
                    bytes,
                    touch};
   word.traces = slot;
-  if (word.releases != 0 && touch >= Touch::kWrite)
-    order_.Overwrite(word, bytes);
+  if (touch < Touch::kWrite) return;
+  word.overwritten |= bytes;
+  if (word.releases != 0) order_.Overwrite(word, bytes);
 }
 
 [[gnu::flatten]] void RaceDetector::Check(int thread, std::uintptr_t address,
@@ -79,9 +80,7 @@ inline void RaceDetector::Spare(std::uint32_t index) {
     ForEachWord(address, size, [&](std::uintptr_t word, std::uint8_t bytes) {
       CheckWord(shadow_[word], thread, bytes, touch, place);
     });
-    if (writes)
-      reads ? order_.Update(thread, address, size, order)
-            : order_.Store(thread, address, size, order);
+    if (writes) order_.Publish(thread, address, size, order, !reads);
     return;
   }
   // The same with one look-up.
@@ -111,7 +110,15 @@ void RaceDetector::Forget(std::uintptr_t address, std::size_t size) {
                        });
 }
 
+void RaceDetector::NoteOverwritten(std::uintptr_t address, std::size_t size) {
+  shadow_.ForEachKnown(address, size,
+                       [](Shadow::Word& word, std::uint8_t bytes) {
+                         word.overwritten |= bytes;
+                       });
+}
+
 void RaceDetector::ForgetBytes(Shadow::Word& word, std::uint8_t bytes) {
+  word.overwritten |= bytes;
   order_.Overwrite(word, bytes);
   for (std::uint32_t* link = &word.traces; *link != 0;) {
     Trace& trace = traces_[*link];

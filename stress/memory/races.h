@@ -55,9 +55,10 @@ class RaceDetector {
       : on_race_(std::move(on_race)) {}
 
   // Before each execution, of at most 256 threads.
-  void Reset(int threads);
+  void Reset(int threads, bool with_views = false);
 
   HappensBefore& order() { return order_; }
+  Shadow& shadow() { return shadow_; }
 
   // An atomic access, and its edges. It reads, writes or does both.
   void CheckAtomic(int thread, std::uintptr_t address, std::size_t size,
@@ -73,13 +74,15 @@ class RaceDetector {
             CodePlace place);
   // The same with no check.
   void Forget(std::uintptr_t address, std::size_t size);
+  // A plain write that is not checked; see Shadow::Word::overwritten.
+  void NoteOverwritten(std::uintptr_t address, std::size_t size);
 
  private:
   // An access to some of the bytes of one word.
   struct Trace {
     std::uintptr_t code;
     std::uint32_t frame;
-    HappensBefore::Time time;
+    Time time;
     std::uint32_t next;
     std::uint8_t thread;
     std::uint8_t bytes;

@@ -39,6 +39,10 @@ class Shadow {
     // Each starts a list in its owner's pool, or is 0.
     std::uint32_t traces = 0;
     std::uint32_t releases = 0;
+    std::uint32_t locations = 0;
+    // The bytes that have been written plainly or freed since their last atomic
+    // access.
+    std::uint8_t overwritten = 0;
   };
 
   Shadow() : slots_(1 << kFirstBits) {}

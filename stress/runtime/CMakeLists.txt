@@ -8,6 +8,7 @@ plumbline_library(unmodified
     allocator.cc
     annotations.cc
     atomic.cc
+    atomic_step.cc
     barrier.cc
     bytes.cc
     cell.cc
@@ -25,6 +26,7 @@ plumbline_library(unmodified
     pool.cc
     randomness.cc
     refusals.cc
+    reordering.cc
     rwlock.cc
     semaphore.cc
     sites.cc

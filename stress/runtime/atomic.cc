@@ -1,11 +1,10 @@
-// Atomic operations and fences ([atomics]). Each operation is one step, with
-// the edges that its order gives. A weak compare-exchange never fails
-// spuriously.
+// The entries for atomic operations and fences ([atomics]). Each operation is
+// one step.
 
 #include <cstring>
 
+#include "plumbline/stress/runtime/atomic_step.h"
 #include "plumbline/stress/runtime/entry.h"
-#include "plumbline/stress/runtime/world.h"
 
 // NOLINTBEGIN(bugprone-reserved-identifier,bugprone-macro-parentheses,readability-identifier-naming)
 namespace plumbline::internal {
@@ -14,60 +13,60 @@ namespace {
 __extension__ using Uint128 = unsigned __int128;
 
 // GCC may add flags in the high bits.
-constexpr std::memory_order OrderOf(int order) {
+constexpr std::memory_order GivenOrder(int order) {
   return static_cast<std::memory_order>(order & 0xff);
 }
 
-// `act` does it with plain accesses, since no other thread is running.
+// `act(cell)` does it with plain accesses, since no other thread is running.
 template <typename Act>
-[[gnu::always_inline]] inline void AtomicStep(const void* caller,
+[[gnu::always_inline]] inline void Atomically(const void* caller,
                                               const volatile void* atomic,
                                               std::size_t size, AccessKind kind,
                                               int order, const Act& act) {
   const InRuntime runtime(caller);
-  runtime.thread->Step(
-      {Cell::kAtomic, atomic, static_cast<std::uint32_t>(size), kind}, [&] {
-        act();
-        runtime.thread->CheckAtomic(atomic, size, kind, OrderOf(order));
-      });
+  const bool writes = kind != AccessKind::kRead;
+  AtomicStep step(*runtime.thread,
+                  {const_cast<void*>(atomic), static_cast<std::uint32_t>(size),
+                   kind != AccessKind::kWrite, writes, GivenOrder(order)});
+  act(step.cell());
+  step.Finish(writes);
 }
 
 // One that fails is a load, with its own order, and then writes `expected`.
 [[gnu::always_inline]] inline bool CompareExchangeStep(
     const void* caller, volatile void* atomic, std::size_t size, void* expected,
-    const void* desired, int order, int failure) {
+    const void* desired, int order, int failure, bool is_weak) {
   const InRuntime runtime(caller);
   Thread& thread = *runtime.thread;
-  void* const cell = const_cast<void*>(atomic);
   // As a rule it is a local, which no other thread can see.
   const bool shared =
       AddressOf(expected) - AddressOf(__builtin_frame_address(0)) > 1 << 20;
   if (shared) thread.Check(expected, size, Touch::kRead);
-  bool swapped = false;
-  thread.Step({Cell::kAtomic, atomic, static_cast<std::uint32_t>(size),
-               AccessKind::kReadModifyWrite},
-              [&] {
-                swapped = std::memcmp(cell, expected, size) == 0;
-                std::memcpy(swapped ? cell : expected, swapped ? desired : cell,
-                            size);
-                thread.CheckAtomic(
-                    atomic, size,
-                    swapped ? AccessKind::kReadModifyWrite : AccessKind::kRead,
-                    OrderOf(swapped ? order : failure));
-                if (shared && !swapped)
-                  thread.Check(expected, size, Touch::kWrite);
-              });
-  return swapped;
+  AtomicStep step(
+      thread,
+      {const_cast<void*>(atomic), static_cast<std::uint32_t>(size), true, true,
+       GivenOrder(order), expected, GivenOrder(failure)},
+      is_weak);
+  void* const cell = step.cell();
+  const bool swapped =
+      !step.fails_anyway() && std::memcmp(cell, expected, size) == 0;
+  if (swapped) std::memcpy(cell, desired, size);
+  step.Finish(swapped);
+  if (swapped) return true;
+  std::memcpy(expected, cell, size);
+  if (shared) thread.Check(expected, size, Touch::kWrite);
+  return false;
 }
 
 template <typename T>
 [[gnu::always_inline]] inline bool CompareExchange(const void* caller,
                                                    volatile T* atomic,
                                                    T* expected, T desired,
-                                                   int order, int failure) {
+                                                   int order, int failure,
+                                                   bool is_weak) {
   if (under_test != nullptr)
     return CompareExchangeStep(caller, atomic, sizeof(T), expected, &desired,
-                               order, failure);
+                               order, failure, is_weak);
   return __atomic_compare_exchange_n(atomic, expected, desired, false,
                                      __ATOMIC_SEQ_CST, __ATOMIC_SEQ_CST);
 }
@@ -79,8 +78,8 @@ template <typename T>
                                                volatile T* atomic, T value,
                                                int order) {
   if (under_test != nullptr) {
-    AtomicStep(caller, atomic, sizeof(T), AccessKind::kWrite, order,
-               [&] { *atomic = value; });
+    Atomically(caller, atomic, sizeof(T), AccessKind::kWrite, order,
+               [&](void* cell) { *static_cast<T*>(cell) = value; });
   } else if ((order & 0xff) == __ATOMIC_SEQ_CST) {
     __atomic_store_n(atomic, value, __ATOMIC_SEQ_CST);
   } else {
@@ -96,18 +95,18 @@ template <typename T>
     if (under_test == nullptr)                                                \
       return builtin(atomic, value, __ATOMIC_SEQ_CST);                        \
     T old = 0;                                                                \
-    AtomicStep(PLUMBLINE_CALLER, atomic, sizeof(T),                           \
-               AccessKind::kReadModifyWrite, order, [&] {                     \
-                 old = *atomic;                                               \
-                 *atomic = static_cast<T>(result);                            \
+    Atomically(PLUMBLINE_CALLER, atomic, sizeof(T),                           \
+               AccessKind::kReadModifyWrite, order, [&](void* cell) {         \
+                 old = *static_cast<T*>(cell);                                \
+                 *static_cast<T*>(cell) = static_cast<T>(result);             \
                });                                                            \
     return old;                                                               \
   }
-#define PLUMBLINE_COMPARE_EXCHANGE(bits, T, strength)                        \
+#define PLUMBLINE_COMPARE_EXCHANGE(bits, T, strength, is_weak)               \
   PLUMBLINE_ENTRY int __tsan_atomic##bits##_compare_exchange_##strength(     \
       volatile T* atomic, T* expected, T value, int order, int failure) {    \
     return CompareExchange(PLUMBLINE_CALLER, atomic, expected, value, order, \
-                           failure)                                          \
+                           failure, is_weak)                                 \
                ? 1                                                           \
                : 0;                                                          \
   }
@@ -117,8 +116,8 @@ template <typename T>
     if (under_test == nullptr)                                                \
       return __atomic_load_n(atomic, __ATOMIC_SEQ_CST);                       \
     T value = 0;                                                              \
-    AtomicStep(PLUMBLINE_CALLER, atomic, sizeof(T), AccessKind::kRead, order, \
-               [&] { value = *atomic; });                                     \
+    Atomically(PLUMBLINE_CALLER, atomic, sizeof(T), AccessKind::kRead, order, \
+               [&](void* cell) { value = *static_cast<T*>(cell); });          \
     return value;                                                             \
   }                                                                           \
   PLUMBLINE_ENTRY void __tsan_atomic##bits##_store(volatile T* atomic,        \
@@ -128,11 +127,11 @@ template <typename T>
   PLUMBLINE_ENTRY T __tsan_atomic##bits##_compare_exchange_val(               \
       volatile T* atomic, T expected, T value, int order, int failure) {      \
     CompareExchange(PLUMBLINE_CALLER, atomic, &expected, value, order,        \
-                    failure);                                                 \
+                    failure, false);                                          \
     return expected;                                                          \
   }                                                                           \
-  PLUMBLINE_COMPARE_EXCHANGE(bits, T, strong)                                 \
-  PLUMBLINE_COMPARE_EXCHANGE(bits, T, weak)                                   \
+  PLUMBLINE_COMPARE_EXCHANGE(bits, T, strong, false)                          \
+  PLUMBLINE_COMPARE_EXCHANGE(bits, T, weak, true)                             \
   PLUMBLINE_UPDATE(bits, T, exchange, __atomic_exchange_n, value)             \
   PLUMBLINE_UPDATE(bits, T, fetch_add, __atomic_fetch_add, old + value)       \
   PLUMBLINE_UPDATE(bits, T, fetch_sub, __atomic_fetch_sub, old - value)       \
@@ -151,16 +150,16 @@ PLUMBLINE_REPLACE(void, __atomic_load,
                   (std::size_t size, void* atomic, void* out, int order)) {
   if (under_test == nullptr)
     return original___atomic_load(size, atomic, out, order);
-  AtomicStep(PLUMBLINE_CALLER, atomic, size, AccessKind::kRead, order,
-             [&] { std::memcpy(out, atomic, size); });
+  Atomically(PLUMBLINE_CALLER, atomic, size, AccessKind::kRead, order,
+             [&](void* cell) { std::memcpy(out, cell, size); });
 }
 
 PLUMBLINE_REPLACE(void, __atomic_store,
                   (std::size_t size, void* atomic, void* in, int order)) {
   if (under_test == nullptr)
     return original___atomic_store(size, atomic, in, order);
-  AtomicStep(PLUMBLINE_CALLER, atomic, size, AccessKind::kWrite, order,
-             [&] { std::memcpy(atomic, in, size); });
+  Atomically(PLUMBLINE_CALLER, atomic, size, AccessKind::kWrite, order,
+             [&](void* cell) { std::memcpy(cell, in, size); });
 }
 
 PLUMBLINE_REPLACE(void, __atomic_exchange,
@@ -168,12 +167,13 @@ PLUMBLINE_REPLACE(void, __atomic_exchange,
                    int order)) {
   if (under_test == nullptr)
     return original___atomic_exchange(size, atomic, in, out, order);
-  AtomicStep(
-      PLUMBLINE_CALLER, atomic, size, AccessKind::kReadModifyWrite, order, [&] {
-        for (std::size_t i = 0; i < size; ++i)
-          static_cast<char*>(out)[i] = std::exchange(
-              static_cast<char*>(atomic)[i], char{static_cast<char*>(in)[i]});
-      });
+  Atomically(PLUMBLINE_CALLER, atomic, size, AccessKind::kReadModifyWrite,
+             order, [&](void* cell) {
+               for (std::size_t i = 0; i < size; ++i)
+                 static_cast<char*>(out)[i] =
+                     std::exchange(static_cast<char*>(cell)[i],
+                                   char{static_cast<char*>(in)[i]});
+             });
 }
 
 PLUMBLINE_REPLACE(bool, __atomic_compare_exchange,
@@ -183,7 +183,7 @@ PLUMBLINE_REPLACE(bool, __atomic_compare_exchange,
     return original___atomic_compare_exchange(size, atomic, expected, in, order,
                                               failure);
   return CompareExchangeStep(PLUMBLINE_CALLER, atomic, size, expected, in,
-                             order, failure);
+                             order, failure, false);
 }
 
 PLUMBLINE_ENTRY void __tsan_atomic_thread_fence(int order) {
@@ -194,13 +194,7 @@ PLUMBLINE_ENTRY void __tsan_atomic_thread_fence(int order) {
     return;
   }
   const InRuntime runtime(PLUMBLINE_CALLER);
-  Thread& thread = *runtime.thread;
-  if (thread.watched && Acquires(OrderOf(order)))
-    UnseenWatch::OnAcquire(thread);
-  if (thread.watched && Releases(OrderOf(order)))
-    UnseenWatch::OnRelease(thread);
-  if (HappensBefore* edges = thread.order())
-    edges->Fence(thread.index, OrderOf(order));
+  AtomicFence(*runtime.thread, GivenOrder(order));
 }
 
 PLUMBLINE_ENTRY void __tsan_atomic_signal_fence(int /*order*/) {}

@@ -31,6 +31,12 @@ extern const CellType kCellTypes[];
 // The value, or for more than 8 bytes a digest of it.
 std::uint64_t BitsAt(const void* address, std::uint32_t size);
 
+inline bool IsEqual(const void* a, const void* b, std::uint32_t size) {
+  if (size == 8) return __builtin_memcmp(a, b, 8) == 0;
+  return size == 4 ? __builtin_memcmp(a, b, 4) == 0
+                   : __builtin_memcmp(a, b, size) == 0;
+}
+
 inline std::uintptr_t AddressOf(const volatile void* pointer) {
   return reinterpret_cast<std::uintptr_t>(pointer);
 }

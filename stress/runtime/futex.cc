@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cerrno>
 
+#include "plumbline/stress/runtime/atomic_step.h"
 #include "plumbline/stress/runtime/world.h"
 
 namespace plumbline::internal {
@@ -24,10 +25,12 @@ long Futex(Thread& thread, const int* word, int operation, int value,
   // A wake reads nothing, so its word may be gone. Linux wakes one even for 0.
   if (wakes) {
     int woken = 0;
-    thread.Step(
-        {Cell::kFutex, word, kWaitedBytes, AccessKind::kReadModifyWrite,
-         "notify"},
-        [&] { woken = waiters.Wake(thread, word, std::max(value, 1), bits); });
+    thread.Step({Cell::kFutex, word, kWaitedBytes, AccessKind::kReadModifyWrite,
+                 "notify"},
+                [&] {
+                  FenceInTheKernel(thread);
+                  woken = waiters.Wake(thread, word, std::max(value, 1), bits);
+                });
     return woken;
   }
 
@@ -39,6 +42,8 @@ long Futex(Thread& thread, const int* word, int operation, int value,
   if (!IsValid(deadline)) return -EINVAL;
   const auto has_value = [&] {
     thread.Check(word, sizeof(*word), Touch::kAtomicRead);
+    FenceInTheKernel(thread);
+    ReadInTheKernel(thread, word);
     return *word == value;
   };
   if (!waiters.Join(thread, word, Cell::kFutex, has_value, bits))

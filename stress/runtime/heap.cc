@@ -103,6 +103,7 @@ void* Heap::Allocate(Thread& thread, std::size_t size, std::size_t alignment,
   char* block = Take(thread, size, alignment, picks && !thread.alone);
   if (block != nullptr) {
     std::memset(StateOf(block), 0, size / kGrain);
+    thread.Reuse(block);
   } else {
     block = Carve(thread, size, alignment);
   }

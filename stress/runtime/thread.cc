@@ -36,6 +36,7 @@ Thread::Thread(World& whole, int number, std::span<char> memory)
       host_(whole),
       heap_(whole.heap),
       races_(whole.races),
+      memory_(whole.memory),
       stack_start_(AddressOf(memory.data())),
       stack_bytes_(memory.size()),
       arenas_start_(whole.heap.start()) {}
@@ -49,7 +50,8 @@ void Thread::Reset() {
 
 void Thread::Begin(bool by_itself) {
   alone = by_itself;
-  checks_races = !alone && host_.venue.races;
+  is_weak = !alone && execution().rules().weak;
+  checks_races = is_weak || (!alone && host_.venue.races);
   unusual = watched = !alone && world.unseen_watch.has_value();
   const bool guesses = host_.may_guess;
   private_start = stack_start_;
@@ -194,6 +196,9 @@ bool Thread::AwaitTurn(const Intent& intent) {
     return false;
   execution().BeforeAccess(access);
   if (intent.cell != Cell::kHeap) ++steps;
+  // What this step would have made visible is not known.
+  if (ignores_order != 0 && is_weak) [[unlikely]]
+    memory_.Settle();
   CountWork();
   return true;
 }
@@ -211,40 +216,11 @@ bool Thread::IsTheHarnesses(const Access& access) const {
 void Thread::Check(const volatile void* pointer, std::size_t size,
                    Touch touch) {
   const std::uintptr_t address = AddressOf(pointer);
-  if (heap_.IsFreed(address)) [[unlikely]]
-    FailOnFreed(address, touch);
-  if (!checks_races) return;
-  if (!heap_.IsInABlock(address)) [[unlikely]]
-    TestGuesses(address, touch);
-  if ((Writes(touch) ? ignores_writes : ignores_reads) == 0)
+  if (Admit(address, touch)) {
     races_.Check(index, address, size, touch, Here());
-}
-
-void Thread::CheckAtomic(const volatile void* atomic, std::size_t size,
-                         AccessKind kind, std::memory_order memory_order) {
-  const std::uintptr_t address = AddressOf(atomic);
-  const bool reads = kind != AccessKind::kWrite;
-  const bool writes = kind != AccessKind::kRead;
-  const Touch touch = writes ? Touch::kAtomicWrite : Touch::kAtomicRead;
-  if (order() == nullptr) return Check(atomic, size, touch);
-  if (heap_.IsFreed(address)) [[unlikely]]
-    FailOnFreed(address, touch);
-  if (!heap_.IsInABlock(address)) [[unlikely]]
-    TestGuesses(address, touch);
-  if (watched && reads && Acquires(memory_order)) [[unlikely]]
-    UnseenWatch::OnAcquire(*this);
-  // Where it is to be ignored, only its edges count.
-  if ((writes ? ignores_writes : ignores_reads) == 0) [[likely]] {
-    races_.CheckAtomic(index, address, size, reads, writes, memory_order,
-                       Here());
-  } else {
-    if (reads) order()->Load(index, address, size, memory_order);
-    if (writes)
-      reads ? order()->Update(index, address, size, memory_order)
-            : order()->Store(index, address, size, memory_order);
+  } else if (is_weak && touch == Touch::kWrite) [[unlikely]] {
+    races_.NoteOverwritten(address, size);
   }
-  if (watched && writes && Releases(memory_order)) [[unlikely]]
-    UnseenWatch::OnRelease(*this);
 }
 
 void Thread::TestGuesses(std::uintptr_t address, Touch touch) const {
@@ -262,6 +238,13 @@ void Thread::CheckFree(std::uintptr_t address, std::size_t size) {
     races_.Free(index, address, size, Here());
   if (checks_races && ignores_writes != 0) races_.Forget(address, size);
   world.locks.Forget(address, size);
+  // Through the last byte of its header.
+  if (is_weak && heap_.IsInABlock(address))
+    races_.order().Release(index, address - 1);
+}
+
+void Thread::Reuse(const void* block) const {
+  if (is_weak) races_.order().SeeReleased(index, AddressOf(block) - 1);
 }
 
 void Thread::Yield() {
@@ -274,13 +257,11 @@ void Thread::Breathe() {
 }
 
 void Thread::Acquire(std::uintptr_t object) const {
-  if (HappensBefore* edges = order())
-    edges->Load(index, object, 1, std::memory_order_acquire);
+  if (HappensBefore* edges = order()) edges->Acquire(index, object);
 }
 
 void Thread::Release(std::uintptr_t object) const {
-  if (HappensBefore* edges = order())
-    edges->Update(index, object, 1, std::memory_order_release);
+  if (HappensBefore* edges = order()) edges->Release(index, object);
 }
 
 std::size_t Thread::Pick(std::size_t count) const {
@@ -356,6 +337,7 @@ bool Thread::Flip(const Access& access, double probability) {
 void Thread::BeforeCall(std::string_view name, std::span<const Value> args) {
   const InRuntime runtime(nullptr);
   execution().BeforeCall(name, args);
+  if (is_weak) races_.order().Call(index);
   ++steps;
   looks_at_clock = 0;
   CountWork();
@@ -364,6 +346,7 @@ void Thread::BeforeCall(std::string_view name, std::span<const Value> args) {
 void Thread::AfterCall(const Value& result) {
   const InRuntime runtime(nullptr);
   execution().AfterCall(result);
+  if (is_weak) races_.order().Return(index);
 }
 
 }  // namespace plumbline::internal

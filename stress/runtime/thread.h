@@ -16,6 +16,7 @@
 #include "plumbline/core/base/random.h"
 #include "plumbline/stress/explore/execution.h"
 #include "plumbline/stress/memory/races.h"
+#include "plumbline/stress/memory/weak_memory.h"
 #include "plumbline/stress/runtime/cell.h"
 #include "plumbline/stress/runtime/heap.h"
 #include "plumbline/stress/runtime/sites.h"
@@ -65,6 +66,8 @@ struct ThreadState {
   std::uint32_t frames_too_many = 0;
   std::uintptr_t caller = 0;
 
+  bool is_weak = false;  // See Rules.
+  // Weak memory needs that, even if no race is to be reported.
   bool checks_races = false;
   // The constructor and the destructor run alone: they take no steps, and are
   // ordered with all else.
@@ -118,14 +121,24 @@ class Thread final : public ThreadState, private Driver, private AccessHook {
     execution().AfterAccess(
         kCellTypes[static_cast<int>(intent.cell)].load(address, intent.size));
   }
+  // The first half of that. Returns whether it is a step.
+  bool AwaitTurn(const Intent& intent);
   void Yield();
 
   // Ends the schedule if it is a race or a use after free.
   void Check(const volatile void* pointer, std::size_t size, Touch touch);
-  // The same for an atomic, with its edges.
-  void CheckAtomic(const volatile void* atomic, std::size_t size,
-                   AccessKind kind, std::memory_order memory_order);
+  // The same but for races. Returns whether they are to be looked for.
+  bool Admit(std::uintptr_t address, Touch touch) const {
+    if (heap_.IsFreed(address)) [[unlikely]]
+      FailOnFreed(address, touch);
+    if (!checks_races) return false;
+    if (!heap_.IsInABlock(address)) [[unlikely]]
+      TestGuesses(address, touch);
+    return (Writes(touch) ? ignores_writes : ignores_reads) == 0;
+  }
   void CheckFree(std::uintptr_t address, std::size_t size);
+  // It sees all that came before the block was freed ([new.delete.dataraces]).
+  void Reuse(const void* block) const;
 
   // Whether a plain access needs no check, by the guesses of world.h.
   [[gnu::always_inline]] bool CanSkip(std::uintptr_t address,
@@ -146,6 +159,10 @@ class Thread final : public ThreadState, private Driver, private AccessHook {
   // Null where no order is to be noted.
   HappensBefore* order() const {
     return checks_races && ignores_order == 0 ? &races_.order() : nullptr;
+  }
+  // Null where every atomic is to meet the newest store.
+  WeakMemory* weak_memory() const {
+    return is_weak && ignores_order == 0 ? &memory_ : nullptr;
   }
   // As a lock does, through the byte at `object`.
   void Acquire(std::uintptr_t object) const;
@@ -183,8 +200,6 @@ class Thread final : public ThreadState, private Driver, private AccessHook {
   std::vector<std::pair<pthread_key_t, void*>> specifics;
 
  private:
-  // Returns whether it is a step.
-  bool AwaitTurn(const Intent& intent);
   bool IsTheHarnesses(const Access& access) const;
   template <typename Body>
   void RunUnderTest(const Body& body);
@@ -212,6 +227,7 @@ class Thread final : public ThreadState, private Driver, private AccessHook {
   Host& host_;
   Heap& heap_;
   RaceDetector& races_;
+  WeakMemory& memory_;
   std::shared_ptr<void> set_up_;
   const std::uintptr_t stack_start_;
   const std::size_t stack_bytes_;

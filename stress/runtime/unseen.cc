@@ -23,13 +23,17 @@ namespace {
 
 constexpr greg_t kTrapFlag = 0x100;
 
+// `mfence`, or a locked `or` on the stack.
+bool IsAFence(const std::uint8_t* code) {
+  return (code[0] == 0x0f && code[1] == 0xae && code[2] == 0xf0) ||
+         (code[0] == 0xf0 && code[1] == 0x48 && code[2] == 0x83 &&
+          code[3] == 0x0c && code[4] == 0x24);
+}
+
 // It has the lock prefix, or is an exchange with memory.
 bool LocksTheBus(const std::uint8_t* code) {
   if (*code == 0x66) ++code;
-  // A fence is written as a locked `or` on the stack.
-  if (*code == 0xf0)
-    return code[1] != 0x48 || code[2] != 0x83 || code[3] != 0x0c ||
-           code[4] != 0x24;
+  if (*code == 0xf0) return !IsAFence(code);
   if ((*code & 0xf0) == 0x40) ++code;
   return (*code == 0x86 || *code == 0x87) && code[1] < 0xc0;
 }
@@ -59,14 +63,14 @@ std::optional<std::string> UnseenWatch::Identify(std::uintptr_t code) const {
   if (module->kind == Module::Kind::kSystem) {
     // The C library's own locks guard only its own data.
     const bool counts =
-        IsASystemCall(bytes) || (for_a_race_ && LocksTheBus(bytes) &&
+        IsASystemCall(bytes) || (doubts_.any() && LocksTheBus(bytes) &&
                                  module->name.starts_with("libstdc++"));
     return counts ? std::optional(module->name) : std::nullopt;
   }
   if (std::optional<std::string> name = world_.symbols.UnseenCodeAt(code))
     return name;
-  if (!LocksTheBus(bytes) || world_.symbols.IsOfTheHarness(code))
-    return std::nullopt;
+  const bool orders = LocksTheBus(bytes) || (doubts_.lag && IsAFence(bytes));
+  if (!orders || world_.symbols.IsOfTheHarness(code)) return std::nullopt;
   const std::uintptr_t after = code + 1;
   return Concat("the inline assembly at ",
                 world_.symbols.UsersLine({&after, 1}));
@@ -86,7 +90,8 @@ void UnseenWatch::OnInstruction(Thread* thread, ucontext_t& context) {
   if (!known->second.has_value()) return;
   const bool acquires = !IsASystemCall(PointerTo<const std::uint8_t>(code)) ||
                         !OnlySends(registers[REG_RAX]);
-  if (acquires || for_a_race_) world_.unseen.insert(*known->second);
+  if (!acquires && !doubts_.race) return;
+  world_.unseen.insert(*known->second);
   if (acquires) thread->Acquire(kToUnseen);
   thread->Release(kToUnseen);
   thread->Release(kFromUnseen);

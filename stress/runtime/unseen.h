@@ -2,7 +2,7 @@
 // precompiled libraries, inline assembly that locks the bus, and system calls.
 //
 // It has the processor trap after each instruction of one schedule. All such
-// code is taken to synchronise, with itself and with the atomics, so a race
+// code is taken to synchronise, with itself and with the atomics, so a failure
 // that is still found is surely one. It sees nothing on other processors than
 // x86-64.
 
@@ -16,6 +16,7 @@
 #include <string>
 
 #include "absl/container/flat_hash_map.h"
+#include "plumbline/stress/explore/host.h"
 
 namespace plumbline::internal {
 
@@ -24,9 +25,9 @@ class World;
 
 class UnseenWatch {
  public:
-  // Only `for_a_race` does it count the C++ library's own atomics.
-  UnseenWatch(World& world, bool for_a_race)
-      : world_(world), for_a_race_(for_a_race) {}
+  // Only for a failure does it count the C++ library's own atomics, and only
+  // for a lag fences in assembly.
+  UnseenWatch(World& world, Doubts doubts) : world_(world), doubts_(doubts) {}
 
   // As a thread goes back to the code under test.
   static void Resume();
@@ -43,10 +44,10 @@ class UnseenWatch {
   std::optional<std::string> Identify(std::uintptr_t code) const;
 
   World& world_;
-  const bool for_a_race_;
+  const Doubts doubts_;
   // A trap can take tens of microseconds in a virtual machine. Past this many,
   // the rest goes unwatched.
-  std::int64_t instructions_left_ = for_a_race_ ? 150'000 : 40'000;
+  std::int64_t instructions_left_ = doubts_.any() ? 150'000 : 40'000;
   absl::flat_hash_map<std::uintptr_t, std::optional<std::string>> known_;
 };
 

@@ -34,15 +34,18 @@ bool Waiters::Join(Thread& thread, const volatile void* object, Cell cell,
 bool Waiters::AwaitWaking(Thread& thread, const volatile void* object,
                           Cell cell, bool waits) {
   const WaitWhile asleep([this, &thread] { return Has(thread.index); });
+  const bool restless =
+      cell != Cell::kBarrier && thread.execution().IsSpurious();
   bool woken = false;
   thread.Step({cell, object, kWaitedBytes, AccessKind::kReadModifyWrite,
-               "wake from", waits ? &asleep : nullptr},
+               "wake from", waits && !restless ? &asleep : nullptr},
               [&] {
                 woken = std::erase_if(waiters_, [&](const Waiter& waiter) {
                           return waiter.thread == thread.index;
                         }) == 0;
+                if (restless) thread.execution().step().spurious = !woken;
               });
-  return woken;
+  return woken || restless;
 }
 
 int Waiters::Wake(Thread& thread, const volatile void* object, int most,
@@ -52,14 +55,16 @@ int Waiters::Wake(Thread& thread, const volatile void* object, int most,
            waiter.thread != thread.index;
   };
   const auto fitting = static_cast<int>(std::ranges::count_if(waiters_, fits));
-  if (fitting <= most) return static_cast<int>(std::erase_if(waiters_, fits));
-  for (int woken = 0; woken < most; ++woken) {
-    std::size_t skipped = thread.Pick(fitting - woken);
-    waiters_.erase(std::ranges::find_if(waiters_, [&](const Waiter& waiter) {
-      return fits(waiter) && skipped-- == 0;
-    }));
+  for (int woken = 0; woken < std::min(most, fitting); ++woken) {
+    std::size_t skipped = fitting > most ? thread.Pick(fitting - woken) : 0;
+    const auto chosen = std::ranges::find_if(
+        waiters_,
+        [&](const Waiter& waiter) { return fits(waiter) && skipped-- == 0; });
+    if (thread.weak_memory() != nullptr)
+      thread.order()->See(chosen->thread, thread.index);
+    waiters_.erase(chosen);
   }
-  return most;
+  return std::min(most, fitting);
 }
 
 }  // namespace plumbline::internal

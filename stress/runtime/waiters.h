@@ -1,5 +1,6 @@
 // Threads that sleep at an address until another wakes them: what condition
-// variables, futexes and barriers share. Waking gives no edge by itself.
+// variables, futexes and barriers share. A thread that is woken sees
+// what the waker saw, but that is no happens-before.
 
 #ifndef PLUMBLINE_STRESS_RUNTIME_WAITERS_H_
 #define PLUMBLINE_STRESS_RUNTIME_WAITERS_H_
@@ -26,7 +27,8 @@ class Waiters {
   bool Join(Thread& thread, const volatile void* object, Cell cell,
             absl::FunctionRef<bool()> should_wait,
             std::uint32_t bits = kAnyBits);
-  // Unless it `waits`, it returns false if nobody has woken the thread.
+  // Unless it `waits`, it returns false if nobody has woken the thread. All but
+  // a barrier may also return true for no reason.
   bool AwaitWaking(Thread& thread, const volatile void* object, Cell cell,
                    bool waits);
 

@@ -110,10 +110,14 @@ void World::Prepare(Execution& next) {
       syscall(SYS_close_range, first_free_descriptor_, ~0U, 0);
   }
   heap.Reset();
-  if (sites.Reset()) suppressions_.ForgetSites();
+  if (sites.Reset()) {
+    suppressions_.ForgetSites();
+    reordering.ForgetSites();
+  }
   for (int index = 0; index < next.threads(); ++index) thread(index).Reset();
   destroyer_->Reset();
-  races.Reset(next.threads());
+  races.Reset(next.threads(), venue.rules.weak || next.rules().weak);
+  if (next.rules().weak) memory.Reset();
   locks.Clear();
   waiters.Clear();
   clock.Reset(venue.rules, next.rules());
@@ -146,6 +150,7 @@ std::string World::Locate(std::uint32_t site) {
 }
 
 void World::OnRace(const Race& race) {
+  if (!venue.races) return;
   const auto has_it = [&](const AddressRange& range) {
     return race.address - range.first < range.second;
   };

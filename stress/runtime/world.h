@@ -12,10 +12,12 @@
 
 #include "plumbline/stress/explore/host.h"
 #include "plumbline/stress/memory/races.h"
+#include "plumbline/stress/memory/weak_memory.h"
 #include "plumbline/stress/runtime/clock.h"
 #include "plumbline/stress/runtime/heap.h"
 #include "plumbline/stress/runtime/lock.h"
 #include "plumbline/stress/runtime/modules.h"
+#include "plumbline/stress/runtime/reordering.h"
 #include "plumbline/stress/runtime/sites.h"
 #include "plumbline/stress/runtime/snapshot.h"
 #include "plumbline/stress/runtime/storage.h"
@@ -50,8 +52,8 @@ class World final : public Host {
   void RunBriefly(absl::FunctionRef<void()> job) override;
   bool Absorb(const Mishap& mishap) override;
   Fault Describe(const Mishap& mishap, int who) override;
-  void WatchUnseenCode(bool for_a_race) override {
-    unseen_watch.emplace(*this, for_a_race);
+  void WatchUnseenCode(Doubts doubts) override {
+    unseen_watch.emplace(*this, doubts);
   }
 
   Thread& thread(int index) const { return *threads_[index]; }
@@ -83,6 +85,8 @@ class World final : public Host {
   Sites sites;
   Heap heap;
   RaceDetector races;
+  WeakMemory memory{races};
+  Reordering reordering;
   Locks locks;
   Waiters waiters;
   SimulatedClock clock;

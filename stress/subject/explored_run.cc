@@ -45,7 +45,7 @@ absl::StatusOr<Venue> VenueOf(const Target& target,
                               const TestOptions& options) {
   absl::StatusOr<Venue> venue =
       VenueFor(target, {.timeout = options.check_timeout},
-               host_instrumented_code != nullptr);
+               host_instrumented_code != nullptr, options.memory);
   if (!venue.ok()) return venue;
   if (!(options.hang_timeout >= std::chrono::milliseconds(1)))
     return BadInput("the hang timeout must be at least 1 ms");

@@ -1,11 +1,11 @@
 #include "plumbline/stress/subject/run.h"
 
 #include <algorithm>
-#include <cstdlib>
 #include <random>
 
 #include "absl/strings/numbers.h"
 #include "plumbline/checkers/explain/terminal.h"
+#include "plumbline/core/base/environment.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/history_folder.h"
 #include "plumbline/stress/stress.h"
@@ -14,11 +14,6 @@
 
 namespace plumbline::internal {
 namespace {
-
-std::string FromEnvironment(const char* name, const std::string& otherwise) {
-  const char* value = std::getenv(name);  // NOLINT(concurrency-mt-unsafe)
-  return value != nullptr && *value != '\0' ? value : otherwise;
-}
 
 absl::StatusOr<std::uint64_t> ChooseSeed(const TestOptions& options) {
   const std::string text = FromEnvironment("PLUMBLINE_SEED", "");

@@ -1,0 +1,60 @@
+// Memory orders as an input: the atomic operations of the user's source, and
+// how much stronger than written each is to be run.
+
+#ifndef PLUMBLINE_STRESS_EXPLORE_ORDERS_H_
+#define PLUMBLINE_STRESS_EXPLORE_ORDERS_H_
+
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <tuple>
+#include <vector>
+
+namespace plumbline::internal {
+
+// A set of these bits.
+using Strength = std::uint8_t;
+inline constexpr Strength kAcquiring = 1;
+inline constexpr Strength kReleasing = 2;
+inline constexpr Strength kSequential = 4;
+inline constexpr Strength kFencedAfter = 8;  // By a seq_cst fence.
+
+Strength StrengthOf(std::memory_order order);
+std::memory_order OrderOf(Strength strength);
+
+// All the operations of one kind on one line.
+struct OrderSite {
+  enum class Role : std::uint8_t {
+    kLoad,
+    kStore,
+    kUpdate,
+    kCompare,  // A compare-exchange that succeeds.
+    kFailure,  // One that fails.
+    kFence,
+  };
+
+  auto Fields() { return std::tie(line, role, written, added); }
+
+  // The bits that would change anything.
+  Strength Lacking() const;
+
+  std::string line;  // "ring.h:20".
+  Role role = Role::kLoad;
+  Strength written = 0;  // What all of them have.
+  Strength added = 0;
+};
+
+using OrderSites = std::vector<OrderSite>;
+
+// Adds it if it is new, and returns its index.
+std::size_t NoteSite(OrderSites& sites, std::string_view line,
+                     OrderSite::Role role, Strength written);
+
+// "the store at ring.h:20 is release and the load at ring.h:29 is acquire".
+std::string DescribeChanges(OrderSites sites);
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_STRESS_EXPLORE_ORDERS_H_

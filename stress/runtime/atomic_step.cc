@@ -1,0 +1,180 @@
+#include "plumbline/stress/runtime/atomic_step.h"
+
+#include <cstring>
+
+#include "plumbline/stress/runtime/world.h"
+
+namespace plumbline::internal {
+
+// libstdc++'s table of who waits in atomic::wait, if the program has one.
+// NOLINTNEXTLINE(*-avoid-c-arrays)
+[[gnu::weak]] extern char library_waiters[16 * 128] asm(
+    "_ZZNSt8__detail18__waiter_pool_base6_S_forEPKvE3__w");
+
+namespace {
+
+// The standard promises that a notify reaches a wait whatever the orders, and
+// the library counts on more than the model to keep that.
+bool AlwaysMeetsTheNewest(const void* cell) {
+  return AddressOf(cell) - AddressOf(library_waiters) < sizeof(library_waiters);
+}
+
+// libstdc++ loads both counts of a shared_ptr at once, as a shortcut. Older
+// values would only send it the long way.
+bool IsInASharedPointer(const Thread& thread) {
+  constexpr std::size_t kDeepest = 3;
+  std::vector<std::uintptr_t> stack =
+      thread.sites.StackOf(thread.sites.Child(thread.frame, thread.caller));
+  stack.resize(std::min(stack.size(), kDeepest));
+  for (const std::uintptr_t address : stack) {
+    for (const SourceFrame& frame : thread.world.symbols.FramesAt(address)) {
+      if (frame.file.ends_with("/shared_ptr_base.h")) return true;
+    }
+  }
+  return false;
+}
+
+[[gnu::noinline]] void NoteBounds(const Thread& thread, WeakMemory& memory) {
+  World& world = thread.world;
+  if (std::exchange(memory.too_long, false)) world.NoteBound("old stores");
+  if (std::exchange(memory.mixed_sizes, false) && world.venue.proves &&
+      !IsInASharedPointer(thread))
+    world.NoteBound("mixed sizes");
+}
+
+std::memory_order Stronger(std::memory_order order, Strength added) {
+  return OrderOf(static_cast<Strength>(StrengthOf(order) | added));
+}
+
+void FenceAsGiven(Thread& thread, std::memory_order order) {
+  if (thread.watched && Acquires(order)) UnseenWatch::OnAcquire(thread);
+  if (thread.watched && Releases(order)) UnseenWatch::OnRelease(thread);
+  if (WeakMemory* memory = thread.weak_memory()) {
+    memory->Fence(thread.index, order);
+  } else if (HappensBefore* edges = thread.order()) {
+    edges->Fence(thread.index, order);
+  } else if (thread.is_weak) {
+    thread.world.memory.Settle();
+  }
+}
+
+}  // namespace
+
+[[gnu::flatten]] AtomicStep::AtomicStep(Thread& thread,
+                                        const AtomicAccess& access,
+                                        bool is_weak)
+    : thread_(thread), access_(access), cell_(access.cell) {
+  const AccessKind kind = !access.writes ? AccessKind::kRead
+                          : access.reads ? AccessKind::kReadModifyWrite
+                                         : AccessKind::kWrite;
+  stepped_ = thread.AwaitTurn({Cell::kAtomic, cell_, access.size, kind});
+  if (!stepped_) return;
+  if (access.order != std::memory_order_seq_cst ||
+      access.failure != std::memory_order_seq_cst)
+    thread.execution().NoteWeakOrder();
+  if (thread.world.orders.has_value()) [[unlikely]]
+    Reorder();
+  if (thread.watched && access.reads &&
+      (Acquires(access_.order) ||
+       (access.expected != nullptr && Acquires(access_.failure)))) [[unlikely]]
+    UnseenWatch::OnAcquire(thread);
+  Choose(is_weak);
+}
+
+[[gnu::noinline]] void AtomicStep::Reorder() {
+  using Role = OrderSite::Role;
+  Reordering& reordering = thread_.world.reordering;
+  const Role role = access_.expected != nullptr ? Role::kCompare
+                    : !access_.writes           ? Role::kLoad
+                    : access_.reads             ? Role::kUpdate
+                                                : Role::kStore;
+  const Strength added = reordering.Added(thread_, role, access_.order);
+  fenced_after_ = (added & kFencedAfter) != 0;
+  access_.order = Stronger(access_.order, added);
+  if (role == Role::kCompare)
+    access_.failure =
+        Stronger(access_.failure,
+                 reordering.Added(thread_, Role::kFailure, access_.failure));
+}
+
+inline void AtomicStep::Choose(bool is_weak) {
+  Execution& execution = thread_.execution();
+  memory_ = thread_.weak_memory();
+  bool may_lag = false;
+  if (memory_ != nullptr) {
+    const bool is_free = !AlwaysMeetsTheNewest(cell_);
+    may_lag = memory_->Begin(thread_.index, access_) && is_free;
+    execution.step().chooses_a_store = is_free;
+  }
+  if (is_weak && (may_lag || IsEqual(cell_, access_.expected, access_.size)))
+    access_.fails_anyway = execution.IsSpurious();
+  StoreChoice* const choice = may_lag ? memory_->choice() : nullptr;
+  if (choice == nullptr) return;
+  if (const std::optional<std::size_t> option =
+          execution.ChooseStore(*choice)) {
+    cell_ = memory_->Take(*option);
+    execution.step().before = BitsAt(cell_, access_.size);
+  }
+}
+
+[[gnu::flatten]] void AtomicStep::Finish(bool wrote) {
+  const std::memory_order order =
+      wrote || access_.expected == nullptr ? access_.order : access_.failure;
+  Execution& execution = thread_.execution();
+  StepRecord& step = execution.step();
+  if (stepped_) {
+    execution.AfterAccess(BitsAt(cell_, access_.size));
+    step.order = order;
+    step.wrote = wrote;
+    step.spurious =
+        access_.fails_anyway && IsEqual(cell_, access_.expected, access_.size);
+  }
+  const std::uintptr_t address = AddressOf(access_.cell);
+  const Touch touch = wrote ? Touch::kAtomicWrite : Touch::kAtomicRead;
+  HappensBefore* const edges = thread_.order();
+  if (edges == nullptr) return thread_.Check(access_.cell, access_.size, touch);
+
+  const CodePlace place = thread_.Here();
+  const bool checks = thread_.Admit(address, touch);
+  if (memory_ != nullptr) {
+    step.source =
+        memory_->Finish(wrote, execution.origin(), checks ? &place : nullptr);
+    if (memory_->too_long || memory_->mixed_sizes) [[unlikely]]
+      NoteBounds(thread_, *memory_);
+  } else if (checks) [[likely]] {
+    thread_.world.races.CheckAtomic(thread_.index, address, access_.size,
+                                    access_.reads, wrote, order, place);
+  } else {
+    edges->Access(thread_.index, address, access_.size, access_.reads, wrote,
+                  order);
+  }
+  if (thread_.watched && wrote && Releases(order)) [[unlikely]]
+    UnseenWatch::OnRelease(thread_);
+  if (fenced_after_) [[unlikely]]
+    FenceAsGiven(thread_, std::memory_order_seq_cst);
+}
+
+void AtomicFence(Thread& thread, std::memory_order order) {
+  World& world = thread.world;
+  if (world.orders.has_value() && !thread.alone)
+    order = Stronger(
+        order, world.reordering.Added(thread, OrderSite::Role::kFence, order));
+  FenceAsGiven(thread, order);
+}
+
+void FenceInTheKernel(Thread& thread) {
+  if (WeakMemory* memory = thread.weak_memory())
+    memory->FenceOfTheKernel(thread.index);
+}
+
+void ReadInTheKernel(Thread& thread, const int* word) {
+  WeakMemory* const memory = thread.weak_memory();
+  if (memory == nullptr) return;
+  const AtomicAccess load = {const_cast<int*>(word), sizeof(*word), true, false,
+                             std::memory_order_relaxed};
+  memory->Begin(thread.index, load);
+  memory->Finish(/*wrote=*/false, {}, nullptr);
+  NoteBounds(thread, *memory);
+}
+
+}  // namespace plumbline::internal

@@ -1,0 +1,45 @@
+#include "plumbline/stress/runtime/reordering.h"
+
+#include "plumbline/stress/runtime/entry.h"
+#include "plumbline/stress/runtime/world.h"
+
+namespace plumbline::internal {
+namespace {
+
+// Whether the order in it is its caller's, as it is not in a shared_ptr's.
+bool PassesOnItsOrder(std::string_view file) {
+  return file.ends_with("/atomic") || file.ends_with("/atomic_base.h") ||
+         file.ends_with("/stdatomic.h") ||
+         file.find("/boost/atomic/") != std::string_view::npos;
+}
+
+bool IsTheUsersToChange(World& world, std::uint32_t site) {
+  for (const std::uintptr_t address : world.sites.StackOf(site)) {
+    if (IsInAnEntry(address)) continue;
+    for (const SourceFrame& frame : world.symbols.FramesAt(address)) {
+      if (!IsLibraryFile(frame.file)) return true;
+      if (!PassesOnItsOrder(frame.file)) return false;
+    }
+  }
+  return false;
+}
+
+}  // namespace
+
+Strength Reordering::Added(const Thread& thread, OrderSite::Role role,
+                           std::memory_order written) {
+  World& world = thread.world;
+  OrderSites& orders = world.orders.value();
+  const std::uint32_t site = world.sites.Child(thread.frame, thread.caller);
+  const auto [known, is_new] =
+      known_.try_emplace({site, role, StrengthOf(written)});
+  std::optional<std::size_t>& index = known->second;
+  if (is_new && IsTheUsersToChange(world, site)) {
+    const bool named = std::exchange(world.names_places, true);
+    index = NoteSite(orders, world.Locate(site), role, StrengthOf(written));
+    world.names_places = named;
+  }
+  return index.has_value() ? orders[*index].added : 0;
+}
+
+}  // namespace plumbline::internal
