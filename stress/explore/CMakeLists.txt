@@ -5,12 +5,15 @@ plumbline_part(explore
     explore.cc
     fiber.cc
     find_schedule.cc
+    fix.cc
     guide.cc
     guided_sampler.cc
     hang.cc
     host.cc
     interleaving.cc
     judge.cc
+    least_orders.cc
+    loose_replay.cc
     orders.cc
     register_host.cc
     replay.cc

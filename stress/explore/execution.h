@@ -220,6 +220,8 @@ class Execution final : public AccessHook, public Driver {
   // Whether a hang is called sooner, since it is to be confirmed later; see
   // hang.h.
   bool hasty = false;
+  // If not, a sampler runs only interleavings, even where the venue is weak.
+  bool may_lag = true;
 
   // Told of each register as it is made.
   std::function<void(const void* address, const CellType& type)> on_create;

@@ -18,10 +18,11 @@ struct Explored {
   // Of a failure in instrumented code, which is run again in a fresh process
   // before it is believed.
   std::optional<Replayed> replayed;
+  bool limited_spurious = false;  // See Strategy.
 };
 
-// It searches, shrinks and confirms. `progress` counts the schedules as they
-// go.
+// It searches, shrinks, confirms, and puts any fix in the history's header.
+// `progress` counts the schedules as they go.
 absl::StatusOr<Explored> ExploreAt(
     Venue venue, const ExploreOptions& options,
     std::atomic<std::uint64_t>* progress = nullptr);

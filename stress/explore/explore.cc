@@ -10,6 +10,7 @@
 #include "plumbline/core/base/stop_request.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/stress/explore/exploration.h"
+#include "plumbline/stress/explore/fix.h"
 #include "plumbline/stress/explore/search.h"
 #include "plumbline/stress/explore/shrink.h"
 #include "plumbline/stress/explore/workers.h"
@@ -71,7 +72,7 @@ class Exploration {
     report_.elapsed = std::chrono::steady_clock::now() - start;
     ReportCounts(*tally);
     if (tally->failure.has_value()) {
-      ReportFailure(*tally->failure);
+      ReportFailure(*tally->failure, tally->counts.weak_orders);
     } else if (absl::Status passed =
                    ReportPass(tally->sample, tally->witnesses);
                !passed.ok()) {
@@ -82,7 +83,8 @@ class Exploration {
       report_.result.reason =
           Concat(kInterrupted, ", with no violation so far");
     }
-    return Explored{std::move(report_), std::move(replayed_)};
+    return Explored{std::move(report_), std::move(replayed_),
+                    tally->limited_spurious};
   }
 
  private:
@@ -123,19 +125,31 @@ class Exploration {
     return absl::OkStatus();
   }
 
-  void ReportFailure(const Failure& found) {
+  void ReportFailure(const Failure& found, bool has_weak_orders) {
     // Whatever a crash has damaged here is then at least damaged no further.
     if (found.fault.has_value()) venue_.isolated = true;
     const bool violation = found.result.verdict == Verdict::kViolation;
-    if (options_.shrink && violation &&
-        Confirm(Shrink(venue_, options_, found)).ok())
-      return;
+    if (options_.shrink && violation) {
+      const Failure shrunk = Shrink(venue_, options_, found);
+      if (Confirm(shrunk).ok()) {
+        if (has_weak_orders) AddFix({shrunk, found});
+        return;
+      }
+    }
     const absl::Status confirmed = Confirm(found);
     if (confirmed.ok()) return;
     report_.result.verdict = Verdict::kUndecided;
     report_.result.reason = Concat(
         "the code is not deterministic: a schedule failed (",
         found.result.reason, "), but in a fresh process ", confirmed.message());
+  }
+
+  void AddFix(std::vector<Failure> failures) {
+    if (!venue_.rules.weak || report_.result.verdict != Verdict::kViolation)
+      return;
+    AttachFix(SuggestFix(venue_, options_, report_.operations_each,
+                         report_.schedules, std::move(failures)),
+              report_.history);
   }
 
   absl::Status Confirm(const Failure& failure) {

@@ -86,10 +86,7 @@ class Rerun {
     return Replayed{
         std::move(history),
         failure->has_value() ? (*failure)->result : judge.last_result(),
-        interleaving_.Lines(),
-        interleaving_.Accesses(),
-        {},
-        interleaving_.Steps()};
+        interleaving_.Lines(), interleaving_.Steps()};
   }
 
   const std::optional<Fault>& fault() const { return execution_.fault(); }
@@ -252,7 +249,7 @@ absl::StatusOr<Replayed> ReplayAt(Venue venue, const Schedule& schedule,
     const auto outcome = ReplayOn(
         host, schedule, saved, options, [&](const Interleaving& so_far) {
           if (!fatal) return;
-          Replayed last_words = {*saved, {}, so_far.Lines(), so_far.Accesses()};
+          Replayed last_words = {*saved, {}, so_far.Lines(), so_far.Steps()};
           for (Operation& op : last_words.history) op.line = 0;
           send(Pack(absl::OkStatus(), std::optional(std::move(last_words))));
         });

@@ -14,7 +14,6 @@
 
 #include "absl/status/statusor.h"
 #include "plumbline/checkers/verdict.h"
-#include "plumbline/core/annotations.h"
 #include "plumbline/core/traced_step.h"
 #include "plumbline/stress/explore/host.h"
 #include "plumbline/stress/explore/schedule.h"
@@ -34,15 +33,14 @@ struct ReplayOptions {
 
 struct Replayed {
   auto Fields() {
-    return std::tie(history, result, interleaving, accesses, unseen, steps);
+    return std::tie(history, result, interleaving, steps, unseen);
   }
 
   History history;
   CheckResult result;
   std::vector<std::string> interleaving{};
-  std::vector<Annotation> accesses{};
-  std::vector<std::string> unseen{};  // See Host::WatchUnseenCode.
   std::vector<TracedStep> steps{};
+  std::vector<std::string> unseen{};  // See Host::WatchUnseenCode.
 };
 
 // Follows `schedule` exactly. If `saved` is given, the outcome must be that

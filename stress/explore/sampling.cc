@@ -92,7 +92,8 @@ class Sampler : public Strategy, private Director {
   void DrawMemory(Execution& execution, bool first) {
     luck_.DrawRates();
     const bool weak =
-        first || (execution.counts().weak_orders && random_.Chance(0.8));
+        execution.may_lag &&
+        (first || (execution.counts().weak_orders && random_.Chance(0.8)));
     execution.rules().weak = weak;
     calls_early_ = weak && (first || random_.Chance(0.6));
   }

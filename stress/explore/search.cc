@@ -287,6 +287,7 @@ class SearchLeader {
     counts.longest_call =
         std::max(counts.longest_call, part.counts.longest_call);
     counts.anyone_waited |= part.counts.anyone_waited;
+    counts.weak_orders |= part.counts.weak_orders;
     total_.bounds = std::move(part.bounds);
     total_.max_flips = part.max_flips;
     total_.limited_spurious = part.limited_spurious;

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "plumbline/checkers/wire.h"
-#include "plumbline/stress/explore/scripted_luck.h"
+#include "plumbline/stress/explore/loose_replay.h"
 #include "plumbline/stress/explore/strategy.h"
 #include "plumbline/stress/explore/workers.h"
 
@@ -32,6 +32,7 @@ auto SizeOf(const Failure& failure) {
     planned += thread.operations;
   }
   return std::tuple(busy, schedule.threads.size(), planned,
+                    schedule.CountLags(), schedule.CountSpurious(),
                     failure.history.size(), RunStarts(schedule.moves).size(),
                     schedule.moves.size());
 }
@@ -42,16 +43,11 @@ class Shrinker {
       : host_(host), options_(options), best_(std::move(failure)) {}
 
   Failure Run() && {
-    const bool keeps_calls = best_.awaits_a_call;
-    if (!keeps_calls) SearchSmallerScenarios();
-    Execution execution(host_, static_cast<int>(best_.schedule.threads.size()));
-    execution.hasty = true;
-    Judge judge;
-    for (bool smaller = true; smaller;) {
-      smaller = !keeps_calls && DropOperations(execution, judge);
-      smaller |= CutTail(execution, judge);
-      smaller |= JoinRuns(execution, judge);
-    }
+    if (!best_.awaits_a_call) SearchSmallerScenarios();
+    Edit();
+    if (best_.schedule.CountLags() > 0 &&
+        SearchScenario(best_.schedule.Operations(), /*may_lag=*/false))
+      Edit();
     return std::move(best_);
   }
 
@@ -59,18 +55,29 @@ class Shrinker {
   static constexpr std::uint64_t kStepsForAScenario = 300'000;
   static constexpr std::uint64_t kStepsForEdits = 5'000'000;
 
-  bool Consider(Execution& execution, const Ending& ending, Judge& judge) {
-    auto assessed = judge.Assess(execution, ending);
-    if (!assessed.ok() || !assessed->has_value()) return false;
-    Failure& failure = **assessed;
-    if (failure.result.verdict != Verdict::kViolation ||
-        failure.ending != best_.ending || failure.fault != best_.fault ||
-        failure.awaits_a_call != best_.awaits_a_call ||
-        SizeOf(failure) >= SizeOf(best_)) {
+  bool Consider(std::optional<Failure> failure) {
+    if (!failure.has_value() || failure->ending != best_.ending ||
+        failure->fault != best_.fault ||
+        failure->awaits_a_call != best_.awaits_a_call ||
+        SizeOf(*failure) >= SizeOf(best_)) {
       return false;
     }
-    best_ = std::move(failure);
+    best_ = *std::move(failure);
     return true;
+  }
+
+  void Edit() {
+    Execution execution(host_, static_cast<int>(best_.schedule.threads.size()));
+    execution.hasty = true;
+    Judge judge;
+    for (bool smaller = true; smaller;) {
+      smaller = Drop(&Schedule::Thread::lags, execution, judge);
+      smaller |= Drop(&Schedule::Thread::spurious, execution, judge);
+      smaller |= !best_.awaits_a_call && DropOperations(execution, judge);
+      smaller |= CutTail(execution, judge);
+      smaller |= HoistALag(execution, judge);
+      smaller |= JoinRuns(execution, judge);
+    }
   }
 
   void SearchSmallerScenarios() {
@@ -80,13 +87,15 @@ class Shrinker {
     for (int t = host_.venue.target.min_threads; t <= threads; t = next(t)) {
       for (std::uint64_t each = 1; each <= operations; each = next(each)) {
         if (t == threads && each == operations) return;
-        if (SearchScenario(std::vector(t, each))) return;
+        if (SearchScenario(std::vector(t, each), /*may_lag=*/true)) return;
       }
     }
   }
 
-  bool SearchScenario(const std::vector<std::uint64_t>& operations) {
+  bool SearchScenario(const std::vector<std::uint64_t>& operations,
+                      bool may_lag) {
     Execution execution(host_, static_cast<int>(operations.size()));
+    execution.may_lag = may_lag;
     execution.hasty = true;
     Judge judge;
     const auto strategy = MakeRandomStrategy(options_, 0);
@@ -94,36 +103,78 @@ class Shrinker {
         kStepsForAScenario / (operations.size() > 1 ? 1 : 20);
     for (std::uint64_t runs = 0; runs + execution.effort() < budget; ++runs) {
       const Ending ending = strategy->RunNext(execution, operations);
-      if (Consider(execution, ending, judge)) return true;
+      if (Consider(ViolationIn(execution, ending, judge))) return true;
     }
     return false;
   }
 
-  // Follows `plan` where it can, and then lets each thread in turn finish.
   bool Try(const Schedule& plan, Execution& execution, Judge& judge) {
-    if (execution.effort() > kStepsForEdits) return false;
-    ScriptedLuck luck(plan);
-    execution.rules() = plan.rules;
-    execution.Start(plan.Operations(), luck);
-    for (const Move move : plan.moves) {
-      if (!execution.thread(move.thread).alive()) continue;
-      if (move.crash) {
-        execution.Crash(move.thread);
-      } else if (execution.thread(move.thread).can_step()) {
-        execution.Step(move.thread);
-      }
-    }
-    while (!execution.runnable().empty() && !IsHang() &&
-           execution.steps_since_return() < plan.moves.size() + 1000) {
-      execution.Step(execution.runnable().front());
-    }
-    Random random(options_.seed);
-    return Consider(execution,
-                    RunFairlyToEnd(execution, random, options_.max_steps),
-                    judge);
+    return execution.effort() <= kStepsForEdits &&
+           Consider(ReplayLoosely(plan, Ending{best_.ending}.hangs(), options_,
+                                  execution, judge));
   }
 
-  bool IsHang() const { return Ending{best_.ending}.hangs(); }
+  // Drops each thread's `liberties` in ever smaller pieces.
+  template <typename Liberty>
+  bool Drop(std::vector<Liberty> Schedule::Thread::* liberties,
+            Execution& execution, Judge& judge) {
+    bool smaller = false;
+    for (std::size_t t = 0; t < best_.schedule.threads.size(); ++t) {
+      const auto count = [&] {
+        return std::ssize(best_.schedule.threads[t].*liberties);
+      };
+      for (auto piece = count(); piece > 0; piece /= 2) {
+        for (std::ptrdiff_t first = 0; first + piece <= count();) {
+          Schedule plan = best_.schedule;
+          std::vector<Liberty>& list = plan.threads[t].*liberties;
+          list.erase(list.begin() + first, list.begin() + first + piece);
+          const bool kept = Try(plan, execution, judge);
+          smaller |= kept;
+          if (!kept) first += piece;
+        }
+      }
+    }
+    return smaller;
+  }
+
+  // A load need not be stale if it can run before the store that it misses.
+  bool HoistALag(Execution& execution, Judge& judge) {
+    const Schedule schedule = best_.schedule;
+    std::vector<std::uint32_t> steps(schedule.threads.size());
+    for (std::ptrdiff_t i = 0; i < std::ssize(schedule.moves); ++i) {
+      const int thread = schedule.moves[i].thread;
+      const auto& lags = schedule.threads[thread].lags;
+      const auto lag =
+          std::ranges::find(lags, ++steps[thread], &Schedule::Lag::nth);
+      if (lag == lags.end()) continue;
+      Schedule fresh = schedule;
+      std::erase(fresh.threads[thread].lags, *lag);
+      if (Hoist(fresh, i, execution, judge)) return true;
+    }
+    return false;
+  }
+
+  // Tries the move at `last` before each move of another thread: by moving its
+  // own thread up, or that other down.
+  bool Hoist(const Schedule& schedule, std::ptrdiff_t last,
+             Execution& execution, Judge& judge) {
+    constexpr std::ptrdiff_t kFurthest = 100;
+    const int thread = schedule.moves[last].thread;
+    for (auto first = last; first-- > std::max(last, kFurthest) - kFurthest;) {
+      const int other = schedule.moves[first].thread;
+      const auto ahead = [&](const auto& goes_first) {
+        Schedule plan = schedule;
+        std::stable_partition(plan.moves.begin() + first,
+                              plan.moves.begin() + last + 1, goes_first);
+        return Try(plan, execution, judge);
+      };
+      if (other != thread &&
+          (ahead([&](Move move) { return move.thread == thread; }) ||
+           ahead([&](Move move) { return move.thread != other; })))
+        return true;
+    }
+    return false;
+  }
 
   bool DropOperations(Execution& execution, Judge& judge) {
     bool smaller = false;

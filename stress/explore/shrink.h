@@ -1,4 +1,5 @@
-// Makes a failure smaller: fewer threads, then operations, then switches.
+// Makes a failure smaller: fewer threads, then operations, then stale reads
+// and other liberties, then switches.
 //
 // It searches smaller scenarios afresh, and then edits the schedule. Every
 // candidate is run and checked, so what comes out is a real failure of the same

@@ -10,6 +10,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_split.h"
+#include "plumbline/core/base/environment.h"
 #include "plumbline/core/base/text.h"
 
 // NOLINTNEXTLINE(bugprone-reserved-identifier): ThreadSanitizer's name for it.
@@ -18,14 +19,9 @@ extern "C" [[gnu::weak]] const char* __tsan_default_suppressions();
 namespace plumbline::internal {
 namespace {
 
-std::string VariableOrNothing(const char* name) {
-  const char* value = std::getenv(name);  // NOLINT(concurrency-mt-unsafe)
-  return value != nullptr ? value : "";
-}
-
 std::string FileInTsanOptions() {
   constexpr std::string_view kKey = "suppressions=";
-  const std::string options = VariableOrNothing("TSAN_OPTIONS");
+  const std::string options = FromEnvironment("TSAN_OPTIONS");
   constexpr const char* kSeparators = " ,:\t\n";
   for (std::size_t at = 0; (at = options.find(kKey, at)) != std::string::npos;
        ++at) {
@@ -66,8 +62,7 @@ bool MatchesPattern(std::string_view pattern, std::string_view name) {
 Suppressions Suppressions::FromEverywhere(const std::string& path) {
   Suppressions all;
   for (const std::string& file :
-       {path, VariableOrNothing("PLUMBLINE_SUPPRESSIONS"),
-        FileInTsanOptions()}) {
+       {path, FromEnvironment("PLUMBLINE_SUPPRESSIONS"), FileInTsanOptions()}) {
     if (!file.empty()) all.AddFile(file);
   }
   if (__tsan_default_suppressions != nullptr)

@@ -9,6 +9,7 @@
 #include "plumbline/stress/explore/exploration.h"
 #include "plumbline/stress/explore/workers.h"
 #include "plumbline/stress/subject/cast.h"
+#include "plumbline/stress/subject/saved_page.h"
 
 namespace plumbline::internal {
 namespace {
@@ -20,8 +21,19 @@ absl::StatusOr<Schedule> ScheduleIn(const History& saved) {
   return Schedule::FromValue(*stored);
 }
 
+// What the marks in the interleaving come to.
+std::string LibertiesText(const Schedule& schedule) {
+  const std::size_t lags = schedule.CountLags();
+  if (lags == 0)
+    return "No stale read is needed: each load read the newest store.";
+  return Concat("This is weak memory: ", Counted(lags, "step"),
+                " missed a newer store, as C++ allows.");
+}
+
 // The interleaving's last steps, and the explanation.
-void AddReplay(const Target& target, Replayed replayed, TestReport& report) {
+void AddReplay(const Venue& venue, const History& saved, Replayed replayed,
+               TestReport& report) {
+  const Target& target = venue.target;
   constexpr std::size_t kMostLines = 200;
   std::vector<std::string>& lines = replayed.interleaving;
   if (lines.size() > kMostLines) {
@@ -32,6 +44,9 @@ void AddReplay(const Target& target, Replayed replayed, TestReport& report) {
   for (const std::string& line : lines)
     report.text += Concat("  ", Printable(line), "\n");
   report.verdict = replayed.result.verdict;
+  if (venue.rules.weak && report.verdict == Verdict::kViolation)
+    report.text +=
+        Concat("\n  ", LibertiesText(ScheduleIn(saved).value()), "\n");
   report.text +=
       report.verdict == Verdict::kViolation
           ? ExplanationText(replayed.history,
@@ -75,13 +90,12 @@ absl::Status ReplayFile(const Plan& plan, const TestOptions& options,
   absl::StatusOr<Venue> venue = VenueOf(target, options);
   if (!venue.ok()) return venue.status();
   if (DebuggerIsAttached()) venue->isolated = false;
-  absl::StatusOr<Replayed> replayed =
-      ReplayAt(*std::move(venue), *schedule, &*saved);
+  absl::StatusOr<Replayed> replayed = ReplayAt(*venue, *schedule, &*saved);
   if (!replayed.ok()) return At(path, replayed.status());
   report.text =
       Concat(Printable(target.name), ": ",
              VerdictName(replayed->result.verdict), " (replayed exactly)\n");
-  AddReplay(target, *std::move(replayed), report);
+  AddReplay(*venue, *saved, *std::move(replayed), report);
   report.history = *std::move(saved);
   report.saved = path;
   return absl::OkStatus();
@@ -90,7 +104,7 @@ absl::Status ReplayFile(const Plan& plan, const TestOptions& options,
 void AddFailure(const Venue& venue, Explored& explored, TestReport& report) {
   const ExploreReport& run = explored.report;
   if (explored.replayed.has_value())
-    return AddReplay(venue.target, *std::move(explored.replayed), report);
+    return AddReplay(venue, run.history, *explored.replayed, report);
   if (report.verdict == Verdict::kUndecided) {
     report.text += Printable(run.result.reason) + '\n';
     return;
@@ -99,13 +113,25 @@ void AddFailure(const Venue& venue, Explored& explored, TestReport& report) {
   again.isolated |= run.history.header().contains("fault");
   absl::StatusOr<Replayed> replayed = ReplayAt(
       again, ScheduleIn(run.history).value(), &run.history, {.quiet = true});
-  if (replayed.ok() && replayed->result.verdict == report.verdict)
-    return AddReplay(venue.target, *std::move(replayed), report);
+  if (replayed.ok() && replayed->result.verdict == report.verdict) {
+    explored.replayed = *std::move(replayed);
+    return AddReplay(venue, run.history, *explored.replayed, report);
+  }
   report.text +=
       Printable(Concat(
           run.result.reason, "; the code is not deterministic, for ",
           replayed.ok() ? "a replay passes" : replayed.status().message())) +
       '\n';
+}
+
+std::string SavePage(const Venue& venue, const Explored& explored,
+                     const std::string& path) {
+  if (!explored.replayed.has_value()) return "";
+  // Its result numbers the calls as its own history does.
+  History history = explored.replayed->history;
+  history.header() = explored.report.history.header();
+  return SavedLine("Its page", SavePageBeside(path, history, venue.check,
+                                              explored.replayed->result));
 }
 
 }  // namespace
@@ -147,15 +173,23 @@ absl::Status ExploreSubject(const Plan& plan, const TestOptions& options,
           ? ", complete"
           : Printable(", bounded by " + absl::StrJoin(run.bounds, " and ")),
       ")\n");
-  if (report.passed()) return absl::OkStatus();
+  if (report.passed()) {
+    if (run.complete && explored->limited_spurious)
+      report.text += "Each call had at most one spurious failure or wake-up.\n";
+    return absl::OkStatus();
+  }
 
+  AddFailure(*venue, *explored, report);
+  if (explored->replayed.has_value())
+    AttachSteps(explored->replayed->steps, run.history);
   const absl::StatusOr<std::string> path =
       SaveInFolder(run.history, options.out, Concat("schedule", run.schedules));
-  AddFailure(*venue, *explored, report);
   report.text += SavedLine("The schedule", path);
-  if (path.ok())
+  if (path.ok()) {
+    report.text += SavePage(*venue, *explored, *path);
     report.text +=
         Printable(Concat("To replay it, set PLUMBLINE_REPLAY=", *path)) + '\n';
+  }
   report.saved = path.value_or("");
   report.history = std::move(run.history);
   return absl::OkStatus();

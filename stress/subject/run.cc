@@ -8,6 +8,7 @@
 #include "plumbline/core/base/environment.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/history_folder.h"
+#include "plumbline/core/traced_step.h"
 #include "plumbline/stress/stress.h"
 #include "plumbline/stress/subject/cast.h"
 #include "plumbline/stress/subject/explored_run.h"
@@ -68,6 +69,9 @@ class TestRun {
       report_.text +=
           Concat("To repeat it, set PLUMBLINE_SEED=", report_.seed, "\n");
     }
+    if (const std::string fix = FixOf(report_.history);
+        !fix.empty() && report_.verdict == Verdict::kViolation)
+      report_.text += Printable(fix) + '\n';
     return std::move(report_);
   }
 
