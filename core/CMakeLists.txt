@@ -7,6 +7,7 @@ plumbline_library(core
     history.cc
     lanes.cc
     recorder.cc
+    traced_step.cc
     tsc.cc
     value.cc
     base/child.cc
@@ -57,6 +58,7 @@ plumbline_tests(core
   history_test.cc
   recorder_test.cc
   registers_test.cc
+  traced_step_test.cc
   value_test.cc
   base/parallel_test.cc
   base/radix_sort_test.cc
