@@ -204,5 +204,23 @@ TEST_F(CliTest, ARunWithNoOverlapSaysSo) {
   EXPECT_THAT(err_, HasSubstr("no operations overlapped"));
 }
 
+TEST_F(CliTest, AHeadersOwnStepsAndFixDoNotStopACheckOrItsPage) {
+  folder_.Write("own", R"({"plumbline":1,"model":"tas","steps":9,"fix":"PR-7"})"
+                       "\n");
+  EXPECT_EQ(Run("check own"), 0);
+  EXPECT_THAT(err_, ::testing::Not(HasSubstr("steps")));
+  EXPECT_EQ(Run("check own --html page"), 0);
+  EXPECT_THAT(err_, HasSubstr("the page shows no steps: the header's steps "
+                              "must be an array, not 9"));
+  EXPECT_THAT(ContentOf(folder_.Path("page")), HasSubstr(R"("fix":"")"));
+}
+
+TEST_F(CliTest, APageInAFolderIsNotTakenForAHistory) {
+  std::filesystem::create_directory(folder_.Path("out"));
+  ASSERT_EQ(Run("check good --html out/good.html"), 0);
+  std::filesystem::copy(folder_.Path("good"), folder_.Path("out/good.jsonl"));
+  EXPECT_EQ(Run("check out"), 0) << err_;
+}
+
 }  // namespace
 }  // namespace plumbline::internal

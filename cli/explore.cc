@@ -148,7 +148,7 @@ void AddExploreJson(const ExploreOptions& options, const ExploreReport& report,
       .AddSeconds(report.elapsed);
 }
 
-// Only a replay notes the accesses.
+// Only a replay notes the steps.
 absl::Status WritePage(const Target& target, const History& history,
                        const Findings& findings) {
   const Value* stored = FromHeader(history, "schedule");
@@ -156,8 +156,9 @@ absl::Status WritePage(const Target& target, const History& history,
   const absl::StatusOr<Schedule> schedule = Schedule::FromValue(*stored);
   if (!schedule.ok()) return schedule.status();
   const absl::StatusOr<Replayed> replayed = Replay(target, *schedule, nullptr);
-  return replayed.ok() ? findings.WriteFiles(target.name, replayed->accesses)
-                       : replayed.status();
+  return replayed.ok()
+             ? findings.WriteFiles(target.name, replayed->steps, FixOf(history))
+             : replayed.status();
 }
 
 ExploreOptions FitTo(const CatalogEntry& entry, ExploreOptions options) {

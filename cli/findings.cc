@@ -64,8 +64,18 @@ void Findings::AddTo(JsonLine& line) const {
       .Add("core_minimal", !explanation_->core.out_of_time);
 }
 
+absl::Status Findings::WriteFiles(const std::string& title) const {
+  if (!options_.html.has_value()) return WriteFiles(title, {}, "");
+  const absl::StatusOr<std::vector<TracedStep>> steps = StepsOf(history_);
+  if (steps.ok()) return WriteFiles(title, *steps, FixOf(history_));
+  PrintWarning(title,
+               Concat("the page shows no steps: ", steps.status().message()));
+  return WriteFiles(title, {}, "");
+}
+
 absl::Status Findings::WriteFiles(const std::string& title,
-                                  std::vector<Annotation> accesses) const {
+                                  std::span<const TracedStep> steps,
+                                  const std::string& fix) const {
   const auto write = [](const std::string& path,
                         const absl::StatusOr<std::string>& text) {
     return text.ok() ? WriteFile(path, *text, Existing::kReplace)
@@ -80,10 +90,10 @@ absl::Status Findings::WriteFiles(const std::string& title,
     PrintWarning(*options_.core, "not written, since there is no violation");
   }
   if (options_.html.has_value()) {
-    status.Update(write(*options_.html,
-                        RenderPage({title, history_, check_, result_,
-                                    explanation_ ? &*explanation_ : nullptr,
-                                    std::move(accesses)})));
+    status.Update(write(
+        *options_.html,
+        RenderPage({title, history_, check_, result_,
+                    explanation_ ? &*explanation_ : nullptr, steps, fix})));
   }
   return status;
 }

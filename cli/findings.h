@@ -5,12 +5,12 @@
 
 #include <chrono>
 #include <optional>
+#include <span>
 #include <string>
-#include <vector>
 
 #include "plumbline/checkers/explain/explain.h"
 #include "plumbline/cli/output.h"
-#include "plumbline/core/annotations.h"
+#include "plumbline/core/traced_step.h"
 
 namespace plumbline::internal {
 
@@ -30,9 +30,12 @@ class Findings {
   void Print() const;
   void AddTo(JsonLine& line) const;
 
-  // The core and the page, as far as they are asked for.
+  // The core and the page, as far as they are asked for. The page has the
+  // header's steps and fix, or else those given.
+  absl::Status WriteFiles(const std::string& title) const;
   absl::Status WriteFiles(const std::string& title,
-                          std::vector<Annotation> accesses = {}) const;
+                          std::span<const TracedStep> steps,
+                          const std::string& fix) const;
 
  private:
   const History& history_;

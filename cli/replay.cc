@@ -145,8 +145,8 @@ class ReplaySession {
       findings.Print();
       if (!note.empty()) PrintLine(Concat("  ", note));
     }
-    if (absl::Status written =
-            findings.WriteFiles(entry_.target.name, replayed.accesses);
+    if (absl::Status written = findings.WriteFiles(
+            entry_.target.name, replayed.steps, FixOf(saved_));
         !written.ok())
       return written;
     return replayed.result.verdict;

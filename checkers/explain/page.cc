@@ -3,10 +3,12 @@
 #include <algorithm>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_replace.h"
 #include "plumbline/checkers/explain/terminal.h"
 #include "plumbline/checkers/models/tas.h"
 #include "plumbline/checkers/setting.h"
+#include "plumbline/core/annotations.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/lanes.h"
 
@@ -17,11 +19,13 @@ namespace {
 // matters, so a place on the timeline is the number of stamps before it.
 class PageData {
  public:
-  PageData(const PageContent& content, std::vector<Annotation> annotations)
+  PageData(const PageContent& content, Setting setting,
+           std::vector<Annotation> annotations)
       : content_(content),
         whole_(content.history),
         annotations_(std::move(annotations)),
-        setting_(Setting::Of(whole_, content.options).value()),
+        steps_(LastSteps(content.steps)),
+        setting_(std::move(setting)),
         shown_(whole_.EmptyCopy()),
         wanted_(whole_.size()) {
     ChooseWindow();
@@ -29,8 +33,7 @@ class PageData {
       stamps_.push_back(op.call);
       if (!op.pending) stamps_.push_back(op.ret);
     }
-    for (const Annotation& access : content.accesses)
-      stamps_.push_back(access.start);
+    for (const TracedStep& step : steps_) stamps_.push_back(StampOf(step));
     if (shown_.size() < whole_.size()) {
       const auto [first, last] = std::ranges::minmax(stamps_);
       std::erase_if(annotations_, [=](const Annotation& note) {
@@ -48,15 +51,14 @@ class PageData {
     Value::Object data = {
         {"title", Printable(content_.title)},
         {"verdict", VerdictName(result.verdict)},
-        {"summary", Concat(Counted(whole_.size(), "call"), ", ", result.model,
-                           ", ", result.engine,
-                           shown_.size() < whole_.size()
-                               ? Concat("; a window of ",
-                                        WithCommas(shown_.size()), " is shown")
-                               : "")},
+        {"summary", Summary()},
+        {"failure", UnjudgedFailure()},
+        {"callsAtFault", result.calls_at_fault},
         {"width", stamps_.size()},
         {"annotations", Marks(annotations_)},
-        {"accesses", Marks(content_.accesses)},
+        {"steps", TracedSteps()},
+        {"stepsAreCut", steps_.size() == kMostTracedSteps},
+        {"fix", steps_.empty() ? "" : Printable(content_.fix)},
         {"clans", Clans()}};
     AddCalls(data);
     const Explanation none;
@@ -104,11 +106,42 @@ class PageData {
     }
   }
 
+  std::string Summary() const {
+    std::string summary = Counted(whole_.size(), "call");
+    // A run that crashed was never checked.
+    for (const std::string& part :
+         {content_.result.model, content_.result.engine}) {
+      if (!part.empty()) AppendToList(summary, part);
+    }
+    if (shown_.size() == whole_.size()) return summary;
+    return Concat(summary, "; a window of ", WithCommas(shown_.size()),
+                  " is shown");
+  }
+
+  // What the header says ended the run, if the verdict is on the calls alone.
+  std::string UnjudgedFailure() const {
+    if (!content_.result.calls_at_fault) return "";
+    for (const char* key : {"fault", "hang"}) {
+      const Value* failure = FromHeader(whole_, key);
+      if (failure != nullptr)
+        return Printable(failure->AsString().value_or(""));
+    }
+    return "";
+  }
+
+  Stamp StampOf(const TracedStep& step) const {
+    return whole_.FromOriginal(2 * step.number).value_or(0);
+  }
   std::size_t PlaceOf(Stamp stamp) const {
     return std::ranges::lower_bound(stamps_, stamp) - stamps_.begin();
   }
   std::size_t EndOf(const Operation& op) const {
     return op.pending ? stamps_.size() : PlaceOf(op.ret);
+  }
+
+  std::string ShownResult(const Operation& op) const {
+    const bool silent = Label(shown_, op) == CallText(shown_, op);
+    return silent ? "" : Abridged(op.result.ToJson());
   }
 
   // Numbers go as text, since JavaScript would round the large ones.
@@ -129,7 +162,8 @@ class PageData {
           Concat(op.process), Label(shown_, op),
           shown_.Original(op.call).ToJson(),
           op.pending ? "" : shown_.Original(op.ret).ToJson(), op.line,
-          key_of && !call.args.empty() ? Abridged(key_of(call).ToJson()) : ""});
+          key_of && !call.args.empty() ? Abridged(key_of(call).ToJson()) : "",
+          steps_.empty() ? "" : ShownResult(op)});
     }
     data["lanes"] = names;
     data["calls"] = std::move(calls);
@@ -143,6 +177,22 @@ class PageData {
                                       Printable(note.text)});
     }
     return marks;
+  }
+
+  Value TracedSteps() const {
+    const auto name = [](std::optional<std::uint64_t> number) {
+      return number.has_value() ? Concat(*number) : "";
+    };
+    Value::Array shown;
+    for (const TracedStep& step : steps_) {
+      const std::string code = absl::StrReplaceAll(
+          absl::StripAsciiWhitespace(step.code), {{"\t", " "}});
+      shown.emplace_back(Value::Array{
+          PlaceOf(StampOf(step)), Concat(step.number), Concat(step.process),
+          Printable(step.text), Printable(step.source), Printable(code),
+          name(step.reads_from), name(step.missed)});
+    }
+    return shown;
   }
 
   Value Steps(const std::vector<OrderStep>& steps) const {
@@ -179,6 +229,7 @@ class PageData {
   const PageContent& content_;
   const History& whole_;
   std::vector<Annotation> annotations_;
+  const std::span<const TracedStep> steps_;
   const Setting setting_;
   History shown_;
   std::vector<bool> wanted_;
@@ -192,9 +243,14 @@ absl::StatusOr<std::string> RenderPage(const PageContent& content) {
   absl::StatusOr<std::vector<Annotation>> annotations =
       AnnotationsOf(content.history);
   if (!annotations.ok()) return annotations.status();
+  absl::StatusOr<Setting> setting =
+      Setting::Of(content.history, content.options);
+  if (!setting.ok()) return setting.status();
   // With no '<', nothing in the data can end its script element.
   const std::string data = absl::StrReplaceAll(
-      PageData(content, *std::move(annotations)).Build().ToJson(),
+      PageData(content, *std::move(setting), *std::move(annotations))
+          .Build()
+          .ToJson(),
       {{"<", "\\u003c"}});
   return absl::StrReplaceAll(ForAbseil(PageTemplate()), {{"{{data}}", data}});
 }

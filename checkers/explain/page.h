@@ -3,13 +3,13 @@
 #ifndef PLUMBLINE_CHECKERS_EXPLAIN_PAGE_H_
 #define PLUMBLINE_CHECKERS_EXPLAIN_PAGE_H_
 
+#include <span>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "absl/status/statusor.h"
 #include "plumbline/checkers/explain/explain.h"
-#include "plumbline/core/annotations.h"
+#include "plumbline/core/traced_step.h"
 
 namespace plumbline::internal {
 
@@ -23,11 +23,12 @@ struct PageContent {
   const CheckOptions& options;
   const CheckResult& result;
   const Explanation* explanation = nullptr;  // Of a violation.
-  std::vector<Annotation> accesses{};        // Inside the calls, if explored.
+  std::span<const TracedStep> steps{};       // If explored; in order of number.
+  std::string fix{};                         // Shown only with steps.
 };
 
 // Of more than 100,000 calls, it shows those around the violation, or the
-// first.
+// first. Of many steps, it shows the last.
 absl::StatusOr<std::string> RenderPage(const PageContent& content);
 
 // Made from page/ by the build, with a place for the data.

@@ -31,6 +31,23 @@ def call(process, op, args, start, end=None, result=None):
             "result": result}
 
 
+def step(number, process, text, source="", code="", **links):
+    return {"number": number, "process": process, "text": text, "source": source, "code": code,
+            **links}
+
+
+# Message passing: the reader sees the index, and not the item before it.
+RING_CALLS = [call(0, "push", [7], 2, 17), call(1, "pop", [], 6, 15, 0)]
+RING = {
+    "model": "queue",
+    "fix": "It passes if the store at ring.h:20 is release and the load at ring.h:29 is acquire.",
+    "steps": [
+        step(2, 0, "write ring.item := 7 (relaxed)", "ring.h:2", "\titem.store(x, relaxed);"),
+        step(4, 0, "write ring.tail := 1 (relaxed)", "ring.h:20"),
+        step(5, 1, "read ring.tail = 1 (relaxed)", "ring.h:29", reads_from=4),
+        step(6, 1, "read ring.item = 0 (relaxed)", "g.h:29", reads_from=0, missed=2)]}
+
+
 class PageTest(unittest.TestCase):
     @classmethod
     def setUpClass(cls):
@@ -62,6 +79,21 @@ class PageTest(unittest.TestCase):
 
     def find(self, name):
         return self.browser.find_element(By.ID, name)
+
+    def all(self, selector):
+        return self.browser.find_elements(By.CSS_SELECTOR, selector)
+
+    def texts(self, selector):
+        return [" ".join(part.text.split()) for part in self.all(selector)]
+
+    def arrows(self, kind):
+        return [arrow.get_attribute("data-steps") for arrow in self.all("#arrows " + kind)]
+
+    def is_in_sight(self, selector):
+        return self.browser.execute_script("""
+            const {left, top} = arguments[0].getBoundingClientRect();
+            return arguments[0].contains(document.elementFromPoint(left + 9, top + 9));
+            """, self.all(selector)[0])
 
     def press(self, *keys):
         ActionChains(self.browser).send_keys(*keys).perform()
@@ -155,7 +187,7 @@ class PageTest(unittest.TestCase):
         self.assertEqual(
             self.browser.execute_script("return performance.getEntriesByType('resource')"), [])
 
-    def test_explored_calls_show_their_accesses_and_clans(self):
+    def test_explored_calls_show_their_steps_and_clans(self):
         self.open(1, "explore", "broken-read-then-write", "--seed", "1", "--out", "out")
         for _ in ("explored", "replayed"):
             self.assertIn("T1", self.find("notes").text)
@@ -163,7 +195,97 @@ class PageTest(unittest.TestCase):
             self.find("core").find_element(By.TAG_NAME, "button").click()
             self.assertRegex(self.find("details").text,
                              r"read taken = false \(read_then_write.h:\d+\)")
+            self.assertRegex(self.find("rows").text, r"write taken := true\s+read_then_write.h:\d+")
             self.open(1, "replay", str(next((self.folder / "out").iterdir())))
+
+    def test_a_stale_load_is_shown_with_its_stores_its_source_and_the_fix(self):
+        self.check(1, RING, RING_CALLS)
+        self.assertEqual(self.find("fix").text, "Fix: " + RING["fix"])
+        self.assertEqual(self.texts("#rows tr"), [
+            "push(7)",
+            "2 write ring.item := 7 (relaxed) ✗ missed by step 6 ring.h:2 item.store(x, relaxed);",
+            "★ pop() -> 0",
+            "4 write ring.tail := 1 (relaxed) FIX ring.h:20",
+            "5 read ring.tail = 1 (relaxed) FIX ring.h:29",
+            "6 STALE read ring.item = 0 (relaxed) saw the initial value "
+            "missed step 2, write ring.item := 7 g.h:29",
+            "returns 0", "returns"])
+        self.assertIn("saw the initial value. It missed step 2 of thread 0, "
+                      "write ring.item := 7 (relaxed) at ring.h:2.", self.find("story").text)
+        self.assertEqual(self.arrows(".arrow:not(.missed)"), ["4 5"])
+        self.assertEqual(self.arrows(".missed"), ["2 6"])
+
+    def test_an_arrow_joins_its_steps_at_any_width(self):
+        self.check(1, RING, RING_CALLS)
+        self.addCleanup(self.browser.execute_cdp_cmd, "Emulation.clearDeviceMetricsOverride", {})
+        for width in (1600, 700):
+            self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
+                "width": width, "height": 700, "deviceScaleFactor": 1, "mobile": False})
+            self.settle()
+            store, load, arrow = (self.all(selector)[0].rect for selector in (
+                "tr[data-step='4'] .access", "tr[data-step='5'] .access", "[data-steps='4 5']"))
+            self.assertAlmostEqual(arrow["x"], store["x"] + store["width"], delta=3)
+            self.assertAlmostEqual(arrow["x"] + arrow["width"], load["x"], delta=3)
+            self.assertAlmostEqual(arrow["y"], store["y"] + 10, delta=10)
+            self.assertAlmostEqual(arrow["y"] + arrow["height"], load["y"] + 10, delta=10)
+
+    def test_the_table_and_the_timeline_share_a_selection(self):
+        self.check(1, RING, RING_CALLS)
+        self.point_at(3.2, 38).click().perform()
+        self.assertEqual(self.texts("tr.chosen .number"), ["4"])
+        self.assertEqual(self.arrows(".chosen"), ["4 5"])
+        before = self.picture()
+        self.press("j")
+        self.assertEqual(self.texts("tr.chosen .number"), ["5"])
+        self.assertIn("thread 1: pop() -> 0", self.find("details").text)
+        self.assertNotEqual(self.picture(), before)
+        self.all(".stale .link")[0].click()
+        self.assertEqual(self.texts("tr.chosen .number"), ["2"])
+        self.all("#core button")[0].click()
+        self.assertEqual(self.texts("tr.chosen"), ["★ pop() -> 0"])
+
+    def test_a_race_with_a_reordered_store_and_a_step_outside_any_call(self):
+        self.check(0, {"model": "register", "fault": "data race on x", "steps": [
+            step(1, 0, "write x := 1"), step(2, 1, "write x := 2", missed=1),
+            step(3, 2, "lock m")]}, [call(0, "write", [1], 2, 3), call(1, "write", [2], 4)])
+        self.assertIn("The run failed: data race on x", self.find("failure").text)
+        self.assertEqual(self.texts("#rows tr"), [
+            "write(1)", "1 write x := 1", "returns", "write(2)",
+            "2 REORDERED write x := 2 is overwritten by the earlier step 1, write x := 1",
+            "never returns", "3 lock m"])
+        self.assertEqual(self.texts("th.thread"), ["thread 0", "thread 1", "thread 2"])
+        self.assertFalse(self.find("fix").is_displayed())
+
+    def test_a_long_run_shows_its_last_steps_and_opens_on_a_stale_load(self):
+        steps = [step(n, n % 6, "update x", reads_from=n - 1) for n in range(1, 2501)]
+        steps[599].update(reads_from=3, missed=4)
+        steps[1498].update(reads_from=1490, missed=1498)
+        self.check(0, {"model": "counter", "steps": steps},
+                   [call(n % 6, "inc", [], 2 * n, 2 * n + 1) for n in range(1, 2501)])
+        self.assertEqual(self.find("steps-title").text, "The last 2,000 steps")
+        self.assertEqual(len(self.all(".access")), 2000)
+        self.assertEqual(len(self.all(".call")), 2000)
+        self.browser.execute_script("arguments[0].scrollIntoView()", self.find("scroller"))
+        self.assertTrue(self.is_in_sight("tr[data-step='1499'] .stale"))
+        self.press("s")
+        self.assertTrue(self.is_in_sight("tr[data-step='600'] .stale"))
+        self.assertEqual(self.texts(".chosen .remark"),
+                         ["saw step 3 (not shown)", "missed step 4 (not shown)"])
+
+    def test_markup_in_steps_stays_text(self):
+        markup = "</script><!--<img src=x onerror=alert(1)>{{data}}"
+        given, shown = markup + "\x1b", markup + "\\u001b"
+        self.check(0, {"model": "tas", "fix": given, "fault": given, "steps": [
+            step(1, 0, given, given, given, reads_from=1, missed=1)]}, [])
+        self.assertEqual(self.find("fix-text").text, shown)
+        self.assertIn(shown, self.find("failure").text)
+        self.assertIn(shown, self.find("story").text)
+        self.assertEqual(self.texts(".access > code:first-of-type, .source code"), [shown] * 3)
+        self.assertEqual(self.all("img"), [])
+
+    def test_a_headers_own_steps_and_fix_are_not_shown(self):
+        self.check(0, {"model": "tas", "steps": ["build", "run"], "fix": "PR-7"}, [])
+        self.assertFalse(self.find("steps").is_displayed() or self.find("fix").is_displayed())
 
     def test_every_kind_of_run_has_a_page(self):
         self.open(0, "stress", "counter", "--ops", "50")

@@ -5,15 +5,19 @@
  * @property {string} title
  * @property {string} verdict
  * @property {string} summary
+ * @property {string} failure What ended the run, if the verdict does not cover that.
+ * @property {boolean} callsAtFault False for a race, a crash or a hang.
  * @property {string[]} notes
  * @property {number} width The number of places on the timeline.
  * @property {string[]} lanes The process of each, or "" if several share it.
- * @property {[number, number, number, string, string, string, string, number, string][]} calls
+ * @property {[number, number, number, string, string, string, string, number, string, string][]} calls
  * @property {number[]} core
  * @property {[number, string][]} order A call, and the state after it.
  * @property {[number, string][]} illegal A call, and why it cannot follow the order.
  * @property {RawMark[]} annotations
- * @property {RawMark[]} accesses
+ * @property {[number, string, string, string, string, string, string, string][]} steps See steps.js.
+ * @property {boolean} stepsAreCut Whether earlier ones may be left out.
+ * @property {string} fix
  * @property {RawMark[]} clans
  */
 /** @typedef {[number, number, string, string]} RawMark */
@@ -25,17 +29,31 @@ export function element(id) {
   return /** @type {HTMLElement} */ (document.getElementById(id));
 }
 
+/**
+ * Appends an element that holds `text`.
+ * @param {Element} parent
+ * @param {string} tag
+ */
+export function add(parent, tag, className = "", text = "") {
+  const child = parent.appendChild(document.createElement(tag));
+  if (className !== "") child.className = className;
+  child.textContent = text;
+  return child;
+}
+
 /** @type {Data} */
 export const data = JSON.parse(element("data").textContent || "");
 
+export const ACTOR = data.steps.length > 0 ? "thread" : "process";
+
 // A call covers its last place too, so calls with equal stamps are seen to overlap.
-export const calls = data.calls.map(([lane, start, last, process, text, called, returned, line, key]) => ({
-  lane, start, end: last + 0.8, process, text, called, returned, line, key,
+export const calls = data.calls.map(([lane, start, last, process, text, called, returned, line, key, result]) => ({
+  lane, start, end: last + 0.8, process, text, called, returned, line, key, result,
   pending: returned === "",
   core: false,
   step: -1, // Its place in the order.
   illegal: "",
-  accesses: /** @type {Mark[]} */ ([]),
+  steps: /** @type {import("./steps.js").Step[]} */ ([]),
 }));
 for (const index of data.core) calls[index].core = true;
 for (const [index, why] of data.illegal) calls[index].illegal = why;
@@ -82,15 +100,3 @@ export function lanesOf(test) {
   }
   return lanes.filter((lane) => lane.calls.length > 0);
 }
-
-function attachAccesses() {
-  /** @type {Map<string, Call[]>} */
-  const callsOfProcess = new Map(calls.map((call) => [call.process, []]));
-  for (const call of calls) (callsOfProcess.get(call.process) || []).push(call);
-  for (const access of data.accesses.map(markOf)) {
-    const own = callsOfProcess.get(access.process) || [];
-    const call = own[firstAfter(own, access.start)];
-    if (call && call.start <= access.start) call.accesses.push(access);
-  }
-}
-attachAccesses();

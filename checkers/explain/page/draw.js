@@ -1,9 +1,9 @@
 // Draws the timeline and the overview. The work follows the pixels, not the calls.
 
-import {annotations, calls, clans, data, element, firstAfter} from "./data.js";
-import {ANNOTATION_TOP, GUTTER, LANES_TOP, LANE_HEIGHT, STRIP_HEIGHT, placeAt, view, xOf} from "./view.js";
+import {ACTOR, annotations, calls, clans, data, element, firstAfter} from "./data.js";
+import {oddSteps} from "./steps.js";
+import {ANNOTATION_TOP, BAR_HEIGHT, GUTTER, LANES_TOP, LANE_HEIGHT, STRIP_HEIGHT, placeAt, view, xOf} from "./view.js";
 
-const BAR_HEIGHT = 24;
 const coreCalls = calls.filter((call) => call.core);
 
 /** @type {Record<string, string>} */
@@ -53,6 +53,29 @@ function edgesOf(item) {
 }
 
 /**
+ * A tick for each step, with as much of its number and text as fits.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {import("./data.js").Call} call
+ * @param {number} top
+ */
+function drawSteps(pen, call, top) {
+  const crowded = xOf(1) - xOf(0) < 3;
+  call.steps.forEach((step, index) => {
+    const odd = step.oddity !== "";
+    if (crowded && !odd && step !== view.step) return;
+    const x = xOf(step.place);
+    const next = call.steps[index + 1];
+    const end = xOf(next ? next.place : call.end + 0.2);
+    pen.fillStyle = odd ? colours.alarm : step === view.step ? colours.ink : colours.faint;
+    pen.fillRect(x, top, odd || step === view.step ? 4 : 1.5, odd ? 17 : 13);
+    if (step === view.step) pen.strokeRect(x - 2.5, top + 0.5, Math.max(end - x, 9), 17);
+    const name = step.number + (odd ? ` ${step.oddity}` : "");
+    const label = [`${name} ${step.text}`, name, step.number].find((text) => text.length * 7.3 + 8 < end - x);
+    if (label) pen.fillText(label, x + 6, top + 10);
+  });
+}
+
+/**
  * @param {CanvasRenderingContext2D} pen
  * @param {import("./data.js").Call} call
  * @param {number} top
@@ -74,15 +97,7 @@ function drawCall(pen, call, top) {
   const stuck = call.illegal !== "" && view.steps === data.order.length;
   const signs = (call.core ? "★ " : "") + (placed ? `#${call.step + 1} ` : "") + (stuck ? "✗ " : "");
   drawText(pen, signs + call.text + (call.pending ? " pending" : ""), left, right, top + BAR_HEIGHT / 2);
-  if (xOf(1) - xOf(0) < 3) return;
-  pen.fillStyle = colours.faint;
-  call.accesses.forEach((access, index) => {
-    const x = xOf(access.start);
-    const next = call.accesses[index + 1];
-    pen.fillRect(x, top + BAR_HEIGHT, 2, 20);
-    const withoutSource = access.text.replace(/ \([^(]*\)$/, "");
-    drawText(pen, withoutSource, x, xOf(next ? next.start : call.end + 0.2), top + BAR_HEIGHT + 13);
-  });
+  drawSteps(pen, call, top + BAR_HEIGHT);
 }
 
 /**
@@ -151,7 +166,7 @@ export function drawTimeline() {
     pen.fillStyle = colours.paper;
     pen.fillRect(0, topOf(index), GUTTER, LANE_HEIGHT);
     pen.fillStyle = colours.ink;
-    drawText(pen, lane.process === "" ? "shared" : `process ${lane.process}`, -4, GUTTER + 4, topOf(index) + 17);
+    drawText(pen, lane.process === "" ? "shared" : `${ACTOR} ${lane.process}`, -4, GUTTER + 4, topOf(index) + 17);
   });
   // A scroll bar, if some lanes are out of sight.
   const share = (view.height - LANES_TOP) / (view.lanes.length * LANE_HEIGHT);
@@ -180,6 +195,7 @@ export function drawOverview() {
   }
   pen.fillStyle = colours.alarm;
   for (const call of coreCalls.slice(-1000)) pen.fillText("★", Math.min(call.start * scale, width - 10), 7);
+  for (const step of oddSteps) pen.fillRect(step.place * scale, height - 8, 3, 8);
   pen.strokeStyle = colours.ink;
   const left = Math.min(Math.max(view.start * scale, 0), width - 4);
   pen.strokeRect(left + 0.5, 0.5, Math.max(Math.min(view.end * scale, width) - left - 1, 3), height - 1);

@@ -1,9 +1,13 @@
 // The mouse, the keys and the controls.
 
-import {annotations, calls, data, element, lanesOf} from "./data.js";
+import {ACTOR, annotations, calls, data, element, lanesOf} from "./data.js";
 import {drawOverview, drawTimeline, readColours} from "./draw.js";
 import {detailsOf, writeHeadings, writeState} from "./panel.js";
-import {ANNOTATION_TOP, LANES_TOP, callAt, placeAt, reveal, scrollLanes, show, view, zoom} from "./view.js";
+import {oddSteps, steps, tellingStep} from "./steps.js";
+import {writeStory} from "./story.js";
+import {markSelection, writeTable} from "./table.js";
+import {ANNOTATION_TOP, LANES_TOP, LANE_HEIGHT, callAt, placeAt, stepAt, view} from "./view.js";
+import {reveal, scrollLanes, show, zoom} from "./view.js";
 
 const timeline = element("timeline");
 let frameAsked = false;
@@ -30,20 +34,44 @@ function update() {
 /** @param {import("./data.js").Call} call */
 function select(call) {
   view.selected = call;
+  view.step = undefined;
   if (call.step >= 0) view.steps = call.step + 1;
   reveal(call);
+  markSelection();
   update();
 }
 
-/** @param {number} steps */
-function stepTo(steps) {
-  view.steps = Math.min(Math.max(steps, 0), data.order.length);
+/** @param {import("./steps.js").Step | undefined} step */
+function selectStep(step) {
+  if (!step) return;
+  view.selected = step.call;
+  view.step = step;
+  if (step.call) reveal(step.call);
+  const half = (view.end - view.start) / 2;
+  if (step.place < view.start || step.place + 1 > view.end) show(step.place - half, step.place + half);
+  markSelection();
+  update();
+}
+
+/** @param {number} by */
+function moveSelectedStep(by) {
+  selectStep(steps[view.step ? steps.indexOf(view.step) + by : 0]);
+}
+
+function selectNextOddStep() {
+  const place = view.step ? view.step.place : -1;
+  selectStep(oddSteps.find((step) => step.place > place) || oddSteps[0]);
+}
+
+/** @param {number} count */
+function stepTo(count) {
+  view.steps = Math.min(Math.max(count, 0), data.order.length);
   if (view.steps > 0) select(calls[data.order[view.steps - 1][0]]);
 }
 
 function showCore() {
   const core = data.core.map((index) => calls[index]);
-  if (core.length === 0) return show(-1, 40);
+  if (core.length === 0) return tellingStep ? show(tellingStep.place - 30, tellingStep.place + 10) : show(-1, 40);
   const start = core.reduce((least, call) => Math.min(least, call.start), Infinity);
   const end = core.reduce((most, call) => Math.max(most, call.pending ? call.start + 2 : call.end), 0);
   const margin = Math.max(2, (end - start) / 8);
@@ -77,7 +105,7 @@ function hover(event) {
   const notes = overNotes ? annotations.filter((note) => note.end >= from && note.start <= to).slice(0, 10) : [];
   const tooltip = element("tooltip");
   tooltip.textContent = call ? detailsOf(call) :
-    notes.map((note) => (note.process === "" ? "" : `process ${note.process}: `) + note.text).join("\n");
+    notes.map((note) => (note.process === "" ? "" : `${ACTOR} ${note.process}: `) + note.text).join("\n");
   tooltip.hidden = tooltip.textContent === "";
   tooltip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tooltip.offsetWidth - 4))}px`;
   tooltip.style.top = `${Math.max(0, Math.min(event.clientY + 16, innerHeight - tooltip.offsetHeight - 4))}px`;
@@ -103,7 +131,10 @@ function listenToPointer() {
   timeline.onpointerup = timeline.onpointercancel = (event) => {
     const call = drag && !drag.moved ? callAt(event.offsetX, event.offsetY) : undefined;
     drag = undefined;
-    if (call) select(call);
+    if (!call) return;
+    const step = stepAt(call, event.offsetX, event.offsetY);
+    if (step) selectStep(step);
+    else select(call);
   };
   timeline.onpointerleave = () => { element("tooltip").hidden = true; };
   timeline.addEventListener("wheel", (event) => {
@@ -136,6 +167,9 @@ function listenToKeys() {
     ["-", "zoom-out", () => zoom(2)],
     ["a", "show-all", () => show(-1, data.width + 2)],
     ["c", "show-core", showCore],
+    ["j", "", () => moveSelectedStep(1)],
+    ["k", "", () => moveSelectedStep(-1)],
+    ["s", "next-odd", selectNextOddStep],
     ["t", "theme", () => setTheme(!document.documentElement.classList.contains("dark"))],
   ];
   for (const [key, button, act] of actions) {
@@ -147,6 +181,8 @@ function listenToKeys() {
     addEventListener("keydown", (event) => {
       const modified = event.ctrlKey || event.metaKey || event.altKey;
       if (event.key !== key || event.target instanceof HTMLInputElement || modified) return;
+      // These scroll the table while it has the focus.
+      if (element("scroller").contains(document.activeElement) && /^(ArrowUp|ArrowDown|Home|End)$/.test(key)) return;
       event.preventDefault();
       run();
     });
@@ -154,12 +190,22 @@ function listenToKeys() {
   element("process").oninput = element("key").oninput = filter;
 }
 
+function showSteps() {
+  const height = `${LANES_TOP + view.lanes.length * LANE_HEIGHT}px`;
+  document.body.classList.add("explored");
+  document.body.style.setProperty("--timeline", height);
+  writeStory();
+  writeTable(select, selectStep);
+}
+
 setTheme(matchMedia("(prefers-color-scheme: dark)").matches);
 writeHeadings(select);
+if (steps.length > 0) showSteps();
 listenToPointer();
 listenToKeys();
 addEventListener("resize", update);
 measure();
 if (data.verdict === "violation") view.steps = data.order.length;
 showCore();
+if (steps.length > 0 && data.width <= 60) show(-1, data.width + 2);
 update();

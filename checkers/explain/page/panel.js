@@ -1,23 +1,23 @@
 // The page's words. Whatever comes from the history goes in as text, never as markup.
 
-import {calls, data, element} from "./data.js";
+import {ACTOR, add, calls, data, element} from "./data.js";
 import {view} from "./view.js";
 
 /** @param {import("./data.js").Call} call */
 function nameOf(call) {
-  return `process ${call.process}: ${call.text}`;
+  return `${ACTOR} ${call.process}: ${call.text}`;
 }
 
 /** @param {import("./data.js").Call} call */
 export function detailsOf(call) {
-  const mostAccesses = 12;
+  const mostSteps = 12;
   return [
     nameOf(call) + (call.core ? " ★" : ""),
     `called at ${call.called}, ${call.pending ? "never returned" : `returned at ${call.returned}`}`,
     call.line > 0 ? `line ${call.line}` : "",
     call.step >= 0 ? `step ${call.step + 1} of the order` : "",
-    ...call.accesses.slice(0, mostAccesses).map((access) => `· ${access.text}`),
-    call.accesses.length > mostAccesses ? `and ${call.accesses.length - mostAccesses} more accesses` : "",
+    ...call.steps.slice(0, mostSteps).map((step) => `· ${step.text}${step.source === "" ? "" : ` (${step.source})`}`),
+    call.steps.length > mostSteps ? `and ${call.steps.length - mostSteps} more steps` : "",
   ].filter((line) => line !== "").join("\n");
 }
 
@@ -25,17 +25,21 @@ export function detailsOf(call) {
 export function writeHeadings(select) {
   const mostListed = 200;
   document.title = `${data.verdict}: ${data.title}`;
-  element("verdict").textContent = element("verdict").className = data.verdict;
+  element("verdict").textContent = data.verdict;
+  if (data.failure === "" || data.verdict === "violation") element("verdict").className = data.verdict;
   element("title").textContent = data.title;
   element("summary").textContent = data.summary;
-  for (const note of data.notes) element("notes").appendChild(document.createElement("p")).textContent = note;
+  for (const note of data.notes) add(element("notes"), "p", "", note);
+  element("failure").hidden = data.failure === "";
+  element("failure").textContent = `Only the calls are judged here. The run failed: ${data.failure}`;
+  if (ACTOR === "thread") element("process-label").textContent = "Thread";
+  element("order-section").hidden = !data.callsAtFault;
   element("order-title").textContent =
     data.verdict === "linearizable" ? "Linearization" : "The core's longest order that works";
   element("key-label").hidden = calls.every((call) => call.key === "");
   element("core-section").hidden = element("show-core").hidden = data.core.length === 0;
   for (const call of data.core.slice(-mostListed).map((index) => calls[index])) {
-    const item = element("core").appendChild(document.createElement("li"));
-    const button = item.appendChild(document.createElement("button"));
+    const button = add(add(element("core"), "li"), "button");
     button.textContent = nameOf(call) + (call.line > 0 ? ` (line ${call.line})` : "");
     button.onclick = () => select(call);
   }

@@ -3,7 +3,8 @@
 import {annotations, data, firstAfter, lanesOf} from "./data.js";
 
 export const GUTTER = 100;
-export const LANE_HEIGHT = data.accesses.length > 0 ? 58 : 34;
+export const LANE_HEIGHT = data.steps.length > 0 ? 48 : 34;
+export const BAR_HEIGHT = 24;
 export const STRIP_HEIGHT = 20;
 // Above the lanes is a strip for clans, if any, and one for annotations.
 export const ANNOTATION_TOP = data.clans.length > 0 ? STRIP_HEIGHT : 0;
@@ -18,6 +19,7 @@ export const view = {
   lanes: lanesOf(() => true),
   steps: 0, // How many of the order are taken.
   selected: /** @type {import("./data.js").Call | undefined} */ (undefined),
+  step: /** @type {import("./steps.js").Step | undefined} */ (undefined), // The selected one.
 };
 
 /** @param {number} place */
@@ -77,4 +79,15 @@ export function callAt(x, y) {
   if (!lane || x < GUTTER || y < LANES_TOP) return undefined;
   const call = lane.calls[firstAfter(lane.calls, placeAt(x - 1))];
   return call && call.start <= placeAt(x + 1) ? call : undefined;
+}
+
+/**
+ * The step of `call` whose tick or label is there, under the bar.
+ * @param {import("./data.js").Call} call
+ * @param {number} x
+ * @param {number} y
+ */
+export function stepAt(call, x, y) {
+  if ((y - LANES_TOP + view.scroll) % LANE_HEIGHT <= BAR_HEIGHT + 5) return undefined;
+  return call.steps.filter((step) => step.place <= placeAt(x + 3)).pop();
 }
