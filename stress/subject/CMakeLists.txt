@@ -6,10 +6,11 @@ plumbline_part(subject
     explored_run.cc
     plan.cc
     run.cc
+    saved_page.cc
   HEADERS .
   USES plumbline_threads plumbline_explore)
 
-plumbline_tests(subject OVER stress subject_test.cc)
+plumbline_tests(subject OVER stress saved_page_test.cc subject_test.cc)
 if(PLUMBLINE_BUILD_TESTS AND NOT PLUMBLINE_SANITIZE)
   include(misuse_test.cmake)
 endif()
