@@ -252,7 +252,7 @@ class PageTest(unittest.TestCase):
         self.assertEqual(self.texts("#rows tr"), [
             "write(1)", "1 write x := 1", "returns", "write(2)",
             "2 REORDERED write x := 2 is overwritten by the earlier step 1, write x := 1",
-            "never returns", "3 lock m"])
+            "has not returned", "3 lock m"])
         self.assertEqual(self.texts("th.thread"), ["thread 0", "thread 1", "thread 2"])
         self.assertFalse(self.find("fix").is_displayed())
 
