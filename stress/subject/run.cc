@@ -1,24 +1,20 @@
 #include "plumbline/stress/subject/run.h"
 
 #include <algorithm>
-#include <cstdlib>
 #include <random>
 
 #include "absl/strings/numbers.h"
 #include "plumbline/checkers/explain/terminal.h"
+#include "plumbline/core/base/environment.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/history_folder.h"
+#include "plumbline/core/traced_step.h"
 #include "plumbline/stress/stress.h"
 #include "plumbline/stress/subject/cast.h"
 #include "plumbline/stress/subject/explored_run.h"
 
 namespace plumbline::internal {
 namespace {
-
-std::string FromEnvironment(const char* name, const std::string& otherwise) {
-  const char* value = std::getenv(name);  // NOLINT(concurrency-mt-unsafe)
-  return value != nullptr && *value != '\0' ? value : otherwise;
-}
 
 absl::StatusOr<std::uint64_t> ChooseSeed(const TestOptions& options) {
   const std::string text = FromEnvironment("PLUMBLINE_SEED", "");
@@ -73,6 +69,9 @@ class TestRun {
       report_.text +=
           Concat("To repeat it, set PLUMBLINE_SEED=", report_.seed, "\n");
     }
+    if (const std::string fix = FixOf(report_.history);
+        !fix.empty() && report_.verdict == Verdict::kViolation)
+      report_.text += Printable(fix) + '\n';
     return std::move(report_);
   }
 
