@@ -15,6 +15,7 @@
 #define PLUMBLINE_STRESS_TARGET_H_
 
 #include <concepts>
+#include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <limits>
@@ -27,6 +28,21 @@
 #include "plumbline/stress/worker.h"
 
 namespace plumbline {
+
+namespace internal {
+
+// Never used. Its entry in the debug information leads to that of `T`.
+template <typename T>
+inline constinit T* type_mark = nullptr;
+
+// The object under test, from which a report's names start.
+struct Root {
+  const void* address = nullptr;
+  std::size_t size = 0;
+  const void* mark = nullptr;  // Its type's.
+};
+
+}  // namespace internal
 
 // What the threads do to one object. A function converts to it, as `run`.
 struct Workload {
@@ -45,6 +61,8 @@ struct Workload {
   std::function<void(Worker& worker)> after;
   // Once all have ended: the name of one that does not hold, if any.
   std::function<std::optional<std::string>(const History&)> broken_invariant;
+
+  internal::Root root;  // A Subject sets it.
 };
 
 struct Target {

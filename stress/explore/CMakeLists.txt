@@ -24,4 +24,4 @@ plumbline_part(explore
   USES plumbline_workload absl::flat_hash_map absl::flat_hash_set
     absl::function_ref Boost::context)
 
-plumbline_tests(explore OVER stress explore_test.cc)
+plumbline_tests(explore OVER stress explore_test.cc interleaving_test.cc)

@@ -6,6 +6,7 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "plumbline/core/base/text.h"
+#include "plumbline/stress/explore/namer.h"
 
 namespace plumbline::internal {
 namespace {
@@ -22,6 +23,14 @@ std::string HeldBy(const Obstruction& obstruction) {
   for (const int holder : obstruction.Holders())
     AppendToList(holders, Concat("thread ", holder));
   return holders.empty() ? "" : " held by " + holders;
+}
+
+// "mutex queue.lock_".
+std::string KindAndName(const Execution& execution, const Access& access) {
+  Namer* const namer = execution.host().namer();
+  const std::string kind = access.type->name;
+  const std::string name = namer != nullptr ? namer->NameOfCell(access) : "";
+  return name.empty() || name == kind ? kind : Concat(kind, " ", name);
 }
 
 Ending::Kind KindOfHang(const Execution& execution) {
@@ -104,11 +113,11 @@ std::string DescribeHang(const Execution& execution, Ending::Kind kind) {
         ++count > kMostNamed)
       continue;
     const bool waits = obstruction != nullptr || thread.spin.spinning();
-    AppendToList(
-        stuck,
-        Concat("thread ", index, waits ? " waits" : " loops", " for ever on ",
-               thread.access.type->name, " (", thread.access.Source(), ")",
-               obstruction != nullptr ? HeldBy(*obstruction) : ""));
+    AppendToList(stuck,
+                 Concat("thread ", index, waits ? " waits" : " loops",
+                        " for ever on ", KindAndName(execution, thread.access),
+                        " (", thread.access.Source(), ")",
+                        obstruction != nullptr ? HeldBy(*obstruction) : ""));
   }
   if (count > kMostNamed) stuck += Concat(" and ", count - kMostNamed, " more");
   const int crashes = execution.crashes();

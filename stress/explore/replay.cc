@@ -69,6 +69,7 @@ class Rerun {
       absl::FunctionRef<void(const Interleaving&)> before_last_move) {
     if (schedule_.moves.empty()) before_last_move(interleaving_);
     execution_.Start(schedule_.Operations(), luck_);
+    interleaving_.NoteStart(execution_);
     for (std::size_t i = 0; i < schedule_.moves.size() && !HasANewFault();
          ++i) {
       if (i + 1 == schedule_.moves.size()) before_last_move(interleaving_);

@@ -7,6 +7,7 @@ plumbline_library(unmodified
   SOURCES
     allocator.cc
     annotations.cc
+    atlas.cc
     atomic.cc
     barrier.cc
     bytes.cc
@@ -14,12 +15,16 @@ plumbline_library(unmodified
     clock.cc
     condition.cc
     containers.cc
+    debug_file.cc
+    debug_types.cc
     entry.cc
     futex.cc
     heap.cc
+    layout.cc
     lock.cc
     modules.cc
     mutex.cc
+    names.cc
     once.cc
     plain.cc
     pool.cc

@@ -98,6 +98,7 @@ void Heap::Reset() {
 void* Heap::Allocate(Thread& thread, std::size_t size, std::size_t alignment,
                      bool picks) {
   if (size >= Shadow::kImaginary / 128) return nullptr;
+  const std::size_t asked = size;
   size = (std::max<std::size_t>(size, 1) + kGrain - 1) / kGrain * kGrain;
   alignment = std::max(alignment, kGrain);
   char* block = Take(thread, size, alignment, picks && !thread.alone);
@@ -108,6 +109,8 @@ void* Heap::Allocate(Thread& thread, std::size_t size, std::size_t alignment,
   }
   HeaderOfBlock(block) = {size, static_cast<std::uint32_t>(thread.index),
                           thread.steps};
+  if (Names* names = thread.world.names.get()) [[unlikely]]
+    names->NoteBlock(thread, AddressOf(block), asked);
   return block;
 }
 

@@ -17,6 +17,9 @@
 
 namespace plumbline::internal {
 
+class DebugFile;
+class DebugTypes;
+
 // What is not known is empty.
 struct SourceFrame {
   std::string function;   // "Stack<int>::Pop".
@@ -24,6 +27,7 @@ struct SourceFrame {
   std::string file;
   int line = 0;
   std::string module;
+  std::string folder;  // Where `file` starts from, if it is relative.
 };
 
 class Symbols {
@@ -36,7 +40,9 @@ class Symbols {
   // Of the call before a return address, and of those that it is inlined in.
   const std::vector<SourceFrame>& FramesAt(std::uintptr_t return_address);
 
-  // "stack.h:12", or nothing if the stack has no line of the user's own.
+  // The innermost that has a line of the user's own, if any.
+  const SourceFrame* UsersFrame(std::span<const std::uintptr_t> stack);
+  // That as "stack.h:12", or nothing.
   std::string UsersLine(std::span<const std::uintptr_t> stack);
 
   // Of a global, if the address is in one.
@@ -50,15 +56,15 @@ class Symbols {
   // library's.
   bool IsOfTheHarness(std::uintptr_t code);
 
+  // Null if the address is in none.
+  DebugFile* FileOf(std::uintptr_t address);
+  DebugTypes& types();
+
  private:
-  class File;
-  class Unit;
-
-  File* FileOf(std::uintptr_t address);
-
   const Modules& modules_;
   std::atomic<bool>& under_test_;
-  std::map<const Module*, std::unique_ptr<File>> files_;
+  std::map<const Module*, std::unique_ptr<DebugFile>> files_;
+  std::unique_ptr<DebugTypes> types_;
   std::map<std::uintptr_t, std::vector<SourceFrame>> frames_;
 };
 

@@ -317,7 +317,8 @@ void Thread::FailOnFreed(std::uintptr_t address, Touch touch) const {
   const Heap::Freeing freeing = heap_.FreeingOf(address);
   Fail(Concat("use after free: ", Name(), VerbOf(touch), " (", Where(),
               ") what ", NameOfActor(freeing.actor), " freed (",
-              world.Locate(freeing.place), ")"));
+              world.Locate(freeing.place), ")",
+              world.PlaceClause(address, /*whole=*/touch == Touch::kFree)));
 }
 
 std::string Thread::Where() const { return world.Locate(Here()); }

@@ -110,6 +110,7 @@ void World::Prepare(Execution& next) {
       syscall(SYS_close_range, first_free_descriptor_, ~0U, 0);
   }
   heap.Reset();
+  names = names_places ? std::make_unique<Names>(*this) : nullptr;
   if (sites.Reset()) suppressions_.ForgetSites();
   for (int index = 0; index < next.threads(); ++index) thread(index).Reset();
   destroyer_->Reset();
@@ -161,7 +162,8 @@ void World::OnRace(const Race& race) {
               race.earlier.thread,
               Writes(race.earlier.touch) ? " wrote" : " read", " (",
               Locate(race.earlier.place),
-              "), and neither happens before the other"),
+              "), and neither happens before the other",
+              PlaceClause(race.address)),
        Fault::Kind::kRace});
 }
 

@@ -16,6 +16,7 @@
 #include "plumbline/stress/runtime/heap.h"
 #include "plumbline/stress/runtime/lock.h"
 #include "plumbline/stress/runtime/modules.h"
+#include "plumbline/stress/runtime/names.h"
 #include "plumbline/stress/runtime/sites.h"
 #include "plumbline/stress/runtime/snapshot.h"
 #include "plumbline/stress/runtime/storage.h"
@@ -54,12 +55,18 @@ class World final : public Host {
     unseen_watch.emplace(*this, for_a_race);
   }
 
+  Namer* namer() override { return names.get(); }
+
   Thread& thread(int index) const { return *threads_[index]; }
 
   // "stack.h:12": the innermost line that is not the standard library's.
   std::string Locate(std::uint32_t site);
   std::string Locate(CodePlace place) {
     return Locate(sites.Child(place.frame, place.address));
+  }
+  // "; the place is node#2.value", or nothing.
+  std::string PlaceClause(std::uintptr_t address, bool whole = false) const {
+    return names != nullptr ? names->PlaceClause(address, whole) : "";
   }
   // Whether it is worth unwinding the stack, to find who called a library.
   bool NeedsExactPlaces() const {
@@ -87,6 +94,7 @@ class World final : public Host {
   Waiters waiters;
   SimulatedClock clock;
   std::optional<UnseenWatch> unseen_watch;
+  std::unique_ptr<Names> names;  // Of this schedule, with `names_places`.
 
   Workload workload;
   bool prefix_done = false;

@@ -76,6 +76,8 @@ Workload WorkloadOf(const Stage& stage) {
                {plan.scenario.empty() ? &plan.script : &plan.scenario[me], 1});
   };
   const Plan& plan = *stage.cast->plan;
+  workload.root = plan.root;
+  workload.root.address = stage.object.get();
   const int lanes = stage.cast->lanes();
   if (!plan.before.empty()) {
     workload.before = [stage, lanes](Worker& worker) {

@@ -18,6 +18,7 @@
 #include "plumbline/checkers/model_of.h"
 #include "plumbline/core/history.h"
 #include "plumbline/stress/subject/caller.h"
+#include "plumbline/stress/target.h"
 
 namespace plumbline::internal {
 
@@ -113,6 +114,8 @@ struct Plan {
     std::function<bool(void* object, const History& history)> holds;
   };
   std::vector<Invariant> invariants;
+
+  Root root;  // But for its address, which `make` gives.
 };
 
 // What `plan` tells of its sequential class. The result keeps it alive.

@@ -28,3 +28,15 @@ plumbline_compile_options(unmodified_test)
 target_compile_options(unmodified_test PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 gtest_discover_tests(unmodified_test DISCOVERY_MODE PRE_TEST
   DISCOVERY_TIMEOUT 60 PROPERTIES LABELS unmodified)
+
+# Names must not depend on what the optimiser does.
+foreach(level 0 2)
+  set(test names_O${level}_test)
+  add_executable(${test} ../names_test.cc)
+  target_link_libraries(${test} PRIVATE plumbline::stress GTest::gmock GTest::gtest_main)
+  plumbline_compile_options(${test})
+  plumbline_instrument(${test})
+  target_compile_options(${test} PRIVATE -O${level})
+  gtest_discover_tests(${test} TEST_SUFFIX /O${level} DISCOVERY_MODE PRE_TEST
+    DISCOVERY_TIMEOUT 60 PROPERTIES LABELS unmodified)
+endforeach()

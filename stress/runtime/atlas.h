@@ -1,0 +1,129 @@
+// Which objects are where in one replay, and of what types.
+//
+// The object under test and the variables have their types from the debug
+// information. A block of the heap gets its own from the call that allocated
+// it, or from a typed pointer to it. Where those disagree it has none.
+
+#ifndef PLUMBLINE_STRESS_RUNTIME_ATLAS_H_
+#define PLUMBLINE_STRESS_RUNTIME_ATLAS_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <deque>
+#include <map>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "plumbline/stress/runtime/debug_types.h"
+#include "plumbline/stress/runtime/layout.h"
+#include "plumbline/stress/target.h"
+
+namespace plumbline::internal {
+
+class Thread;
+class World;
+
+class Atlas {
+ public:
+  // Twice a step's number for its access, and one more for what follows that.
+  using Time = std::uint64_t;
+
+  struct Block;
+
+  // A byte, in one life of its block.
+  struct Spot {
+    std::uintptr_t address = 0;
+    Block* block = nullptr;  // Null outside the heap.
+  };
+
+  struct Object {
+    std::uintptr_t start = 0;
+    std::size_t size = 0;
+    const Layout* type = nullptr;  // Null if it is not known.
+    std::size_t offset = 0;        // Of `start`, in the type.
+    Block* block = nullptr;
+    std::string name;  // Of a variable.
+    bool is_root = false;
+    bool is_array = false;     // On the heap. Its `type` is then an array's.
+    bool superseded = false;   // It has proved to be part of another, or wrong.
+    std::vector<Spot> owners;  // Of an array: the pointers to its start.
+  };
+
+  struct Block {
+    enum class Source : std::uint8_t { kOther, kMalloc, kArrayNew };
+
+    std::uintptr_t start;
+    std::size_t size;  // As it was asked for.
+    std::size_t life;  // From 1, among all blocks.
+    Time born;
+    Block* earlier;  // At this address.
+    std::uintptr_t return_address;
+    Source source;
+    bool disputed = false;
+    std::vector<Object*> objects;
+  };
+
+  explicit Atlas(World& world) : world_(world) {}
+
+  void NoteBlock(const Thread& thread, std::uintptr_t start, std::size_t size);
+  // Learns from the pointers that there are now. Returns how many it read.
+  std::size_t Survey();
+
+  Spot SpotAt(std::uintptr_t address, Time time) const;
+  // Null if none is known.
+  const Object* ObjectAt(const Spot& spot);
+  // Whether the pointer there has never led anywhere else.
+  bool IsSteady(const Spot& pointer) const;
+
+  bool has_root() const { return has_root_; }
+  // Whether the object under test has no type in the debug information.
+  bool lacks_types() const { return lacks_types_; }
+
+ private:
+  // A sign that a `type` starts at a spot.
+  struct Claim {
+    Spot spot;
+    const Layout* type;
+    bool of_an_array = false;
+    bool may_be_an_array = false;
+  };
+
+  // Of a pointer, by what it is a member of.
+  enum class Within : std::uint8_t { kUsers, kAtomic, kLibrary, kContainer };
+
+  struct Pointer {
+    std::uintptr_t value = 0;
+    const Block* target = nullptr;  // When it got that value.
+  };
+
+  void AddRoot(const Root& root);
+  Object* AddVariable(const DebugTypes::Variable& variable);
+  Object* VariableAt(std::uintptr_t address);
+  Object* ThreadLocalAt(std::uintptr_t address);
+  void ClaimByAllocation(Block& block);
+  void Scan(const Layout& type, Spot spot, std::uintptr_t end, Within within);
+  void Follow(const Layout& pointer, const Spot& spot, Within within);
+  Object* Accept(const Claim& claim);
+  Object ShapeOf(const Claim& claim);
+  Object* Add(Object object);
+
+  World& world_;
+  std::deque<Block> blocks_;
+  std::map<std::uintptr_t, Block*> latest_at_;
+  std::deque<Object> objects_;
+  std::map<std::uintptr_t, Object*> variables_;
+  std::map<const Layout*, Layout> array_of_;
+  absl::flat_hash_map<std::uintptr_t, Pointer> pointers_;
+  // What each that may own an array first led to, or a null spot for several.
+  absl::flat_hash_map<std::pair<std::uintptr_t, const Block*>, Spot> targets_;
+  std::size_t blocks_surveyed_ = 0;
+  std::size_t pointers_read_ = 0;
+  bool has_root_ = false;
+  bool lacks_types_ = false;
+};
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_STRESS_RUNTIME_ATLAS_H_
