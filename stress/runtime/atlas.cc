@@ -123,6 +123,10 @@ void Atlas::NoteBlock(const Thread& thread, std::uintptr_t start,
             direct ? Block::Source::kMalloc : Block::Source::kOther});
 }
 
+void Atlas::NoteStore(std::uintptr_t address, std::uintptr_t value, Time time) {
+  pointers_[address] = {value, SpotAt(WithoutHighTag(value), time).block};
+}
+
 std::size_t Atlas::Survey() {
   if (!has_root_ && world_.workload.root.address != nullptr)
     AddRoot(world_.workload.root);
@@ -244,13 +248,16 @@ void Atlas::ClaimByAllocation(Block& block) {
   }
   const auto [type, may_be_many] =
       world_.symbols.types().MadeAt(block.return_address, block.size);
-  if (TellsWhatIsThere(type)) {
-    Accept(
-        {{block.start, &block}, type, may_be_many && block.size > type->size});
-  } else if (type != nullptr && type->size == block.size &&
-             TellsWhatIsThere(type->stores)) {
-    Accept({{block.start + type->stored_at, &block}, type->stores});
+  if (type == nullptr) return;
+  Claim claim = {.spot = {block.start, &block},
+                 .type = type,
+                 .of_an_array = may_be_many && block.size > type->size,
+                 .presumed = true};
+  if (type->stores != nullptr && !claim.of_an_array) {
+    claim.spot.address += type->stored_at;
+    claim.type = type->stores;
   }
+  if (TellsWhatIsThere(claim.type)) Accept(claim);
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): as deep as types are nested.
@@ -286,8 +293,7 @@ void Atlas::Follow(const Layout& pointer, const Spot& spot, Within within) {
     pointers_.erase(spot.address);
     return;
   }
-  // The top 16 bits may be a tag.
-  Spot target = SpotAt(value << 16 >> 16, UINT64_MAX);
+  Spot target = SpotAt(WithoutHighTag(value), UINT64_MAX);
   Pointer& last = pointers_[spot.address];
   if (last.value != value) last = {value, target.block};
   // It dangles if its block has since been handed out again.
@@ -298,7 +304,7 @@ void Atlas::Follow(const Layout& pointer, const Spot& spot, Within within) {
     first = {};
   const Layout* type = target.block != nullptr ? pointer.pointee() : nullptr;
   if (!TellsWhatIsThere(type)) return;
-  // So may the bits below its alignment.
+  // The bits below its alignment may be a tag.
   if (target.address - target.block->start < sizeof(void*) &&
       type->size >= sizeof(void*))
     target.address = target.block->start;
@@ -322,7 +328,8 @@ Atlas::Object Atlas::ShapeOf(const Claim& claim) {
       .start = start,
       .size = type.open_ended && start == block.start ? room : type.size,
       .type = &type,
-      .block = claim.spot.block};
+      .block = claim.spot.block,
+      .presumed = claim.presumed};
   if (room % type.size != 0) return object;
   if (claim.of_an_array || block.source == Block::Source::kArrayNew) {
     // Operator new[] may put the count first.
@@ -363,7 +370,10 @@ Atlas::Object* Atlas::Accept(const Claim& claim) {
       continue;
     const bool encloses = Encloses(shape, *other);
     const bool adds_array = encloses && shape.is_array && !other->is_array;
-    if (Encloses(*other, shape) && !adds_array) return other;
+    if (Encloses(*other, shape) && !adds_array) {
+      other->presumed &= !encloses;
+      return other;
+    }
     if (other->is_root) {
       // Only a class that derives from its type tells more of it.
       if (!encloses || shape.is_array ||
@@ -375,8 +385,10 @@ Atlas::Object* Atlas::Accept(const Claim& claim) {
         return nullptr;
       shape.is_root = true;
     } else if (!encloses) {
-      if (!FillsItsBlock(shape)) return nullptr;
-      block.disputed |= FillsItsBlock(*other);
+      if (!FillsItsBlock(shape) &&
+          !(other->presumed && other->size == shape.size))
+        return nullptr;
+      block.disputed |= FillsItsBlock(*other) && !other->presumed;
     }
     overlapped.push_back(other);
   }

@@ -2,7 +2,7 @@
 //
 // The object under test and the variables have their types from the debug
 // information. A block of the heap gets its own from the call that allocated
-// it, or from a typed pointer to it. Where those disagree it has none.
+// it, or from a typed pointer to it. Where pointers disagree it has none.
 
 #ifndef PLUMBLINE_STRESS_RUNTIME_ATLAS_H_
 #define PLUMBLINE_STRESS_RUNTIME_ATLAS_H_
@@ -25,6 +25,13 @@ namespace plumbline::internal {
 class Thread;
 class World;
 
+// The bits of a pointer above these are free for a tag.
+inline constexpr int kAddressBits = 48;
+
+inline std::uintptr_t WithoutHighTag(std::uint64_t pointer) {
+  return pointer % (std::uint64_t{1} << kAddressBits);
+}
+
 class Atlas {
  public:
   // Twice a step's number for its access, and one more for what follows that.
@@ -46,6 +53,9 @@ class Atlas {
     Block* block = nullptr;
     std::string name;  // Of a variable.
     bool is_root = false;
+    // Only its allocation tells its type. A pointer overrules that, since a
+    // compiler may fold the code of types that are alike.
+    bool presumed = false;
     bool is_array = false;     // On the heap. Its `type` is then an array's.
     bool superseded = false;   // It has proved to be part of another, or wrong.
     std::vector<Spot> owners;  // Of an array: the pointers to its start.
@@ -68,6 +78,9 @@ class Atlas {
   explicit Atlas(World& world) : world_(world) {}
 
   void NoteBlock(const Thread& thread, std::uintptr_t start, std::size_t size);
+  // A pointer that is stored anew does not dangle, though its value be the
+  // same.
+  void NoteStore(std::uintptr_t address, std::uintptr_t value, Time time);
   // Learns from the pointers that there are now. Returns how many it read.
   std::size_t Survey();
 
@@ -88,6 +101,7 @@ class Atlas {
     const Layout* type;
     bool of_an_array = false;
     bool may_be_an_array = false;
+    bool presumed = false;
   };
 
   // Of a pointer, by what it is a member of.

@@ -15,8 +15,6 @@
 namespace plumbline::internal {
 namespace {
 
-constexpr int kAddressBits = 48;
-
 // Reading debug information can take seconds, which must not pass for a hang of
 // the code under test.
 class OffTheClock {
@@ -82,6 +80,11 @@ bool IsOnAStack(const Heap& heap, std::uintptr_t address) {
 }  // namespace
 
 void Names::Survey() {
+  const StepRecord& step = world_.execution->step();
+  if (step.accessed() && step.access.size == sizeof(void*) &&
+      (step.wrote || step.access.kind == AccessKind::kWrite))
+    atlas_.NoteStore(AddressOf(step.access.address), step.after,
+                     TimeOfAccess());
   credit_ += 1 << 8;
   if (settled_ || credit_ < 0) return;
   const OffTheClock pause(world_.pulse);
@@ -238,9 +241,8 @@ std::string Names::ValueWords(const Layout* type, std::string_view bytes,
   if (type != nullptr && type->kind == Layout::Kind::kPointer)
     return PointerWords(bits, type->pointee(), time);
   // A number is taken for a pointer only where it could hardly be chance.
-  const std::uintptr_t address = bits % (std::uint64_t{1} << kAddressBits);
-  if (atlas_.SpotAt(address, time + 1).block != nullptr || IsMappedHigh(bits) ||
-      (type == nullptr && IsOnAStack(world_.heap, bits)))
+  if (atlas_.SpotAt(WithoutHighTag(bits), time).block != nullptr ||
+      IsMappedHigh(bits) || (type == nullptr && IsOnAStack(world_.heap, bits)))
     return PointerWords(bits, nullptr, time);
   const std::string words = type != nullptr ? ScalarWords(*type, bits) : "";
   return words.empty() ? UnsignedWords(bits) : words;
@@ -266,7 +268,7 @@ std::string Names::PointerWords(std::uint64_t value, const Layout* pointee,
   if (-value <= kFirstPage && value != 0)
     return Concat(static_cast<std::int64_t>(value));
   const std::uint64_t tag = value >> kAddressBits;
-  const std::uintptr_t address = value - (tag << kAddressBits);
+  const std::uintptr_t address = WithoutHighTag(value);
   return (address < kFirstPage
               ? "null" + PlusOffset(address)
               : TargetWords(atlas_.SpotAt(address, time), pointee)) +

@@ -239,7 +239,7 @@ TEST_F(NamesTest, WhatIsNotKnownIsNotGuessed) {
 std::atomic<int> hits;
 Slot spare_slots[2];
 Node sentinel;
-Counted* lazy = nullptr;
+Counted* volatile lazy = nullptr;
 thread_local Slot record;
 
 TEST_F(NamesTest, GlobalsStaticsAndThreadLocalsHaveTheirOwnNames) {

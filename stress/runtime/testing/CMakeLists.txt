@@ -29,14 +29,18 @@ target_compile_options(unmodified_test PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 gtest_discover_tests(unmodified_test DISCOVERY_MODE PRE_TEST
   DISCOVERY_TIMEOUT 60 PROPERTIES LABELS unmodified)
 
-# Names must not depend on what the optimiser does.
-foreach(level 0 2)
-  set(test names_O${level}_test)
-  add_executable(${test} ../names_test.cc)
+function(plumbline_names_test test source level)
+  add_executable(${test} ../${source})
   target_link_libraries(${test} PRIVATE plumbline::stress GTest::gmock GTest::gtest_main)
   plumbline_compile_options(${test})
   plumbline_instrument(${test})
-  target_compile_options(${test} PRIVATE -O${level})
-  gtest_discover_tests(${test} TEST_SUFFIX /O${level} DISCOVERY_MODE PRE_TEST
+  target_compile_options(${test} PRIVATE -${level})
+  gtest_discover_tests(${test} TEST_SUFFIX /${level} DISCOVERY_MODE PRE_TEST
     DISCOVERY_TIMEOUT 60 PROPERTIES LABELS unmodified)
-endforeach()
+endfunction()
+
+# Names must not depend on what the optimiser does.
+plumbline_names_test(names_test names_test.cc O2)
+plumbline_names_test(names_unoptimised_test names_test.cc O0)
+plumbline_names_test(stripped_test stripped_test.cc O0)
+target_link_options(stripped_test PRIVATE -s)
