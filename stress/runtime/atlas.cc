@@ -380,7 +380,8 @@ Atlas::Object* Atlas::Accept(const Claim& claim) {
           std::ranges::none_of(
               SubobjectsAt(*shape.type, other->start - shape.start),
               [other](const Subobject& part) {
-                return part.path.empty() && part.type == other->type;
+                return part.path.empty() &&
+                       IsSameType(*part.type, *other->type);
               }))
         return nullptr;
       shape.is_root = true;

@@ -77,8 +77,12 @@ void SealUnlessTransparent(Layout& type) {
 
 // "count", of "(anonymous namespace)::Next()::count".
 std::string WithoutScope(const std::string& symbol) {
-  const std::size_t colons = symbol.rfind("::");
-  return colons == std::string::npos ? symbol : symbol.substr(colons + 2);
+  int depth = 0;
+  for (std::size_t i = symbol.size(); i-- > 0;) {
+    depth += symbol[i] == '>' ? 1 : symbol[i] == '<' ? -1 : 0;
+    if (symbol[i] == ':' && depth == 0) return symbol.substr(i + 1);
+  }
+  return symbol;
 }
 
 }  // namespace
@@ -315,8 +319,9 @@ class DebugTypes::Reader {
     const Layout* value = FirstTemplateArgument(die);
     if (value == nullptr) {
       // A specialisation may not list its argument.
-      for (value = &type; value->of_a_library && !value->fields.empty() &&
-                          value->name.find("atomic") != std::string::npos;)
+      for (value = &type;
+           !value->fields.empty() &&
+           (value == &type || value->name.starts_with("__atomic"));)
         value = value->fields[0].type;
       if (value->kind == Layout::Kind::kAtomic) value = value->element;
     }
@@ -353,7 +358,7 @@ std::optional<DebugTypes::Variable> DebugTypes::VariableAt(
     variable = reader->VariableOf(*entry);
   } else if (const std::string name = Demangled(symbol.name);
              name.starts_with("guard variable for ")) {
-    variable.name = "guard of " + WithoutScope(name.substr(19));
+    variable.name = "initialisation of " + WithoutScope(name.substr(19));
   } else {
     // Without the parameters of a function.
     variable.name = WithoutScope(

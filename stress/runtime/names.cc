@@ -73,8 +73,10 @@ bool IsMappedHigh(std::uint64_t value) {
          mincore(PointerTo(value / page * page), 1, &resident) == 0;
 }
 
+// Not in its far end, whose addresses look like two small numbers side by side.
 bool IsOnAStack(const Heap& heap, std::uintptr_t address) {
-  return address - heap.start() < Heap::kBytes && !heap.IsInABlock(address);
+  return address - heap.start() < Heap::kBytes && !heap.IsInABlock(address) &&
+         address % Heap::kArenaBytes >= 1 << 22;
 }
 
 }  // namespace
@@ -242,7 +244,7 @@ std::string Names::ValueWords(const Layout* type, std::string_view bytes,
     return PointerWords(bits, type->pointee(), time);
   // A number is taken for a pointer only where it could hardly be chance.
   if (atlas_.SpotAt(WithoutHighTag(bits), time).block != nullptr ||
-      IsMappedHigh(bits) || (type == nullptr && IsOnAStack(world_.heap, bits)))
+      IsMappedHigh(bits) || IsOnAStack(world_.heap, bits))
     return PointerWords(bits, nullptr, time);
   const std::string words = type != nullptr ? ScalarWords(*type, bits) : "";
   return words.empty() ? UnsignedWords(bits) : words;
@@ -258,7 +260,7 @@ std::string Names::FieldsWords(const Layout& type, std::string_view bytes,
         words, ValueWords(field.type,
                           bytes.substr(field.offset, field.type->size), time));
   }
-  return Concat("{", words, "}");
+  return type.fields.size() == 1 ? words : Concat("{", words, "}");
 }
 
 std::string Names::PointerWords(std::uint64_t value, const Layout* pointee,
@@ -318,9 +320,9 @@ std::string Names::NameOf(const Atlas::Object& object) {
   // Two variables may have one name. The pieces of one share its type.
   const bool is_a_piece =
       object.type != nullptr && object.size < object.type->size;
-  const std::string numbered =
-      Numbered(name, is_a_piece ? AddressOf(object.type) : identity);
-  if (!numbered.ends_with("#1")) name = numbered;
+  const std::size_t number = NumberOf(
+      "variable " + name, is_a_piece ? AddressOf(object.type) : identity);
+  if (number > 1) name += Concat("~", number);
   return name;
 }
 
@@ -346,11 +348,13 @@ std::string Names::NameOfArray(const Atlas::Object& array) {
   return Numbered(noun.empty() ? "array" : noun, AddressOf(&array));
 }
 
+std::size_t Names::NumberOf(const std::string& kind, std::uintptr_t identity) {
+  std::map<std::uintptr_t, std::size_t>& numbers = numbers_[kind];
+  return numbers.try_emplace(identity, numbers.size() + 1).first->second;
+}
+
 std::string Names::Numbered(const std::string& noun, std::uintptr_t identity) {
-  std::map<std::uintptr_t, std::size_t>& numbers = numbers_[noun];
-  return Concat(
-      noun, "#",
-      numbers.try_emplace(identity, numbers.size() + 1).first->second);
+  return Concat(noun, "#", NumberOf(noun, identity));
 }
 
 }  // namespace plumbline::internal

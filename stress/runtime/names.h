@@ -4,6 +4,7 @@
 //   node#2.next          in the second Node that the report mentions
 //   ring.slots_[2].seq   in an array that one pointer has always led to
 //   hits, record@1       a global or static; thread 1's thread_local
+//   hits~2               another variable of that name
 //   block#3+16           in a block whose type is not known
 //   local#1, address#1   on a stack; in memory from before the test
 
@@ -66,6 +67,7 @@ class Names final : public Namer {
 
   std::string NameOf(const Atlas::Object& object);
   std::string NameOfArray(const Atlas::Object& array);
+  std::size_t NumberOf(const std::string& kind, std::uintptr_t identity);
   std::string Numbered(const std::string& noun, std::uintptr_t identity);
 
   World& world_;

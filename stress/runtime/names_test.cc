@@ -54,6 +54,9 @@ auto Shows(const Cells&... cells) {
   return AllOf(HasSubstr(Concat("| ", cells, " |"))...);
 }
 
+// Keeps the compiler from dropping what it points to.
+const void* volatile escaped = nullptr;
+
 struct Node {
   std::atomic<Node*> next = nullptr;
   int value = 0;
@@ -151,6 +154,7 @@ TEST_F(NamesTest, ABlockThatIsHandedOutAgainIsANewObject) {
       queue.tail = new Node;
       delete queue.tail.load();  // It dangles from here on.
       auto* slots = new std::array<Slot, 2>;
+      escaped = slots;
       (*slots)[1].seq = i;
       delete slots;
     }
@@ -248,6 +252,7 @@ TEST_F(NamesTest, GlobalsStaticsAndThreadLocalsHaveTheirOwnNames) {
         static Counted calls;
         ++hits;
         ++calls.count;
+        escaped = spare_slots;
         spare_slots[1].seq = 2;
         queue.tail = &sentinel;
         lazy = new Counted;
@@ -257,6 +262,20 @@ TEST_F(NamesTest, GlobalsStaticsAndThreadLocalsHaveTheirOwnNames) {
       Shows("update hits: 0 to 1", "update calls.count: 0 to 1",
             "write spare_slots[1].seq := 2", "write queue.tail := &sentinel",
             "update counted#1.count: 0 to 1", "update record@0.seq: 0 to 1"));
+}
+
+TEST_F(NamesTest, VariablesOfOneNameAreToldApart) {
+  EXPECT_THAT(Report<Queue>([](Queue& queue) {
+                queue.tail = new Node;
+                {
+                  static std::atomic<int> node;
+                  ++node;
+                }
+                static std::atomic<int> node;
+                node += 2;
+              }),
+              Shows("write queue.tail := node#1", "update node: 0 to 1",
+                    "update node~2: 0 to 2"));
 }
 
 TEST_F(NamesTest, AWideAtomicShowsItsMembers) {

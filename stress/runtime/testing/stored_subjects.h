@@ -124,7 +124,7 @@ void ForEachSubject(const Visit& visit) {
   once_each.round_operations = 1;
   visit("condition",
         CounterWith([](Shared& s) { return TakeInTurnByCondition(s) / 3; }),
-        once_each, "notify condition");
+        once_each, "notify shared.changed");
   once_each.threads = 2;
   visit("futex", CounterWith(TakeAndSleepOnAFutex), once_each,
         "waits for ever on futex");
