@@ -114,6 +114,7 @@ void World::Prepare(Execution& next) {
     suppressions_.ForgetSites();
     reordering.ForgetSites();
   }
+  names = names_places ? std::make_unique<Names>(*this) : nullptr;
   for (int index = 0; index < next.threads(); ++index) thread(index).Reset();
   destroyer_->Reset();
   races.Reset(next.threads(), venue.rules.weak || next.rules().weak);
@@ -166,7 +167,8 @@ void World::OnRace(const Race& race) {
               race.earlier.thread,
               Writes(race.earlier.touch) ? " wrote" : " read", " (",
               Locate(race.earlier.place),
-              "), and neither happens before the other"),
+              "), and neither happens before the other",
+              PlaceClause(race.address)),
        Fault::Kind::kRace});
 }
 

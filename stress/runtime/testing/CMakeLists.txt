@@ -39,3 +39,19 @@ plumbline_instrument(weak_memory_test)
 target_compile_options(weak_memory_test PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 gtest_discover_tests(weak_memory_test DISCOVERY_MODE PRE_TEST
   DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES PROPERTIES LABELS unmodified)
+
+function(plumbline_names_test test source level)
+  add_executable(${test} ../${source})
+  target_link_libraries(${test} PRIVATE plumbline::stress GTest::gmock GTest::gtest_main)
+  plumbline_compile_options(${test})
+  plumbline_instrument(${test})
+  target_compile_options(${test} PRIVATE -${level})
+  gtest_discover_tests(${test} TEST_SUFFIX /${level} DISCOVERY_MODE PRE_TEST
+    DISCOVERY_TIMEOUT 60 PROPERTIES LABELS unmodified)
+endfunction()
+
+# Names must not depend on what the optimiser does.
+plumbline_names_test(names_test names_test.cc O2)
+plumbline_names_test(names_unoptimised_test names_test.cc O0)
+plumbline_names_test(stripped_test stripped_test.cc O0)
+target_link_options(stripped_test PRIVATE -s)
