@@ -5,22 +5,16 @@
 
 #include <unistd.h>
 
-#include <cstdlib>
-#include <string_view>
+#include "plumbline/core/base/environment.h"
 
 namespace plumbline::internal {
 
-inline std::string_view EnvironmentVariable(const char* name) {
-  const char* value = std::getenv(name);  // NOLINT(concurrency-mt-unsafe)
-  return value != nullptr ? value : "";
-}
-
 inline bool TakesEscapes(int descriptor) {
-  return isatty(descriptor) != 0 && EnvironmentVariable("TERM") != "dumb";
+  return isatty(descriptor) != 0 && FromEnvironment("TERM") != "dumb";
 }
 
 inline bool WantsColour() {
-  return TakesEscapes(STDOUT_FILENO) && EnvironmentVariable("NO_COLOR").empty();
+  return TakesEscapes(STDOUT_FILENO) && FromEnvironment("NO_COLOR").empty();
 }
 
 }  // namespace plumbline::internal

@@ -68,7 +68,6 @@ class ExhaustiveStrategy : public Strategy, private Luck {
   bool exhausted() const override { return exhausted_; }
   std::set<std::string> bounds() const override { return bounds_; }
   bool broke_new_ground() const override { return new_ground_; }
-  bool limited_spurious() const override { return limited_spurious_; }
   std::uint64_t max_flips() const override { return max_flips_; }
 
   Ending RunNext(Execution& execution,
@@ -343,7 +342,10 @@ class ExhaustiveStrategy : public Strategy, private Luck {
         sleeper != trail_[node].asleep.end() ? sleeper->since + 1 : 0;
     if (thread.at_call) liberties_[move.thread] = {};
     const StepRecord& step = execution.Step(move.thread);
-    if (step.chooses_a_store && step.source < oldest_store_) return false;
+    // A step that faults has no source.
+    if (step.chooses_a_store && step.source < oldest_store_ &&
+        !execution.fault().has_value())
+      return false;
     if (key_is_used_) key_.NoteStep(execution, step);
     AddToFingerprint(execution, step);
     if (execution.instrumented() && step.accessed()) {
@@ -413,7 +415,9 @@ class ExhaustiveStrategy : public Strategy, private Luck {
   bool IsSpurious(const Execution& execution) override {
     if (!execution.host().venue.rules.weak) return false;
     bool& spent = liberties_[execution.actor()].spurious;
-    limited_spurious_ |= spent;
+    if (spent)
+      execution.host().NoteProviso(
+          "Each call had at most one spurious failure or wake-up.");
     return !spent && (spent = Branch(2) == 1);
   }
 
@@ -456,7 +460,6 @@ class ExhaustiveStrategy : public Strategy, private Luck {
   std::uint64_t max_flips_;
   std::uint64_t subtrees_ = 0;
   bool weak_ = false;
-  bool limited_spurious_ = false;
 
   std::vector<Node> trail_;
   StateKey key_;

@@ -18,7 +18,6 @@ struct Explored {
   // Of a failure in instrumented code, which is run again in a fresh process
   // before it is believed.
   std::optional<Replayed> replayed;
-  bool limited_spurious = false;  // See Strategy.
 };
 
 // It searches, shrinks, confirms, and puts any fix in the history's header.

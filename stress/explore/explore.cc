@@ -83,8 +83,8 @@ class Exploration {
       report_.result.reason =
           Concat(kInterrupted, ", with no violation so far");
     }
-    return Explored{std::move(report_), std::move(replayed_),
-                    tally->limited_spurious};
+    if (report_.complete) report_.provisos = std::move(tally->provisos);
+    return Explored{std::move(report_), std::move(replayed_)};
   }
 
  private:
@@ -131,10 +131,13 @@ class Exploration {
     const bool violation = found.result.verdict == Verdict::kViolation;
     if (options_.shrink && violation) {
       const Failure shrunk = Shrink(venue_, options_, found);
-      if (Confirm(shrunk).ok()) {
-        if (has_weak_orders) AddFix({shrunk, found});
+      // Unseen code may cast doubt on it, and none on the one that was found.
+      if (Confirm(shrunk).ok() &&
+          report_.result.verdict == Verdict::kViolation) {
+        if (has_weak_orders && venue_.rules.weak) AddFix({shrunk, found});
         return;
       }
+      replayed_.reset();
     }
     const absl::Status confirmed = Confirm(found);
     if (confirmed.ok()) return;
@@ -145,8 +148,6 @@ class Exploration {
   }
 
   void AddFix(std::vector<Failure> failures) {
-    if (!venue_.rules.weak || report_.result.verdict != Verdict::kViolation)
-      return;
     AttachFix(SuggestFix(venue_, options_, report_.operations_each,
                          report_.schedules, std::move(failures)),
               report_.history);

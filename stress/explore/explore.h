@@ -104,6 +104,9 @@ struct ExploreReport {
   std::uint64_t max_flips = 0;  // The bound that applied last.
 
   std::chrono::duration<double> elapsed{};  // Without the shrinking.
+
+  // What a complete search took for granted, a sentence each.
+  std::vector<std::string> provisos{};
 };
 
 absl::StatusOr<ExploreReport> Explore(const Target& target,

@@ -415,6 +415,22 @@ TEST(ReplayTest, AMalformedScheduleIsAnError) {
   }
 }
 
+TEST(ReplayTest, LibertiesAreStoredAndBadOnesAreErrors) {
+  Schedule schedule = {.threads = {{.operations = 1,
+                                    .lags = {{2, 0, 0}, {3, 0, 1}},
+                                    .spurious = {1, 3}}},
+                       .moves = {{0}, {0}, {0}},
+                       .checks = "---",
+                       .rules = {.version = Rules::kLatest, .weak = true}};
+  EXPECT_EQ(Must(Schedule::FromValue(schedule.ToValue())), schedule);
+  std::swap(schedule.threads[0].spurious[0], schedule.threads[0].spurious[1]);
+  EXPECT_THAT(ErrorOf(Schedule::FromValue(schedule.ToValue())),
+              HasSubstr("spurious is a list of steps, in order"));
+  schedule.threads[0].lags[1].store_thread = -1;
+  EXPECT_THAT(ErrorOf(Schedule::FromValue(schedule.ToValue())),
+              HasSubstr("lags are a list"));
+}
+
 // Two calls that both return 0 are a lost update only if they overlap.
 TEST(ReplayTest, FindsAScheduleForAHistoryOrSaysThatThereIsNone) {
   const auto search = [](Stamp first_return) {

@@ -57,7 +57,7 @@ class FixFinder {
   }
 
   static constexpr const char* kNoOrderHelps =
-      "No memory order helps: the test also fails if every atomic is seq_cst.";
+      "No memory order helps: it also fails with all of yours seq_cst.";
 
  private:
   struct Fix {

@@ -45,7 +45,9 @@ struct Footprint {
     const bool overlaps =
         std::max(first, other.first) < std::min(end, other.end) &&
         !SharesAnAtomic(other);
+    // Even a load makes an atomic of another size forget its older stores.
     return (writes && (overlaps || other.reads_anywhere)) ||
+           (overlaps && chooses_a_store && other.chooses_a_store) ||
            (returns && other.calls) || (freed & other.allocated) != 0 ||
            (annotates && other.annotates);
   }

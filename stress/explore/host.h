@@ -142,6 +142,9 @@ class Host {
   void NoteBound(std::string_view bound) {
     if (!bounds.contains(bound)) bounds.emplace(bound);
   }
+  void NoteProviso(std::string_view sentence) {
+    if (!provisos.contains(sentence)) provisos.emplace(sentence);
+  }
 
   const Venue& venue;
   Pulse& pulse;
@@ -150,6 +153,7 @@ class Host {
   std::uint64_t work = 0;
   // What it has left unexplored so far; see ExploreReport::bounds.
   std::set<std::string, std::less<>> bounds;
+  std::set<std::string, std::less<>> provisos;
   std::set<std::string> unseen;
   // Whether it may skip work on a guess. Where one proves wrong it throws
   // WrongGuess, and guesses so no more; all that ran before was still right.

@@ -42,15 +42,12 @@ const char* OrderInBrackets(std::memory_order order) {
   }
 }
 
-// Empty if the step met the newest store.
-std::string LagInWords(const StepRecord& step) {
-  if (!step.lag.has_value()) return "";
-  if (Stores(step)) return Concat("ordered before step ", step.lag->missed);
-  return Concat("STALE: ",
-                step.lag->follows == 0
-                    ? "initial value"
-                    : Concat("from step ", step.lag->follows),
-                ", missed step ", step.lag->missed);
+std::string LagInWords(const StepRecord::Lag& lag, bool stores) {
+  if (stores) return Concat("ordered before step ", lag.missed);
+  return Concat(
+      "STALE: ",
+      lag.follows == 0 ? "initial value" : Concat("from step ", lag.follows),
+      ", missed step ", lag.missed);
 }
 
 // Reads each file once.
@@ -104,10 +101,7 @@ void Interleaving::NoteStep(const Execution& execution,
     Row& row = add("");
     DescribeAccess(step, row);
     TraceStores(step, row);
-    if (const std::string lag = LagInWords(step); !lag.empty()) {
-      if (Stores(step)) row.remark = lag;
-      add("    " + lag);
-    }
+    if (step.lag.has_value()) add("    " + LagInWords(*step.lag, Stores(step)));
   }
   if (step.flips > 0) {
     const std::string& coins = execution.schedule().threads[step.thread].coins;
@@ -218,24 +212,10 @@ std::vector<TracedStep> Interleaving::Steps() const {
   for (const Row& row : rows_) {
     if (!row.is_access) continue;
     std::string text(absl::StripLeadingAsciiWhitespace(Cell(row)));
-    if (!row.remark.empty()) text += ", " + row.remark;
     steps.push_back({row.step, row.thread, std::move(text), row.source,
                      files.TextOf(row.line), row.reads_from, row.missed});
   }
   return steps;
-}
-
-std::vector<Annotation> Interleaving::Accesses() const {
-  std::vector<Annotation> accesses;
-  for (const Row& row : rows_) {
-    if (row.source.empty()) continue;
-    const auto stamp = static_cast<Stamp>(2 * row.step);
-    const std::string text = Cell(row);
-    accesses.push_back({row.thread, stamp, stamp,
-                        Concat(text.substr(text.find_first_not_of(' ')), " (",
-                               row.source, ")")});
-  }
-  return accesses;
 }
 
 std::vector<std::string> Interleaving::Lines() const {

@@ -11,7 +11,6 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
-#include "plumbline/core/annotations.h"
 #include "plumbline/core/traced_step.h"
 #include "plumbline/stress/explore/execution.h"
 #include "plumbline/stress/explore/namer.h"
@@ -33,8 +32,7 @@ class Interleaving {
   // Only threads that moved get a column.
   std::vector<std::string> Lines() const;
 
-  // The accesses, at the stamps of their steps.
-  std::vector<Annotation> Accesses() const;
+  // The accesses.
   std::vector<TracedStep> Steps() const;
 
  private:
@@ -58,7 +56,6 @@ class Interleaving {
     std::string source;
     // For its TracedStep.
     Namer::SourceLine line;
-    std::string remark;  // What `missed` does not tell.
     std::optional<std::uint64_t> reads_from;
     std::optional<std::uint64_t> missed;
   };

@@ -94,11 +94,11 @@ TEST_F(InterleavingTest, AStepThatLagsIsMarkedAndDoesNotBecomeTheNewest) {
                   "4    |   read atomic = 2                       | box.h:7",
                   "     |     STALE: from step 3, missed step 1   |",
                   "5    |   read atomic = 1                       | box.h:7"));
-  EXPECT_THAT(Traced(),
-              ElementsAre("write atomic := 1 (release)",
-                          "read atomic = 0 (relaxed) <0 !1",
-                          "write atomic := 2, ordered before step 1",
-                          "read atomic = 2 <3 !1", "read atomic = 1 <1"));
+  EXPECT_THAT(
+      Traced(),
+      ElementsAre("write atomic := 1 (release)",
+                  "read atomic = 0 (relaxed) <0 !1", "write atomic := 2 !1",
+                  "read atomic = 2 <3 !1", "read atomic = 1 <1"));
 }
 
 TEST_F(InterleavingTest, AFailedExchangeStoresNothing) {

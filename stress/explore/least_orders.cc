@@ -38,8 +38,10 @@ class OrderSearch {
     for (std::uint64_t round = 0; round < kMostRounds && Effort() < kMostEffort;
          ++round) {
       if (!Saturate()) return {kNoneHelps, sites_, std::move(failures_)};
+      const std::size_t known = sites_.size();
       TakeTheCheapest();
-      if (!Sample(operations, round))
+      // A site that only a weaker run reaches may offer a cheaper change.
+      if (sites_.size() == known && !Sample(operations, round))
         return {kFound, sites_, std::move(failures_)};
     }
     return {kGaveUp, sites_, std::move(failures_)};

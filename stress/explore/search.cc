@@ -137,7 +137,7 @@ class BatchRunner {
       bounds.insert(host_.bounds.begin(), host_.bounds.end());
     tally_.bounds.assign(bounds.begin(), bounds.end());
     tally_.max_flips = strategy->max_flips();
-    tally_.limited_spurious = strategy->limited_spurious();
+    tally_.provisos.assign(host_.provisos.begin(), host_.provisos.end());
     tally_.exhausted = strategy->exhausted();
     const bool more = tally_.schedules == size && tally_.error.ok() &&
                       !tally_.failure.has_value();
@@ -290,7 +290,7 @@ class SearchLeader {
     counts.weak_orders |= part.counts.weak_orders;
     total_.bounds = std::move(part.bounds);
     total_.max_flips = part.max_flips;
-    total_.limited_spurious = part.limited_spurious;
+    total_.provisos = std::move(part.provisos);
     total_.exhausted = part.exhausted;
     total_.witnesses = std::move(part.witnesses);
     if (part.sample.has_value()) total_.sample = std::move(part.sample);

@@ -26,8 +26,8 @@ namespace plumbline::internal {
 struct SearchTally {
   auto Fields() {
     return std::tie(schedules, operations, effort, counts, limit, bounds,
-                    max_flips, limited_spurious, exhausted, failure, sample,
-                    witnesses, error);
+                    max_flips, provisos, exhausted, failure, sample, witnesses,
+                    error);
   }
 
   std::uint64_t schedules = 0;
@@ -37,7 +37,7 @@ struct SearchTally {
   std::string limit{};                // That ended it, if one did.
   std::vector<std::string> bounds{};  // That cut it on the way.
   std::uint64_t max_flips = 0;
-  bool limited_spurious = false;
+  std::vector<std::string> provisos{};
   bool exhausted = false;
   std::optional<Failure> failure{};
   std::optional<Failure> sample{};  // A late schedule, to show if none fails.

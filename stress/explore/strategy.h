@@ -32,8 +32,6 @@ class Strategy {
   // Whether the last schedule went a new way through the code, if it keeps
   // track.
   virtual bool broke_new_ground() const { return false; }
-  // Whether a call could have had more than its one spurious event.
-  virtual bool limited_spurious() const { return false; }
   virtual std::uint64_t max_flips() const { return 0; }
 };
 

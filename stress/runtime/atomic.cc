@@ -5,6 +5,7 @@
 
 #include "plumbline/stress/runtime/atomic_step.h"
 #include "plumbline/stress/runtime/entry.h"
+#include "plumbline/stress/runtime/world.h"
 
 // NOLINTBEGIN(bugprone-reserved-identifier,bugprone-macro-parentheses,readability-identifier-naming)
 namespace plumbline::internal {
@@ -16,6 +17,10 @@ __extension__ using Uint128 = unsigned __int128;
 constexpr std::memory_order GivenOrder(int order) {
   return static_cast<std::memory_order>(order & 0xff);
 }
+
+// Of a compare-exchange. Clang has one form for both, which tells success by
+// the value alone.
+enum class Form : std::uint8_t { kStrong, kWeak, kEither };
 
 // `act(cell)` does it with plain accesses, since no other thread is running.
 template <typename Act>
@@ -35,18 +40,23 @@ template <typename Act>
 // One that fails is a load, with its own order, and then writes `expected`.
 [[gnu::always_inline]] inline bool CompareExchangeStep(
     const void* caller, volatile void* atomic, std::size_t size, void* expected,
-    const void* desired, int order, int failure, bool is_weak) {
+    const void* desired, int order, int failure, Form form) {
   const InRuntime runtime(caller);
   Thread& thread = *runtime.thread;
   // As a rule it is a local, which no other thread can see.
   const bool shared =
       AddressOf(expected) - AddressOf(__builtin_frame_address(0)) > 1 << 20;
   if (shared) thread.Check(expected, size, Touch::kRead);
+  if (form == Form::kEither && thread.world.venue.proves &&
+      thread.world.venue.rules.weak)
+    thread.world.NoteProviso(
+        "Clang hides which compare-exchanges are weak, so none failed "
+        "spuriously.");
   AtomicStep step(
       thread,
       {const_cast<void*>(atomic), static_cast<std::uint32_t>(size), true, true,
        GivenOrder(order), expected, GivenOrder(failure)},
-      is_weak);
+      form == Form::kWeak);
   void* const cell = step.cell();
   const bool swapped =
       !step.fails_anyway() && std::memcmp(cell, expected, size) == 0;
@@ -63,10 +73,10 @@ template <typename T>
                                                    volatile T* atomic,
                                                    T* expected, T desired,
                                                    int order, int failure,
-                                                   bool is_weak) {
+                                                   Form form) {
   if (under_test != nullptr)
     return CompareExchangeStep(caller, atomic, sizeof(T), expected, &desired,
-                               order, failure, is_weak);
+                               order, failure, form);
   return __atomic_compare_exchange_n(atomic, expected, desired, false,
                                      __ATOMIC_SEQ_CST, __ATOMIC_SEQ_CST);
 }
@@ -102,11 +112,11 @@ template <typename T>
                });                                                            \
     return old;                                                               \
   }
-#define PLUMBLINE_COMPARE_EXCHANGE(bits, T, strength, is_weak)               \
+#define PLUMBLINE_COMPARE_EXCHANGE(bits, T, strength, form)                  \
   PLUMBLINE_ENTRY int __tsan_atomic##bits##_compare_exchange_##strength(     \
       volatile T* atomic, T* expected, T value, int order, int failure) {    \
     return CompareExchange(PLUMBLINE_CALLER, atomic, expected, value, order, \
-                           failure, is_weak)                                 \
+                           failure, Form::form)                              \
                ? 1                                                           \
                : 0;                                                          \
   }
@@ -127,11 +137,11 @@ template <typename T>
   PLUMBLINE_ENTRY T __tsan_atomic##bits##_compare_exchange_val(               \
       volatile T* atomic, T expected, T value, int order, int failure) {      \
     CompareExchange(PLUMBLINE_CALLER, atomic, &expected, value, order,        \
-                    failure, false);                                          \
+                    failure, Form::kEither);                                  \
     return expected;                                                          \
   }                                                                           \
-  PLUMBLINE_COMPARE_EXCHANGE(bits, T, strong, false)                          \
-  PLUMBLINE_COMPARE_EXCHANGE(bits, T, weak, true)                             \
+  PLUMBLINE_COMPARE_EXCHANGE(bits, T, strong, kStrong)                        \
+  PLUMBLINE_COMPARE_EXCHANGE(bits, T, weak, kWeak)                            \
   PLUMBLINE_UPDATE(bits, T, exchange, __atomic_exchange_n, value)             \
   PLUMBLINE_UPDATE(bits, T, fetch_add, __atomic_fetch_add, old + value)       \
   PLUMBLINE_UPDATE(bits, T, fetch_sub, __atomic_fetch_sub, old - value)       \
@@ -183,7 +193,7 @@ PLUMBLINE_REPLACE(bool, __atomic_compare_exchange,
     return original___atomic_compare_exchange(size, atomic, expected, in, order,
                                               failure);
   return CompareExchangeStep(PLUMBLINE_CALLER, atomic, size, expected, in,
-                             order, failure, false);
+                             order, failure, Form::kStrong);
 }
 
 PLUMBLINE_ENTRY void __tsan_atomic_thread_fence(int order) {

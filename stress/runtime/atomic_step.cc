@@ -22,16 +22,9 @@ bool AlwaysMeetsTheNewest(const void* cell) {
 // libstdc++ loads both counts of a shared_ptr at once, as a shortcut. Older
 // values would only send it the long way.
 bool IsInASharedPointer(const Thread& thread) {
-  constexpr std::size_t kDeepest = 3;
-  std::vector<std::uintptr_t> stack =
-      thread.sites.StackOf(thread.sites.Child(thread.frame, thread.caller));
-  stack.resize(std::min(stack.size(), kDeepest));
-  for (const std::uintptr_t address : stack) {
-    for (const SourceFrame& frame : thread.world.symbols.FramesAt(address)) {
-      if (frame.file.ends_with("/shared_ptr_base.h")) return true;
-    }
-  }
-  return false;
+  const std::vector<SourceFrame>& frames =
+      thread.world.symbols.FramesAt(thread.caller);
+  return !frames.empty() && frames[0].file.ends_with("/shared_ptr_base.h");
 }
 
 [[gnu::noinline]] void NoteBounds(const Thread& thread, WeakMemory& memory) {
@@ -46,7 +39,7 @@ std::memory_order Stronger(std::memory_order order, Strength added) {
   return OrderOf(static_cast<Strength>(StrengthOf(order) | added));
 }
 
-void FenceAsGiven(Thread& thread, std::memory_order order) {
+[[gnu::noinline]] void FenceAsGiven(Thread& thread, std::memory_order order) {
   if (thread.watched && Acquires(order)) UnseenWatch::OnAcquire(thread);
   if (thread.watched && Releases(order)) UnseenWatch::OnRelease(thread);
   if (WeakMemory* memory = thread.weak_memory()) {
@@ -54,7 +47,7 @@ void FenceAsGiven(Thread& thread, std::memory_order order) {
   } else if (HappensBefore* edges = thread.order()) {
     edges->Fence(thread.index, order);
   } else if (thread.is_weak) {
-    thread.world.memory.Settle();
+    thread.SettleMemory();
   }
 }
 

@@ -14,11 +14,15 @@ bool PassesOnItsOrder(std::string_view file) {
 }
 
 bool IsTheUsersToChange(World& world, std::uint32_t site) {
+  bool innermost = true;
   for (const std::uintptr_t address : world.sites.StackOf(site)) {
     if (IsInAnEntry(address)) continue;
     for (const SourceFrame& frame : world.symbols.FramesAt(address)) {
       if (!IsLibraryFile(frame.file)) return true;
-      if (!PassesOnItsOrder(frame.file)) return false;
+      // atomic::wait has accesses of its own, and calls back for the user's.
+      const bool calls_back = !std::exchange(innermost, false) &&
+                              frame.file.ends_with("/atomic_wait.h");
+      if (!calls_back && !PassesOnItsOrder(frame.file)) return false;
     }
   }
   return false;

@@ -196,9 +196,8 @@ bool Thread::AwaitTurn(const Intent& intent) {
     return false;
   execution().BeforeAccess(access);
   if (intent.cell != Cell::kHeap) ++steps;
-  // What this step would have made visible is not known.
   if (ignores_order != 0 && is_weak) [[unlikely]]
-    memory_.Settle();
+    SettleMemory();
   CountWork();
   return true;
 }
@@ -245,6 +244,11 @@ void Thread::CheckFree(std::uintptr_t address, std::size_t size) {
 
 void Thread::Reuse(const void* block) const {
   if (is_weak) races_.order().SeeReleased(index, AddressOf(block) - 1);
+}
+
+void Thread::SettleMemory() const {
+  host_.NoteBound("old stores");
+  memory_.Settle();
 }
 
 void Thread::Yield() {

@@ -164,6 +164,8 @@ class Thread final : public ThreadState, private Driver, private AccessHook {
   WeakMemory* weak_memory() const {
     return is_weak && ignores_order == 0 ? &memory_ : nullptr;
   }
+  // Makes all stores visible, for a step whose edges are not known.
+  [[gnu::noinline]] void SettleMemory() const;
   // As a lock does, through the byte at `object`.
   void Acquire(std::uintptr_t object) const;
   void Release(std::uintptr_t object) const;
@@ -174,16 +176,17 @@ class Thread final : public ThreadState, private Driver, private AccessHook {
   std::uint64_t Noise();
 
   // These end the schedule: the first as a violation, the second as an error.
-  [[noreturn]] void Fail(std::string reason,
-                         Fault::Kind kind = Fault::Kind::kOther) const;
+  [[noreturn, gnu::noinline]] void Fail(
+      std::string reason, Fault::Kind kind = Fault::Kind::kOther) const;
   [[noreturn]] void Refuse(std::string_view why) const;
-  [[noreturn]] void FailOnFreed(std::uintptr_t address, Touch touch) const;
+  [[noreturn, gnu::noinline]] void FailOnFreed(std::uintptr_t address,
+                                               Touch touch) const;
 
   // Runs `body` as code under test, from the runtime.
   void UnderTest(absl::FunctionRef<void()> body);
 
   CodePlace Here() const { return {caller, frame}; }
-  std::string Where() const;
+  [[gnu::noinline]] std::string Where() const;
   std::string Name() const { return NameOfActor(execution().actor()); }
   Execution& execution() const { return *host_.execution; }
   // Of the Rules.
@@ -200,14 +203,14 @@ class Thread final : public ThreadState, private Driver, private AccessHook {
   std::vector<std::pair<pthread_key_t, void*>> specifics;
 
  private:
-  bool IsTheHarnesses(const Access& access) const;
+  [[gnu::noinline]] bool IsTheHarnesses(const Access& access) const;
   template <typename Body>
   void RunUnderTest(const Body& body);
   void Breathe();
   void CountWork() {
     host_.work += kFullBreath - std::exchange(breath, kFullBreath);
   }
-  void TestGuesses(std::uintptr_t address, Touch touch) const;
+  [[gnu::noinline]] void TestGuesses(std::uintptr_t address, Touch touch) const;
   void Begin(bool by_itself);
   void SetUp();
   void Play(const std::function<void(Worker& worker)>& part,

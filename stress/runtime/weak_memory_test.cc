@@ -13,12 +13,12 @@
 #include <array>
 #include <atomic>
 #include <chrono>
-#include <cstdlib>
 #include <iterator>
 #include <string>
 #include <vector>
 
 #include "absl/strings/str_join.h"
+#include "plumbline/core/base/environment.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/testing/test_support.h"
 #include "plumbline/stress/explore/explore.h"
@@ -30,13 +30,8 @@
 namespace plumbline::internal::litmus {
 namespace {
 
-std::string Setting(const char* name, const char* otherwise) {
-  const char* value = std::getenv(name);  // NOLINT(concurrency-mt-unsafe)
-  return value != nullptr && *value != '\0' ? value : otherwise;
-}
-
 std::uint64_t Seed() {
-  return std::stoull(Setting("PLUMBLINE_LITMUS_SEED", "1"));
+  return std::stoull(FromEnvironment("PLUMBLINE_LITMUS_SEED", "1"));
 }
 
 // Instrumented code hands the runtime an order that is not a constant as it is.
@@ -158,8 +153,9 @@ class WeakMemoryTest : public ::testing::TestWithParam<Mode> {
   // A sample gives only outcomes of the model, and a search gives them all.
   void Check(const Row& row) {
     const std::size_t threads = row.program.threads.size();
-    const bool audited =
-        checked_++ % std::stoull(Setting("PLUMBLINE_LITMUS_AUDIT", "64")) == 0;
+    const bool audited = checked_++ % std::stoull(FromEnvironment(
+                                          "PLUMBLINE_LITMUS_AUDIT", "64")) ==
+                         0;
     OutcomeSet seen;
     const absl::StatusOr<ExploreReport> report =
         Explore(TargetFor(row.program, audited),
@@ -231,11 +227,12 @@ TEST_P(WeakMemoryTest, FollowsTheLitmusTable) {
 }
 
 TEST_P(WeakMemoryTest, FollowsTheOracleOnRandomPrograms) {
-  if (const std::string text = Setting("PLUMBLINE_LITMUS", ""); !text.empty())
+  if (const std::string text = FromEnvironment("PLUMBLINE_LITMUS", "");
+      !text.empty())
     return Check(RowFor(Must(Parse(text))));
   const char* const usual = kOptimised && Weak() ? "100" : "20";
   const std::uint64_t programs =
-      std::stoull(Setting("PLUMBLINE_LITMUS_PROGRAMS", usual));
+      std::stoull(FromEnvironment("PLUMBLINE_LITMUS_PROGRAMS", usual));
   Random random(Seed());
   for (std::uint64_t i = 0; i < programs && !HasSaidEnough(); ++i)
     Check(RowFor(TellingProgram(random)));

@@ -174,8 +174,8 @@ absl::Status ExploreSubject(const Plan& plan, const TestOptions& options,
           : Printable(", bounded by " + absl::StrJoin(run.bounds, " and ")),
       ")\n");
   if (report.passed()) {
-    if (run.complete && explored->limited_spurious)
-      report.text += "Each call had at most one spurious failure or wake-up.\n";
+    for (const std::string& proviso : run.provisos)
+      report.text += proviso + '\n';
     return absl::OkStatus();
   }
 
