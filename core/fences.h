@@ -25,8 +25,9 @@ inline void InstructionFence() {
 // Waits until every core can see this thread's earlier stores.
 inline void DrainStores() {
 #if defined(__x86_64__)
-  // A locked no-op is the full fence that compilers emit; mfence is slower.
-  asm volatile("lock orq $0, -8(%%rsp)" ::: "memory", "cc");
+  // As Intel's manual says under RDTSC. A locked no-op is cheaper, but orders
+  // only accesses: AMD's Zen 2 reads the counter with the store still unseen.
+  asm volatile("mfence" ::: "memory");
 #elif defined(__aarch64__)
   asm volatile("dsb ish" ::: "memory");
 #else
