@@ -119,7 +119,7 @@ TEST(GalleryTest, LockOrder) {
 }
 TEST(GalleryTest, LostWakeUp) {
   ExpectFaultAndFix(LatchSubject<false>(), LatchSubject<true>(),
-                    "notify condition");
+                    "notify latch.opened_");
 }
 TEST(GalleryTest, TornSize) {
   ExpectFaultAndFix(GaugeSubject<false>(), GaugeSubject<true>(), "gauge.h:");

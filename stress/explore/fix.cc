@@ -57,7 +57,7 @@ class FixFinder {
   }
 
   static constexpr const char* kNoOrderHelps =
-      "No memory order helps: it also fails with all of yours seq_cst.";
+      "No memory order helps: it fails even if all of yours are seq_cst.";
 
  private:
   struct Fix {

@@ -58,6 +58,7 @@ struct Fault {
   enum class Kind : std::uint8_t {
     kOther,
     kRace,
+    kInvariant,
     kCrash,
     kStuck,  // In one step, for the hang timeout.
     kDeath,  // Of the worker.

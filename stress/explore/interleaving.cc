@@ -176,8 +176,8 @@ void Interleaving::TraceStores(const StepRecord& step, Row& row) {
   if (access.verb != nullptr || (access.site != 0 && row.name != "atomic"))
     return;
   const std::size_t life = namer_ != nullptr ? namer_->LifeOf(access) : 0;
-  if (access.kind != AccessKind::kWrite && step.lag.has_value()) {
-    row.reads_from = step.lag->follows;
+  if (step.lag.has_value()) {
+    if (access.kind != AccessKind::kWrite) row.reads_from = step.lag->follows;
     row.missed = step.lag->missed;
   } else if (access.kind != AccessKind::kWrite) {
     // A cell that has been made anew has a starting value again.

@@ -37,6 +37,12 @@ auto SizeOf(const Failure& failure) {
                     schedule.moves.size());
 }
 
+// An invariant may count on every thread's part, as it can in any real round.
+bool MayBeForWantOfAThread(const Failure& failure) {
+  return failure.fault == Fault::Kind::kInvariant &&
+         std::ranges::count(failure.schedule.Operations(), 0U) > 0;
+}
+
 class Shrinker {
  public:
   Shrinker(Host& host, const ExploreOptions& options, Failure failure)
@@ -59,7 +65,7 @@ class Shrinker {
     if (!failure.has_value() || failure->ending != best_.ending ||
         failure->fault != best_.fault ||
         failure->awaits_a_call != best_.awaits_a_call ||
-        SizeOf(*failure) >= SizeOf(best_)) {
+        MayBeForWantOfAThread(*failure) || SizeOf(*failure) >= SizeOf(best_)) {
       return false;
     }
     best_ = *std::move(failure);

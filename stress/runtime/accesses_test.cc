@@ -80,7 +80,7 @@ TEST_F(AccessesTest, AtomicsOfDifferentSizesMeetWhereTheyOverlap) {
                                       if (whole(h) != 0) ++h.item;
                                     }),
                        Everything()),
-              Proved());
+              AllOf(Passed(), HasSubstr("bounded by mixed sizes)")));
   // Only the store between the two loads shows it.
   const auto twice = [=](Halves& h) {
     if (const std::uint64_t first = whole(h); whole(h) != first) std::abort();

@@ -18,6 +18,13 @@
 extern "C" void AnnotateIgnoreSyncBegin(const char* file, int line);
 extern "C" void AnnotateIgnoreSyncEnd(const char* file, int line);
 
+#if defined(__x86_64__)
+// Outside Plumbline's namespace, or it would be taken for the harness.
+[[gnu::noinline]] static void FenceInAssembly() {
+  asm volatile("mfence" ::: "memory");
+}
+#endif
+
 namespace plumbline::internal {
 namespace {
 
@@ -114,10 +121,7 @@ TEST_F(LibertiesTest, MemoryIsWeakWithRacesOffAndStillOrdered) {
 #if defined(__x86_64__)
 TEST_F(LibertiesTest, AStaleReadAcrossAFenceInAssemblyIsUndecided) {
   EXPECT_THAT(
-      Explored(StoreBuffering([] {
-                 asm volatile("mfence" ::: "memory");
-               }),
-               Everything()),
+      Explored(StoreBuffering(FenceInAssembly), Everything()),
       AllOf(HasSubstr(": undecided ("), HasSubstr("the inline assembly at")));
 }
 
@@ -132,7 +136,7 @@ TEST_F(LibertiesTest, ShrinkingDoesNotTradeACertainFailureForThatDoubt) {
         const int i = me.index();
         if (v.calls[i]++ > 0) return;
         v.raised[i].store(1, release);
-        asm volatile("mfence" ::: "memory");
+        FenceInAssembly();
         v.saw_the_other[i] = v.raised[1 - i].load(acquire) == 1;
       },
       [](int&) {});
@@ -236,18 +240,6 @@ TEST_F(LibertiesTest, ALargeAtomicIsStaleAsAWhole) {
               Proved());
   EXPECT_THAT(holding([](Box& box) { return box.seen.low == 2; }),
               Found("STALE"));
-}
-
-TEST_F(LibertiesTest, MixedSizesLeaveASearchIncomplete) {
-  const auto half = [](std::uint64_t& word) {
-    __atomic_store_n(reinterpret_cast<std::uint32_t*>(&word), 1,
-                     __ATOMIC_RELAXED);
-  };
-  const auto whole = [](std::uint64_t& word) {
-    __atomic_fetch_add(&word, 2, __ATOMIC_RELAXED);
-  };
-  EXPECT_THAT(Explored(Pair<std::uint64_t>(half, whole), Everything()),
-              AllOf(Passed(), HasSubstr("bounded by mixed sizes")));
 }
 
 // Both threads get in only by a stale read.

@@ -17,6 +17,16 @@ bool HasAny(std::string_view text,
   });
 }
 
+// They have lines only if Plumbline itself was built with -g.
+bool IsOneOfOurSources(std::string_view path) {
+  constexpr std::string_view kThisFile = __FILE__;
+  constexpr std::string_view kFolder =
+      kThisFile.substr(0, kThisFile.rfind("runtime/"));
+  return path.starts_with(kFolder) &&
+         !HasAny(path.substr(kFolder.size()),
+                 {"_test.", "_benchmark.", "testing/"});
+}
+
 }  // namespace
 
 Symbols::Symbols(const Modules& modules, std::atomic<bool>& is_under_test)
@@ -58,11 +68,12 @@ const std::vector<SourceFrame>& Symbols::FramesAt(
 }
 
 bool IsLibraryFile(std::string_view path) {
-  return HasAny(
-      path, {"/c++/", "/lib/gcc/", "/lib/clang/", "-linux-gnu/bits/",
-             "/boost/atomic/", "/absl/synchronization/", "/include/plumbline/",
-             "/plumbline/stress/subject", "/plumbline/stress/worker.h",
-             "/plumbline/core/", "/plumbline/checkers/"});
+  return IsOneOfOurSources(path) ||
+         HasAny(path, {"/c++/", "/lib/gcc/", "/lib/clang/", "-linux-gnu/bits/",
+                       "/boost/atomic/", "/absl/synchronization/",
+                       "/include/plumbline/", "/plumbline/stress/subject",
+                       "/plumbline/stress/worker.h", "/plumbline/core/",
+                       "/plumbline/checkers/"});
 }
 
 const SourceFrame* Symbols::UsersFrame(std::span<const std::uintptr_t> stack) {

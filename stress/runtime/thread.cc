@@ -144,7 +144,8 @@ void Thread::LeadTheEnd() {
   if (!workload.broken_invariant) return;
   std::optional<std::string> broken;
   UnderTest([&] { broken = workload.broken_invariant(execution().history()); });
-  if (broken.has_value()) Fail(BrokenInvariantReason(*broken));
+  if (broken.has_value())
+    Fail(BrokenInvariantReason(*broken), Fault::Kind::kInvariant);
 }
 
 void Thread::Exit() {
