@@ -22,7 +22,9 @@ std::uint64_t SeedOfBatch(const ExploreOptions& options, std::uint64_t batch) {
 class Sampler : public Strategy, private Director {
  public:
   Sampler(const ExploreOptions& options, std::uint64_t batch)
-      : options_(options), random_(SeedOfBatch(options, batch)) {}
+      : options_(options),
+        random_(SeedOfBatch(options, batch)),
+        opening_(batch < 4 ? 16 : 0) {}
 
   Ending RunNext(Execution& execution,
                  std::span<const std::uint64_t> operations) final {
@@ -64,6 +66,11 @@ class Sampler : public Strategy, private Director {
   // Of a runnable thread.
   virtual Turn Pick(const Execution& execution) = 0;
 
+  // By a multiplication, which is far quicker than Below's division.
+  int AnyOf(std::span<const int> threads) {
+    return threads[(random_.Next() >> 32) * threads.size() >> 32];
+  }
+
   // Steps at which something is to happen, the first last.
   void DrawPoints(int count, std::vector<std::uint64_t>& points) {
     points.resize(count);
@@ -90,12 +97,20 @@ class Sampler : public Strategy, private Director {
   // Interleavings have fewer steps, and so their faults are easier to hit.
   // Where all is seq_cst they are all that there is.
   void DrawMemory(Execution& execution, bool first) {
-    luck_.DrawRates();
+    using enum SampledLuck::Lags;
+    const bool is_opening = opening_ > 0;
+    if (is_opening) --opening_;
     const bool weak =
-        execution.may_lag &&
-        (first || (execution.counts().weak_orders && random_.Chance(0.8)));
+        execution.may_lag && (first || (execution.counts().weak_orders &&
+                                        (is_opening || random_.Chance(0.8))));
     execution.rules().weak = weak;
-    calls_early_ = weak && (first || random_.Chance(0.6));
+    whole_calls_ = weak && (first || random_.Chance(is_opening ? 0.9 : 0.3));
+    calls_early_ = whole_calls_ || (weak && random_.Chance(0.5));
+    const double by_cell = whole_calls_ ? 0.8 : 0.3;
+    luck_.Prepare(first                     ? kEverywhere
+                  : random_.Chance(by_cell) ? kByCell
+                                            : kByLoad);
+    in_call_ = -1;
   }
 
   // A call can miss only the stores of calls that it overlaps.
@@ -104,6 +119,23 @@ class Sampler : public Strategy, private Director {
       if (execution.thread(thread).at_call) return thread;
     }
     return -1;
+  }
+
+  // Calls that overlap but run one after another leave the most to stale reads:
+  // each can see any part of those before it. Returns come last.
+  int GoOnWithACall(const Execution& execution) {
+    const auto is_mid_call = [&](int index) {
+      const Execution::ThreadView& thread = execution.thread(index);
+      return thread.status == Execution::ThreadView::Status::kRunnable &&
+             !thread.at_return;
+    };
+    if (in_call_ >= 0 && is_mid_call(in_call_)) return in_call_;
+    const std::span<const int> runnable = execution.runnable();
+    const bool any = std::ranges::any_of(runnable, is_mid_call);
+    do {
+      in_call_ = AnyOf(runnable);
+    } while (any && !is_mid_call(in_call_));
+    return in_call_;
   }
 
   // An unfair schedule can keep a correct object from ever returning.
@@ -121,13 +153,19 @@ class Sampler : public Strategy, private Director {
     if (const int caller = calls_early_ ? AnyAtACall(execution) : -1;
         caller >= 0)
       return {caller, 1};
+    if (whole_calls_) return {GoOnWithACall(execution), 1};
     const Turn turn = Pick(execution);
     return {turn.thread,
             std::min({turn.steps, StepsUntil(crash_points_, step), most})};
   }
 
+  // The first few dozen schedules go mostly to the faults of a stale read or
+  // two, which are quick to find.
+  int opening_;  // How many of them are left.
   SampledLuck luck_{random_};
   bool calls_early_ = false;
+  bool whole_calls_ = false;
+  int in_call_ = -1;
   std::uint64_t usual_length_ = 0;
   std::vector<std::uint64_t> crash_points_;
 };
@@ -146,11 +184,6 @@ class RandomStrategy : public Sampler {
     lockstep_ = random_.Chance(0.05);
     stalls_updates_ = execution.instrumented() && random_.Chance(0.5);
     last_ = 0;
-  }
-
-  // By a multiplication, which is far quicker than Below's division.
-  int AnyOf(std::span<const int> threads) {
-    return threads[(random_.Next() >> 32) * threads.size() >> 32];
   }
 
   // Lock-free code reads, decides, and then updates. Its faults show when whole
