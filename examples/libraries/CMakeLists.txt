@@ -33,6 +33,7 @@ function(library_test name header)
   gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST)
   if(arg_EXPLORED)
     plumbline_instrument(${name}_explored_test)
+    target_compile_definitions(${name}_explored_test PRIVATE EXPLORED)
     gtest_discover_tests(${name}_explored_test DISCOVERY_MODE PRE_TEST
       TEST_SUFFIX /explored
       PROPERTIES LABELS unmodified ENVIRONMENT PLUMBLINE_STRATEGY=random

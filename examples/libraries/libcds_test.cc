@@ -25,12 +25,23 @@ struct Attachment {
 };
 
 template <typename T>
-void ExpectContainer(plumbline::Subject<T> subject) {
+auto WithOperations(plumbline::Subject<T> subject) {
   subject.PerThread([] { return Attachment(); });
   subject.Op("push", [](T& t, int item) { return t.push(item); });
   subject.Op("pop", Taking<T>([](T& t, int& item) { return t.pop(item); }));
   subject.Drain("pop");
-  EXPECT_LINEARIZABLE(subject, {.suppressions = KNOWN_RACES});
+  return subject;
+}
+
+template <typename T>
+void ExpectContainer(const plumbline::Subject<T>& container) {
+  const plumbline::Subject<T> subject = WithOperations(container);
+  plumbline::TestOptions options = Interleavings();
+  options.suppressions = KNOWN_RACES;
+  EXPECT_LINEARIZABLE(subject, options);
+#ifdef EXPLORED
+  ExpectAWeakFailure(subject, "not instrumented, in libcds", KNOWN_RACES);
+#endif
 }
 
 namespace container = cds::container;

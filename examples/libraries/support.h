@@ -6,6 +6,7 @@
 #include <iostream>
 #include <map>
 #include <optional>
+#include <string>
 
 #include "plumbline/stress/gtest.h"
 
@@ -39,6 +40,22 @@ void ExpectViolation(const Subject& subject) {
       subject.Run({.duration = std::chrono::minutes(5)});
   EXPECT_EQ(report.verdict, plumbline::Verdict::kViolation);
   std::cout << report.text;
+}
+
+// For a type whose orders are too weak; docs/libraries.md has each cause. It
+// makes no difference on real threads.
+inline plumbline::TestOptions Interleavings() {
+  return {.memory = "sequential"};
+}
+
+// The search ends at the failure, hundreds of times before its limit.
+template <typename Subject>
+void ExpectAWeakFailure(const Subject& subject, const std::string& words,
+                        const std::string& suppressions = "") {
+  const plumbline::TestReport report = subject.Run(
+      {.shrink = false, .schedules = 1'000'000, .suppressions = suppressions});
+  EXPECT_THAT(report.text, testing::HasSubstr(words));
+  EXPECT_FALSE(report.passed());
 }
 
 #endif  // LIBRARIES_SUPPORT_H_

@@ -15,21 +15,24 @@ using Hazards =
 using Epochs = xenium::policy::reclaimer<xenium::reclamation::epoch_based<>>;
 
 template <typename T>
-void ExpectQueue() {
+auto Queue() {
   plumbline::Subject<T> queue("queue");
   queue.Op("push", [](T& q, int item) { q.push(item); });
   queue.Op("pop", Taking<T>([](T& q, int& item) { return q.try_pop(item); }));
   queue.Drain("pop");
-  EXPECT_LINEARIZABLE(queue);
+  return queue;
 }
 
+using MichaelScott = xenium::michael_scott_queue<int, Hazards>;
+using Ramalhete =
+    xenium::ramalhete_queue<int, Epochs, xenium::policy::entries_per_node<4>>;
+
 TEST(XeniumTest, MichaelScottQueue) {
-  ExpectQueue<xenium::michael_scott_queue<int, Hazards>>();
+  EXPECT_LINEARIZABLE(Queue<MichaelScott>());
 }
 
 TEST(XeniumTest, RamalheteQueue) {
-  ExpectQueue<xenium::ramalhete_queue<int, Epochs,
-                                      xenium::policy::entries_per_node<4>>>();
+  EXPECT_LINEARIZABLE(Queue<Ramalhete>(), Interleavings());
 }
 
 // With `kWeak`, try_push and try_pop are try_push_weak and try_pop_weak.
@@ -51,7 +54,7 @@ auto VyukovQueue(bool allow_spurious_failures) {
 }
 
 TEST(XeniumTest, VyukovQueueStrong) {
-  EXPECT_LINEARIZABLE(VyukovQueue<false>(false));
+  EXPECT_LINEARIZABLE(VyukovQueue<false>(false), Interleavings());
 }
 
 // As its header says: they may fail while another thread's call is half done.
@@ -64,7 +67,7 @@ TEST(XeniumTest, VyukovQueueWeakOnlyFailsSpuriously) {
 }
 
 template <typename Table, typename Factory, typename Lookup>
-void ExpectMap(Factory factory, Lookup find) {
+auto MapOf(Factory factory, Lookup find) {
   plumbline::Subject<Table, Map> table(Map(), factory);
   table.KeyedByFirstArgument();
   table.Op(
@@ -74,26 +77,38 @@ void ExpectMap(Factory factory, Lookup find) {
   table.Op(
       "erase", [](Table& t, int key) { return t.erase(key); }, Erase, Keys());
   table.Op("find", find, Find, Keys());
-  EXPECT_LINEARIZABLE(table);
+  return table;
 }
 
 TEST(XeniumTest, HarrisMichaelHashMap) {
   using Table = xenium::harris_michael_hash_map<int, int, Epochs,
                                                 xenium::policy::buckets<2>>;
-  ExpectMap<Table>([] { return Table(); },
-                   [](Table& t, int key) {
-                     const auto found = t.find(key);
-                     return found != t.end() ? std::optional(found->second)
-                                             : std::nullopt;
-                   });
+  const auto find = [](Table& t, int key) {
+    const auto found = t.find(key);
+    return found != t.end() ? std::optional(found->second) : std::nullopt;
+  };
+  EXPECT_LINEARIZABLE(MapOf<Table>([] { return Table(); }, find));
+}
+
+auto VyukovMap() {
+  using Table = xenium::vyukov_hash_map<int, int, Epochs>;
+  return MapOf<Table>([] { return Table(2); },
+                      [](Table& t, int key) {
+                        Table::accessor found;
+                        return t.try_get_value(key, found)
+                                   ? std::optional(*found)
+                                   : std::nullopt;
+                      });
 }
 
 TEST(XeniumTest, VyukovHashMap) {
-  using Table = xenium::vyukov_hash_map<int, int, Epochs>;
-  ExpectMap<Table>([] { return Table(2); },
-                   [](Table& t, int key) {
-                     Table::accessor found;
-                     return t.try_get_value(key, found) ? std::optional(*found)
-                                                        : std::nullopt;
-                   });
+  EXPECT_LINEARIZABLE(VyukovMap(), Interleavings());
 }
+
+#ifdef EXPLORED
+TEST(XeniumTest, ThreeTypesFailUnderWeakMemory) {
+  ExpectAWeakFailure(Queue<Ramalhete>(), ": violation");
+  ExpectAWeakFailure(VyukovQueue<false>(false), ": violation");
+  ExpectAWeakFailure(VyukovMap(), ": violation");
+}
+#endif

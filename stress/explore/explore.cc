@@ -131,13 +131,12 @@ class Exploration {
     const bool violation = found.result.verdict == Verdict::kViolation;
     if (options_.shrink && violation) {
       const Failure shrunk = Shrink(venue_, options_, found);
-      // Unseen code may cast doubt on it, and none on the one that was found.
-      if (Confirm(shrunk).ok() &&
-          report_.result.verdict == Verdict::kViolation) {
+      if (IsCertain(shrunk)) {
         if (has_weak_orders && venue_.rules.weak) AddFix({shrunk, found});
         return;
       }
-      replayed_.reset();
+      // Unseen code may cast doubt on it, and none on the one that was found.
+      if (IsCertain(found) || Confirm(shrunk).ok()) return;
     }
     const absl::Status confirmed = Confirm(found);
     if (confirmed.ok()) return;
@@ -153,8 +152,14 @@ class Exploration {
               report_.history);
   }
 
+  bool IsCertain(const Failure& failure) {
+    return Confirm(failure).ok() &&
+           report_.result.verdict == Verdict::kViolation;
+  }
+
   absl::Status Confirm(const Failure& failure) {
     Report(failure);
+    replayed_.reset();
     if (!venue_.instrumented || failure.ending == Ending::Kind::kTooLong)
       return absl::OkStatus();
     absl::StatusOr<Replayed> again =

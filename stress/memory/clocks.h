@@ -22,6 +22,15 @@ using FourTimes [[gnu::vector_size(16)]] = Time;
   std::memcpy(times, &four, sizeof(four));
 }
 
+// It writes all four, since a load of them would have to wait for a narrower
+// store.
+inline void SetInClock(Time* clock, int thread, Time time) {
+  Time* const four = clock + (thread & ~3);
+  const FourTimes lanes = {0, 1, 2, 3};
+  PutFour(four, lanes == (thread & 3) ? FourTimes{time, time, time, time}
+                                      : FourAt(four));
+}
+
 // The first four stand apart, or these loops would become calls of memcpy and
 // memset.
 inline void CopyClock(Time* into, const Time* from, std::uint32_t length) {

@@ -70,8 +70,10 @@ class HappensBefore {
   std::uint32_t lanes() const { return lanes_; }
   const Time* View(int thread) const { return Now(thread) + view_; }
   void SetTime(int thread, Time time) {
-    Time* const own = &times_[NowOf(thread) + thread];
-    own[0] = own[view_] = time;
+    Time* const own = &times_[NowOf(thread)];
+    Time* const view = own + view_;
+    SetInClock(own, thread, time);
+    SetInClock(view, thread, time);
   }
 
   // Edges for the view alone. A call sees what all returns before it saw.

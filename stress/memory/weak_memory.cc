@@ -47,7 +47,7 @@ void WeakMemory::Settle() {
   stores_used_ = 1;
   wide_.clear();
   graph_.Clear(lanes_);
-  tangled_ = false;
+  tangled_ = settles_soon_ = false;
 }
 
 inline std::uint32_t WeakMemory::NewStore(const void* cell) {
@@ -130,14 +130,14 @@ std::uint32_t WeakMemory::NewLocation() {
   return index;
 }
 
-inline void WeakMemory::KeepShort() {
-  if (events() < kMostEvents) return;
-  too_long = true;
+inline void WeakMemory::SettleIfDue() {
+  if (events() < kMostEvents && !settles_soon_) return;
+  too_long |= !settles_soon_;
   Settle();
 }
 
 bool WeakMemory::Begin(int thread, const AtomicAccess& access) {
-  KeepShort();
+  SettleIfDue();
   thread_ = thread;
   access_ = &access;
   taken_ = nullptr;
@@ -316,7 +316,7 @@ void WeakMemory::FenceOfTheKernel(int thread) {
 }
 
 void WeakMemory::AddFence(int thread, Time time) {
-  KeepShort();
+  SettleIfDue();
   graph_.AddFence(thread, time, order_.View(thread));
 }
 

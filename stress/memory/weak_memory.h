@@ -48,6 +48,8 @@ class WeakMemory final : private StoreChoice {
   void Reset();
   // Makes every store so far visible to every thread.
   void Settle();
+  // The same before the next event. It may be called in the middle of one.
+  void SettleSoon() { settles_soon_ = true; }
 
   // Returns whether the thread could yet miss the newest store. `access` must
   // last until Finish, and nothing else may be called on the detector before.
@@ -114,7 +116,7 @@ class WeakMemory final : private StoreChoice {
   void EndOverlapping(Shadow::Word& word, std::uint8_t bytes);
   std::uint32_t NewStore(const void* cell);
   bool Holds(std::uint32_t store, const void* cell) const;
-  void KeepShort();
+  void SettleIfDue();
   void AddFence(int thread, Time time);
   // Each takes a store, or 0 for a load.
   void AddEdges(std::uint32_t replaced, std::memory_order order,
@@ -152,6 +154,7 @@ class WeakMemory final : private StoreChoice {
   EventGraph graph_;
   // Until it is set, every edge of psc leads to an event that ran later.
   bool tangled_ = false;
+  bool settles_soon_ = false;
 
   // Of the access that has begun.
   int thread_ = 0;

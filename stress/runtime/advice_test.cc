@@ -10,6 +10,16 @@
 #include "plumbline/stress/runtime/testing/store_buffering.h"
 
 namespace plumbline::internal {
+
+// GCC records no signature for a function with internal linkage.
+// NOLINTBEGIN(readability-identifier-naming)
+struct WrappedFlag {
+  bool load(std::memory_order order) const { return cell.load(order); }
+  void store(bool value, std::memory_order order) { cell.store(value, order); }
+  std::atomic<bool> cell = false;
+};
+// NOLINTEND(readability-identifier-naming)
+
 namespace {
 
 using ::testing::EndsWith;
@@ -140,6 +150,24 @@ TEST_F(AdviceTest, TheOrderOfAWaitIsTheUsersToChange) {
   };
   EXPECT_THAT(Explored(Pair<Note>(write, read)),
               ContainsRegex("if the load at advice_test[^ ]+ is acquire\\.$"));
+}
+
+TEST_F(AdviceTest, TheLineIsThatOfTheOrderAndNotOfAWrapper) {
+  struct Note {
+    WrappedFlag written;
+    int text = 0;
+  };
+  const auto write = [](Note& note) {
+    note.text = 1;
+    note.written.store(true, kRelaxed);
+  };
+  constexpr int kLine = __LINE__ - 2;
+  const auto read = [](Note& note) {
+    if (note.written.load(std::memory_order_acquire)) ++note.text;
+  };
+  EXPECT_THAT(Explored(Pair<Note>(write, read)),
+              EndsWith(Concat("if the store at advice_test.cc:", kLine,
+                              " is release.")));
 }
 
 TEST_F(AdviceTest, ThePageHasTheStepsTheirLinesAndTheFix) {

@@ -30,9 +30,10 @@ template <typename Act>
                                               int order, const Act& act) {
   const InRuntime runtime(caller);
   const bool writes = kind != AccessKind::kRead;
-  AtomicStep step(*runtime.thread,
-                  {const_cast<void*>(atomic), static_cast<std::uint32_t>(size),
-                   kind != AccessKind::kWrite, writes, GivenOrder(order)});
+  AtomicAccess access = {const_cast<void*>(atomic),
+                         static_cast<std::uint32_t>(size),
+                         kind != AccessKind::kWrite, writes, GivenOrder(order)};
+  AtomicStep step(*runtime.thread, access);
   act(step.cell());
   step.Finish(writes);
 }
@@ -52,11 +53,14 @@ template <typename Act>
     thread.world.NoteProviso(
         "Clang hides which compare-exchanges are weak, so none failed "
         "spuriously.");
-  AtomicStep step(
-      thread,
-      {const_cast<void*>(atomic), static_cast<std::uint32_t>(size), true, true,
-       GivenOrder(order), expected, GivenOrder(failure)},
-      form == Form::kWeak);
+  AtomicAccess access = {const_cast<void*>(atomic),
+                         static_cast<std::uint32_t>(size),
+                         true,
+                         true,
+                         GivenOrder(order),
+                         expected,
+                         GivenOrder(failure)};
+  AtomicStep step(thread, access, form == Form::kWeak);
   void* const cell = step.cell();
   const bool swapped =
       !step.fails_anyway() && std::memcmp(cell, expected, size) == 0;

@@ -53,8 +53,7 @@ std::memory_order Stronger(std::memory_order order, Strength added) {
 
 }  // namespace
 
-[[gnu::flatten]] AtomicStep::AtomicStep(Thread& thread,
-                                        const AtomicAccess& access,
+[[gnu::flatten]] AtomicStep::AtomicStep(Thread& thread, AtomicAccess& access,
                                         bool is_weak)
     : thread_(thread), access_(access), cell_(access.cell) {
   const AccessKind kind = !access.writes ? AccessKind::kRead

@@ -15,8 +15,8 @@ namespace plumbline::internal {
 class AtomicStep {
  public:
   // Returns once the scheduler has chosen the thread. A compare-exchange that
-  // `is_weak` may fail for no reason.
-  AtomicStep(Thread& thread, const AtomicAccess& access, bool is_weak = false);
+  // `is_weak` may fail for no reason. It keeps `access`, and may change it.
+  AtomicStep(Thread& thread, AtomicAccess& access, bool is_weak = false);
   AtomicStep(const AtomicStep&) = delete;
   AtomicStep& operator=(const AtomicStep&) = delete;
 
@@ -32,7 +32,7 @@ class AtomicStep {
   void Choose(bool is_weak);
 
   Thread& thread_;
-  AtomicAccess access_;
+  AtomicAccess& access_;
   void* cell_;
   bool stepped_ = false;
   bool fenced_after_ = false;

@@ -118,6 +118,30 @@ TEST_F(LibertiesTest, MemoryIsWeakWithRacesOffAndStillOrdered) {
       Passed());
 }
 
+TEST_F(LibertiesTest, ARaceThatIsLetThroughMissesNothingBeforeWhatItRead) {
+  struct Seqlock {
+    std::atomic<int> version = 0;
+    int data = 0;
+    bool fooled = false;
+  };
+  auto subject = Pair<Seqlock>(
+      [](Seqlock& s) {
+        s.version.store(1, relaxed);
+        std::atomic_thread_fence(release);
+        s.data = 1;
+      },
+      [](Seqlock& s) {
+        const int before = s.version.load(acquire);
+        const int data = s.data;
+        std::atomic_thread_fence(acquire);
+        s.fooled = data == 1 && before + s.version.load(relaxed) == 0;
+      });
+  subject.Invariant("not fooled", [](Seqlock& s) { return !s.fooled; });
+  TestOptions options = Everything();
+  options.races = false;
+  EXPECT_THAT(Explored(subject, options), Passed());
+}
+
 #if defined(__x86_64__)
 TEST_F(LibertiesTest, AStaleReadAcrossAFenceInAssemblyIsUndecided) {
   EXPECT_THAT(

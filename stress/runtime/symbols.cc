@@ -27,6 +27,15 @@ bool IsOneOfOurSources(std::string_view path) {
                  {"_test.", "_benchmark.", "testing/"});
 }
 
+// A class with std::atomic's interface, which takes the order from its caller.
+bool WrapsAnAtomic(const SourceFrame& frame) {
+  const std::string_view name = frame.function;
+  return (name.ends_with("::load") || name.ends_with("::store") ||
+          name.ends_with("::exchange") ||
+          HasAny(name, {"::compare_exchange_", "::fetch_"})) &&
+         HasAny(frame.signature, {"memory_order)", "memory_order,"});
+}
+
 }  // namespace
 
 Symbols::Symbols(const Modules& modules, std::atomic<bool>& is_under_test)
@@ -80,7 +89,8 @@ const SourceFrame* Symbols::UsersFrame(std::span<const std::uintptr_t> stack) {
   for (const std::uintptr_t address : stack) {
     if (IsInAnEntry(address)) continue;
     for (const SourceFrame& frame : FramesAt(address)) {
-      if (frame.line > 0 && !IsLibraryFile(frame.file)) return &frame;
+      if (frame.line > 0 && !IsLibraryFile(frame.file) && !WrapsAnAtomic(frame))
+        return &frame;
     }
   }
   return nullptr;

@@ -218,8 +218,9 @@ void Thread::Check(const volatile void* pointer, std::size_t size,
   const std::uintptr_t address = AddressOf(pointer);
   if (Admit(address, touch)) {
     races_.Check(index, address, size, touch, Here());
-  } else if (is_weak && touch == Touch::kWrite) [[unlikely]] {
-    races_.NoteOverwritten(address, size);
+  } else if (is_weak) [[unlikely]] {
+    memory_.SettleSoon();  // It may be a race; see World::OnRace.
+    if (touch == Touch::kWrite) races_.NoteOverwritten(address, size);
   }
 }
 

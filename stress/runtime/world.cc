@@ -146,11 +146,17 @@ std::string World::Locate(std::uint32_t site) {
   if (stack.empty()) return "the harness";
   if (names_places) {
     if (std::string line = symbols.UsersLine(stack); !line.empty()) return line;
+    const std::vector<SourceFrame>& frames = symbols.FramesAt(stack[0]);
+    if (!frames.empty() && frames[0].line > 0) return "the harness";
   }
   return Concat("0x", absl::Hex(stack[0]));
 }
 
 void World::OnRace(const Race& race) {
+  // C++ gives a race no meaning. One that is let through reads the newest
+  // value, so it must not then miss what came before that.
+  if (Writes(race.earlier.touch) && race.later.touch < Touch::kWrite)
+    memory.SettleSoon();
   if (!venue.races) return;
   const auto has_it = [&](const AddressRange& range) {
     return race.address - range.first < range.second;
