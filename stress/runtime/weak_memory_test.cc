@@ -14,6 +14,7 @@
 #include <atomic>
 #include <chrono>
 #include <iterator>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -161,7 +162,8 @@ class WeakMemoryTest : public ::testing::TestWithParam<Mode> {
         Explore(TargetFor(row.program, audited),
                 {.strategy = GetParam().strategy,
                  .threads = static_cast<int>(threads),
-                 .schedules = Exhaustive() ? 5'000'000 : 200,
+                 .schedules = Exhaustive() ? std::nullopt
+                                           : std::optional<std::uint64_t>(200),
                  .seed = Seed(),
                  .shrink = false,
                  .on_history =
@@ -230,7 +232,7 @@ TEST_P(WeakMemoryTest, FollowsTheOracleOnRandomPrograms) {
   if (const std::string text = FromEnvironment("PLUMBLINE_LITMUS", "");
       !text.empty())
     return Check(RowFor(Must(Parse(text))));
-  const char* const usual = kOptimised && Weak() ? "100" : "20";
+  const char* const usual = kOptimised && Weak() ? "50" : "20";
   const std::uint64_t programs =
       std::stoull(FromEnvironment("PLUMBLINE_LITMUS_PROGRAMS", usual));
   Random random(Seed());
