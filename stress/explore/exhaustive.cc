@@ -26,6 +26,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
+#include "plumbline/stress/explore/liberty_budget.h"
 #include "plumbline/stress/explore/sleeper.h"
 #include "plumbline/stress/explore/state_key.h"
 #include "plumbline/stress/explore/strategy.h"
@@ -47,11 +48,6 @@ struct Node {
   std::uint32_t steps_before = 0;
   Footprint footprint;  // Of the move taken.
   std::vector<Sleeper> asleep;
-};
-
-struct LibertiesInCall {
-  std::vector<std::uint32_t> missed;  // The steps of those stores.
-  bool spurious = false;
 };
 
 class ExhaustiveStrategy : public Strategy, private Luck {
@@ -387,34 +383,21 @@ class ExhaustiveStrategy : public Strategy, private Luck {
     return heads;
   }
 
-  // The newest first. A loop that waits must see it in the end.
   std::optional<std::size_t> ChooseStore(const Execution& execution,
                                          StoreChoice& choice) override {
-    constexpr int kMostLagsAtAStore = 8;
     if (!branching_) return std::nullopt;
     const bool spinning = execution.thread(execution.actor()).spin.spinning();
-    std::vector<std::uint32_t>& missed = liberties_[execution.actor()].missed;
-    ways_.assign(1, std::nullopt);
-    for (std::size_t option = 0; option < choice.size(); ++option) {
-      if (choice.OriginOf(option).step < oldest_store_ ||
-          !choice.Allows(option))
-        continue;
-      if (spinning ||
-          std::ranges::count(missed, choice.MissedBy(option).step) >=
-              kMostLagsAtAStore) {
-        bounds_.emplace("spins");
-      } else {
-        ways_.emplace_back(option);
-      }
-    }
-    const std::optional<std::size_t> way = ways_[Branch(ways_.size())];
-    if (way.has_value()) missed.push_back(choice.MissedBy(*way).step);
+    LibertyBudget& budget = liberties_[execution.actor()];
+    if (!budget.ListWays(choice, oldest_store_, spinning, ways_))
+      bounds_.emplace("spins");
+    const LibertyBudget::Way way = ways_[Branch(ways_.size())];
+    budget.Spend(choice, way);
     return way;
   }
 
   bool IsSpurious(const Execution& execution) override {
     if (!execution.host().venue.rules.weak) return false;
-    bool& spent = liberties_[execution.actor()].spurious;
+    bool& spent = liberties_[execution.actor()].had_a_spurious_event;
     if (spent)
       execution.host().NoteProviso(
           "Each call had at most one spurious failure or wake-up.");
@@ -483,9 +466,9 @@ class ExhaustiveStrategy : public Strategy, private Luck {
   int preemptions_ = 0;
   std::optional<std::size_t> last_node_;
   Sleeper last_move_;
-  std::uint32_t oldest_store_ = 0;          // That the running step need read.
-  std::vector<LibertiesInCall> liberties_;  // Of each thread.
-  std::vector<std::optional<std::size_t>> ways_;
+  std::uint32_t oldest_store_ = 0;        // That the running step need read.
+  std::vector<LibertyBudget> liberties_;  // Of each thread.
+  std::vector<LibertyBudget::Way> ways_;
   absl::flat_hash_map<const void*, std::uint32_t> cell_numbers_;
 };
 
