@@ -39,7 +39,8 @@ function(plumbline_define_instrumentation)
   add_library(${flags} INTERFACE IMPORTED GLOBAL)
 
   # With link-time optimisation, GCC would leave the instrumenting to the linker.
-  set(common -fsanitize=thread -g -fno-lto)
+  # Names and lines are read from the program alone, so they must not be split off.
+  set(common -fsanitize=thread -g -gno-split-dwarf -fno-lto)
   # Without the macro, the code is what is shipped and not its variant for the
   # sanitizer. GCC does not instrument the copies and comparisons that it expands
   # itself.

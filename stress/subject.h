@@ -96,7 +96,8 @@ class Subject {
                   "Plumbline: a sequential class must be copyable");
     plan_.name = internal::TypeName(typeid(Object));
     plan_.name.resize(std::min(plan_.name.size(), plan_.name.find('<')));
-    plan_.root = {nullptr, sizeof(Object), &internal::type_mark<Object>};
+    plan_.root = {nullptr, sizeof(Object),
+                  static_cast<const void*>(&internal::type_mark<Object>)};
     if constexpr (internal::Factory<Factory, Object>) {
       plan_.make = internal::BindFactory<Object>(std::move(factory));
     }

@@ -69,7 +69,8 @@ class FixFinder {
     constexpr int kMostTries = 10;
     for (int tries = 0; tries < kMostTries; ++tries) {
       LeastOrders least = Propose(remedy);
-      none_helps_ = least.outcome == LeastOrders::Outcome::kNoneHelps;
+      none_helps_ = least.outcome == LeastOrders::Outcome::kNoneHelps &&
+                    !least.sites.empty();
       const std::string changes = DescribeChanges(least.sites);
       if (least.outcome != LeastOrders::Outcome::kFound || changes.empty())
         break;

@@ -33,8 +33,8 @@ struct PlainHost {
   PlainHost(const Target& target, int threads)
       : venue{target, WithModelOf(target, {}), threads} {}
 
-  const Venue venue;
   Pulse pulse;
+  const Venue venue;
   RegisterHost host{venue, pulse};
 };
 

@@ -90,7 +90,10 @@ class Shrinker {
     const auto threads = static_cast<int>(best_.schedule.threads.size());
     const std::uint64_t operations = best_.schedule.threads[0].operations;
     const auto next = [](auto size) { return size < 4 ? size + 1 : 2 * size; };
-    for (int t = host_.venue.target.min_threads; t <= threads; t = next(t)) {
+    const int fewest = best_.fault == Fault::Kind::kInvariant
+                           ? threads
+                           : host_.venue.target.min_threads;
+    for (int t = fewest; t <= threads; t = next(t)) {
       for (std::uint64_t each = 1; each <= operations; each = next(each)) {
         if (t == threads && each == operations) return;
         if (SearchScenario(std::vector(t, each), /*may_lag=*/true)) return;

@@ -101,6 +101,23 @@ TEST_F(AdviceTest, ItSaysWhereOnlySeqCstOrAFenceHelps) {
                           "store_buffering.h:[0-9]+\\.$")));
 }
 
+TEST_F(AdviceTest, ShrinkingLeavesAnInvariantAllItsThreads) {
+  Subject<TwoFlags, int> subject;
+  subject.Op(
+      "meet",
+      [](TwoFlags& flags, Caller& me) {
+        flags.raised[me.index()].store(1, kRelaxed);
+        flags.saw_the_other[me.index()] =
+            flags.raised[1 - me.index()].load(kRelaxed) == 1;
+      },
+      [](int&) {});
+  subject.Invariant("they met", [](TwoFlags& flags) {
+    return flags.saw_the_other[0] || flags.saw_the_other[1];
+  });
+  EXPECT_THAT(Explored(subject, {.threads = 2, .round_operations = 1}),
+              AllOf(Found("STALE"), HasSubstr("only seq_cst or a fence")));
+}
+
 TEST_F(AdviceTest, ItSaysWhenNoStaleReadIsNeededAndNoOrderHelps) {
   const auto counter = Counting<std::atomic<int>>([](std::atomic<int>& count) {
     const int seen = count.load(kRelaxed);

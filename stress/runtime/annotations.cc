@@ -53,7 +53,10 @@ void ForgetLock(Thread& thread, Object lock) {
 // A race in what is ignored would not be seen, nor its other order tried.
 void Ignore(Thread& thread, int& depth, int change) {
   depth += change;
-  if (!thread.alone) thread.world.NoteBound("races");
+  thread.may_race += change;
+  if (thread.alone) return;
+  thread.world.NoteBound("races");
+  thread.world.memory.SettleSoon();  // As World::OnRace would.
 }
 
 // The inside of a lock is its own business.

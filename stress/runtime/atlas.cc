@@ -12,6 +12,10 @@
 namespace plumbline::internal {
 namespace {
 
+// Past these, names are not worth the wait.
+constexpr std::size_t kMostPointersInASurvey = 1 << 17;
+constexpr std::size_t kMostObjectsInABlock = 1 << 10;
+
 template <typename T>
 T ValueAt(std::uintptr_t address) {
   T value;
@@ -76,7 +80,7 @@ bool IsALibrarysOwn(const Layout& type) {
 bool TellsWhatIsThere(const Layout* type) {
   return type != nullptr && type->size > 0 && !IsALibrarysOwn(*type) &&
          type->name != "byte" &&
-         !(type->size == 1 && type->name.ends_with("char"));
+         (type->size != 1 || !type->name.ends_with("char"));
 }
 
 // Such a class is often a header or a base, and then what follows it in its
@@ -132,7 +136,7 @@ std::size_t Atlas::Survey() {
     AddRoot(world_.workload.root);
   while (blocks_surveyed_ < blocks_.size())
     ClaimByAllocation(blocks_[blocks_surveyed_++]);
-  pointers_read_ = objects_.size();
+  pointers_read_ = 0;
   // NOLINTNEXTLINE(modernize-loop-convert): it grows meanwhile.
   for (std::size_t i = 0; i < objects_.size(); ++i) {
     const Object& object = objects_[i];
@@ -145,7 +149,7 @@ std::size_t Atlas::Survey() {
     Scan(*object.type, {object.start, object.block}, object.start + object.size,
          Within::kUsers);
   }
-  return pointers_read_;
+  return pointers_read_ + objects_.size();
 }
 
 Atlas::Spot Atlas::SpotAt(std::uintptr_t address, Time time) const {
@@ -263,7 +267,7 @@ void Atlas::ClaimByAllocation(Block& block) {
 // NOLINTNEXTLINE(misc-no-recursion): as deep as types are nested.
 void Atlas::Scan(const Layout& type, Spot spot, std::uintptr_t end,
                  Within within) {
-  if (!type.has_pointers) return;
+  if (!type.has_pointers || pointers_read_ >= kMostPointersInASurvey) return;
   if (type.kind == Layout::Kind::kPointer) {
     if (spot.address + sizeof(void*) <= end) Follow(type, spot, within);
   } else if (type.kind == Layout::Kind::kAtomic) {
@@ -291,6 +295,11 @@ void Atlas::Follow(const Layout& pointer, const Spot& spot, Within within) {
   const auto value = ValueAt<std::uintptr_t>(spot.address);
   if (value == 0) {
     pointers_.erase(spot.address);
+    // If what it led to lives on, that has been moved to another owner.
+    const auto first = targets_.find(std::pair(spot.address, spot.block));
+    if (first != targets_.end() && first->second.block != nullptr &&
+        !world_.heap.IsFreed(first->second.block->start))
+      first->second = {};
     return;
   }
   Spot target = SpotAt(WithoutHighTag(value), UINT64_MAX);
@@ -302,7 +311,8 @@ void Atlas::Follow(const Layout& pointer, const Spot& spot, Within within) {
       targets_.try_emplace({spot.address, spot.block}, target).first->second;
   if (first.address != target.address || first.block != target.block)
     first = {};
-  const Layout* type = target.block != nullptr ? pointer.pointee() : nullptr;
+  if (target.block == nullptr) return;
+  const Layout* type = pointer.pointee();
   if (!TellsWhatIsThere(type)) return;
   // The bits below its alignment may be a tag.
   if (target.address - target.block->start < sizeof(void*) &&
@@ -387,7 +397,7 @@ Atlas::Object* Atlas::Accept(const Claim& claim) {
       shape.is_root = true;
     } else if (!encloses) {
       if (!FillsItsBlock(shape) &&
-          !(other->presumed && other->size == shape.size))
+          (!other->presumed || other->size != shape.size))
         return nullptr;
       block.disputed |= FillsItsBlock(*other) && !other->presumed;
     }
@@ -397,7 +407,9 @@ Atlas::Object* Atlas::Accept(const Claim& claim) {
     other->superseded = true;
     std::erase(block.objects, other);
   }
-  return block.disputed ? nullptr : Add(std::move(shape));
+  if (block.disputed || block.objects.size() >= kMostObjectsInABlock)
+    return nullptr;
+  return Add(std::move(shape));
 }
 
 }  // namespace plumbline::internal

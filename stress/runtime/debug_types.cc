@@ -264,7 +264,7 @@ class DebugTypes::Reader {
     for (Dwarf_Die& child : ChildrenOf(die)) AddField(child, type);
     std::ranges::stable_sort(type.fields, {}, &Layout::Field::offset);
     type.open_ended = !library && type.kind == Layout::Kind::kClass &&
-                      !type.fields.empty() &&
+                      !type.has_more && !type.fields.empty() &&
                       type.fields.back().type->open_ended;
     if (library) SealUnlessTransparent(type);
     if (standard &&

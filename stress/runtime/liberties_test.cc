@@ -15,15 +15,12 @@
 #include "plumbline/stress/runtime/testing/fixture.h"
 #include "plumbline/stress/runtime/testing/store_buffering.h"
 
+// NOLINTBEGIN(bugprone-reserved-identifier,readability-identifier-naming)
+extern "C" void __tsan_mutex_pre_lock(void* mutex, unsigned flags);
+extern "C" void __tsan_mutex_post_lock(void* mutex, unsigned flags, int depth);
+// NOLINTEND(bugprone-reserved-identifier,readability-identifier-naming)
 extern "C" void AnnotateIgnoreSyncBegin(const char* file, int line);
 extern "C" void AnnotateIgnoreSyncEnd(const char* file, int line);
-
-#if defined(__x86_64__)
-// Outside Plumbline's namespace, or it would be taken for the harness.
-[[gnu::noinline]] static void FenceInAssembly() {
-  asm volatile("mfence" ::: "memory");
-}
-#endif
 
 namespace plumbline::internal {
 namespace {
@@ -32,8 +29,12 @@ using enum std::memory_order;
 
 class LibertiesTest : public UnmodifiedTest {
  protected:
-  LibertiesTest() { unsetenv("PLUMBLINE_MEMORY"); }
-  ~LibertiesTest() override { unsetenv("PLUMBLINE_MEMORY"); }
+  LibertiesTest() { SetMemoryInEnvironment(""); }
+  ~LibertiesTest() override { SetMemoryInEnvironment(""); }
+
+  static void SetMemoryInEnvironment(const char* memory) {
+    setenv("PLUMBLINE_MEMORY", memory, 1);  // NOLINT(concurrency-mt-unsafe)
+  }
 
   static TestOptions EverythingIn(const char* memory) {
     TestOptions options = Everything();
@@ -58,7 +59,7 @@ TEST_F(LibertiesTest, MemoryIsWeakUnlessAnOptionOrTheEnvironmentSaysOtherwise) {
   EXPECT_THAT(Explored(subject, Everything()), Found("STALE"));
   EXPECT_THAT(Explored(subject, EverythingIn("weak")), Found("STALE"));
   EXPECT_THAT(Explored(subject, EverythingIn("sequential")), Proved());
-  setenv("PLUMBLINE_MEMORY", "sequential", 1);
+  SetMemoryInEnvironment("sequential");
   EXPECT_THAT(Explored(subject, Everything()), Proved());
 }
 
@@ -66,7 +67,7 @@ TEST_F(LibertiesTest, AnUnknownMemoryIsAnErrorThatSaysWhereItIsFrom) {
   EXPECT_THAT(
       Explored(StoreBuffering(), EverythingIn("tso")),
       AllOf(HasSubstr("error"), HasSubstr("\"tso\""), HasSubstr("sequential")));
-  setenv("PLUMBLINE_MEMORY", "strong", 1);
+  SetMemoryInEnvironment("strong");
   EXPECT_THAT(Explored(StoreBuffering(), Everything()),
               AllOf(HasSubstr("error"), HasSubstr("PLUMBLINE_MEMORY")));
 }
@@ -143,9 +144,14 @@ TEST_F(LibertiesTest, ARaceThatIsLetThroughMissesNothingBeforeWhatItRead) {
 }
 
 #if defined(__x86_64__)
+// It ends up in a function of the harness.
+[[gnu::always_inline]] inline void FenceInAssembly() {
+  asm volatile("mfence" ::: "memory");
+}
+
 TEST_F(LibertiesTest, AStaleReadAcrossAFenceInAssemblyIsUndecided) {
   EXPECT_THAT(
-      Explored(StoreBuffering(FenceInAssembly), Everything()),
+      Explored(StoreBuffering([] { FenceInAssembly(); }), Everything()),
       AllOf(HasSubstr(": undecided ("), HasSubstr("the inline assembly at")));
 }
 
@@ -248,7 +254,7 @@ TEST_F(LibertiesTest, ALargeAtomicIsStaleAsAWhole) {
     std::atomic<bool> full = false;
     Wide seen = {2, 2};
   };
-  const auto holding = [this](const std::function<bool(Box&)>& invariant) {
+  const auto holding = [this](const auto& invariant) {
     auto subject = Pair<Box>(
         [](Box& box) {
           box.item.store({2, 2}, relaxed);
@@ -315,6 +321,17 @@ TEST_F(LibertiesTest, AStepWhoseOrderIsIgnoredLeavesASearchIncomplete) {
   });
   EXPECT_THAT(Explored(subject, Everything()),
               AllOf(Passed(), HasSubstr("old stores")));
+}
+
+TEST_F(LibertiesTest, TheInsideOfAnAnnotatedLockHidesNoStaleRead) {
+  const auto subject = StoreBuffering([] {
+    const auto owner = std::make_unique<volatile int>();
+    void* const mutex = const_cast<int*>(owner.get());
+    __tsan_mutex_pre_lock(mutex, 0);
+    *owner = 1;
+    __tsan_mutex_post_lock(mutex, 0, 0);
+  });
+  EXPECT_THAT(Explored(subject, {.shrink = false}), Found("STALE"));
 }
 
 TEST_F(LibertiesTest, AWeakExchangeMayFailSpuriouslyButNotForEver) {

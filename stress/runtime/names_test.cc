@@ -329,6 +329,21 @@ TEST_F(NamesTest, FaultsNameTheirPlace) {
               HasSubstr("waits for ever on mutex list.mutex ("));
 }
 
+TEST_F(NamesTest, AnArrayIsNotNamedAfterAVectorThatHasGivenItAway) {
+  struct Swapper {
+    std::vector<std::atomic<int>> active = std::vector<std::atomic<int>>(2);
+    std::vector<std::atomic<int>> retired;
+    std::atomic<int> turn = 0;
+  };
+  EXPECT_THAT(Report<Swapper>([](Swapper& swapper) {
+                swapper.turn = 1;
+                swapper.retired = std::move(swapper.active);
+                swapper.turn = 2;
+                swapper.retired[0] = 5;
+              }),
+              Shows("write swapper.retired[0] := 5"));
+}
+
 }  // namespace
 }  // namespace plumbline::internal
 // NOLINTEND(*-avoid-c-arrays,performance-no-int-to-ptr,clang-analyzer-*)

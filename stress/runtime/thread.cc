@@ -197,7 +197,7 @@ bool Thread::AwaitTurn(const Intent& intent) {
     return false;
   execution().BeforeAccess(access);
   if (intent.cell != Cell::kHeap) ++steps;
-  if (ignores_order != 0 && is_weak) [[unlikely]]
+  if ((ignores_order | may_race) != 0 && is_weak) [[unlikely]]
     SettleMemory();
   CountWork();
   return true;
@@ -218,9 +218,8 @@ void Thread::Check(const volatile void* pointer, std::size_t size,
   const std::uintptr_t address = AddressOf(pointer);
   if (Admit(address, touch)) {
     races_.Check(index, address, size, touch, Here());
-  } else if (is_weak) [[unlikely]] {
-    memory_.SettleSoon();  // It may be a race; see World::OnRace.
-    if (touch == Touch::kWrite) races_.NoteOverwritten(address, size);
+  } else if (is_weak && touch == Touch::kWrite) [[unlikely]] {
+    races_.NoteOverwritten(address, size);
   }
 }
 

@@ -70,10 +70,12 @@ std::optional<std::string> UnseenWatch::Identify(std::uintptr_t code) const {
   if (std::optional<std::string> name = world_.symbols.UnseenCodeAt(code))
     return name;
   const bool orders = LocksTheBus(bytes) || (doubts_.lag && IsAFence(bytes));
-  if (!orders || world_.symbols.IsOfTheHarness(code)) return std::nullopt;
+  if (!orders) return std::nullopt;
+  // An operation may have been inlined into the harness.
   const std::uintptr_t after = code + 1;
-  return Concat("the inline assembly at ",
-                world_.symbols.UsersLine({&after, 1}));
+  const std::string line = world_.symbols.UsersLine({&after, 1});
+  if (line.empty() && world_.symbols.IsOfTheHarness(code)) return std::nullopt;
+  return Concat("the inline assembly at ", line);
 }
 
 void UnseenWatch::OnInstruction(Thread* thread, ucontext_t& context) {
