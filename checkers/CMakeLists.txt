@@ -26,11 +26,17 @@ plumbline_library(checkers
     models/consensus.cc
     models/containers.cc
     models/counter.cc
+    models/deque.cc
     models/kv.cc
+    models/map.cc
     models/models.cc
     models/multi_register.cc
     models/mutex.cc
+    models/producer_queue.cc
     models/register.cc
+    models/relaxed_queue.cc
+    models/rwlock.cc
+    models/semaphore.cc
     models/set.cc
     models/tas.cc
     monitors/consensus.cc
@@ -77,7 +83,8 @@ if(PLUMBLINE_BUILD_TESTS)
   target_link_libraries(checkers_test PRIVATE absl::flat_hash_set)
 endif()
 
-plumbline_benchmarks(checkers check_benchmark.cc testing/sample_histories.cc)
+plumbline_benchmarks(checkers check_benchmark.cc
+  testing/brute_force.cc testing/sample_histories.cc)
 
 plumbline_fuzzer(auto checkers testing/history_fuzzer.cc)
 if(PLUMBLINE_SANITIZE MATCHES "fuzzer")

@@ -6,9 +6,9 @@
 namespace plumbline::internal {
 namespace {
 
-absl::StatusOr<const Model*> ChooseModel(const History& history,
-                                         const CheckOptions& options) {
-  if (options.model.own() != nullptr) return options.model.own();
+absl::StatusOr<std::shared_ptr<const Model>> ChooseModel(
+    const History& history, const CheckOptions& options) {
+  if (options.model.own() != nullptr) return Unowned(*options.model.own());
   if (!options.model.name().empty()) return FindModel(options.model.name());
   const Value* named = FromHeader(history, "model");
   if (named == nullptr) return InferModel(history);
@@ -21,7 +21,7 @@ absl::StatusOr<const Model*> ChooseModel(const History& history,
 
 absl::StatusOr<Setting> Setting::Of(const History& history,
                                     const CheckOptions& options) {
-  const absl::StatusOr<const Model*> model = ChooseModel(history, options);
+  const auto model = ChooseModel(history, options);
   if (!model.ok()) return model.status();
   Setting setting;
   setting.model_ = *model;
@@ -35,9 +35,8 @@ absl::StatusOr<Setting> Setting::Of(const History& history,
       return BadInput("the capacity must be a whole number, not ",
                       Abridged(capacity->ToJson()));
     }
-    setting.bounded_ = std::make_shared<const Model>(
+    setting.model_ = std::make_shared<const Model>(
         (*model)->with_capacity(*capacity->AsInt()));
-    setting.model_ = setting.bounded_.get();
   }
   if (const Value* spurious = FromHeader(history, "spurious")) {
     setting.spurious_ = spurious->AsObject();

@@ -36,8 +36,7 @@ class Setting {
  private:
   Setting() = default;
 
-  const Model* model_ = nullptr;
-  std::shared_ptr<const Model> bounded_;
+  std::shared_ptr<const Model> model_;
   const Value* initial_ = nullptr;
   const Value::Object* spurious_ = nullptr;
 };

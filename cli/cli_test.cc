@@ -42,6 +42,19 @@ TEST_F(CliTest, CheckReadsStandardInputAndTakesAnInitialValue) {
   EXPECT_EQ(Run("check - --format native < jepsen"), 2);
 }
 
+TEST_F(CliTest, AQueueMayBeCheckedAsALooserOne) {
+  folder_.Write("passed",
+                "process,op,args,call,return,result\n"
+                "0,push,7,1,2,\n1,push,8,3,4,\n1,push,9,5,6,\n0,pop,,7,8,9\n");
+  EXPECT_EQ(Run("check passed --model relaxed-queue:2"), 0);
+  EXPECT_EQ(Run("check passed --model relaxed-queue:1 --core core"), 1);
+  EXPECT_THAT(out_, HasSubstr("would return 8 or 7"));
+  EXPECT_EQ(Run("check core"), 1);
+  EXPECT_EQ(Run("check passed --model producer-queue"), 1);
+  EXPECT_EQ(Run("convert passed --model producer-queue --to violin"), 2);
+  EXPECT_THAT(err_, HasSubstr("no form for the processes"));
+}
+
 TEST_F(CliTest, ACoreFailsByItselfAndKeepsItsLines) {
   folder_.Write(
       "long",
@@ -147,6 +160,7 @@ TEST_F(CliTest, HelpAndListSucceed) {
   EXPECT_THAT(out_, HasSubstr("--cross-check"));
   EXPECT_EQ(Run("list"), 0);
   EXPECT_THAT(out_, ContainsRegex("tromp-vitanyi +tas +1-2 "));
+  EXPECT_THAT(out_, ContainsRegex("relaxed-queue:K +push, pop"));
   EXPECT_EQ(Run("list --json"), 0);
   EXPECT_EQ(JsonLines().at(0).at("object"), "hardware-tas");
 }

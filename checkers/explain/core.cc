@@ -198,7 +198,7 @@ class Reducer {
       const History& current = core_.history;
       const Operation& op = current[index];
       if (op.result.is_null() || op.line == anchor_ ||
-          current.name(op) == "push")
+          current.name(op).starts_with("push"))
         continue;
       History candidate = current;
       candidate[index].Forget();

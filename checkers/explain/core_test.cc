@@ -47,6 +47,10 @@ void AddAnyCall(const std::string& kind, const Shape& shape, int process,
 History SampleOf(const std::string& kind, const Shape& shape, Random& random) {
   if (kind == "tas") return SampleTasHistory(shape, random);
   if (kind == "cas") return SampleRegisterHistory(shape, random);
+  for (const char* model : {"semaphore", "rwlock", "map", "deque", "bag",
+                            "producer-queue", "relaxed-queue:1"}) {
+    if (kind == model) return SampleOfOracle({{"model", model}}, shape, random);
+  }
   if (kind != "bounded" && kind != "counter" && kind != "kv")
     return SampleHistory(kind, shape, random);
   History history(kind == "bounded" ? "stack" : kind);
@@ -62,7 +66,8 @@ History SampleOf(const std::string& kind, const Shape& shape, Random& random) {
 class CoreTest : public ::testing::TestWithParam<std::string> {
  protected:
   static Verdict Truth(const History& history) {
-    return BruteForce(history, GetParam() == "set" || GetParam() == "kv");
+    return BruteForce(history, GetParam() == "set" || GetParam() == "kv" ||
+                                   GetParam() == "map");
   }
 
   History Next(double wrong) {
@@ -110,7 +115,9 @@ INSTANTIATE_TEST_SUITE_P(Models, CoreTest,
                          ::testing::Values("tas", "cas", "register", "queue",
                                            "stack", "priority-queue", "bounded",
                                            "set", "mutex", "consensus",
-                                           "counter", "kv"),
+                                           "counter", "kv", "semaphore",
+                                           "rwlock", "map", "deque", "bag",
+                                           "producer-queue", "relaxed-queue:1"),
                          [](const auto& test) {
                            return test.param.substr(0, test.param.find('-'));
                          });

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
 #include "plumbline/checkers/explain/orders.h"
 #include "plumbline/checkers/explain/steps.h"
 #include "plumbline/checkers/independent.h"
@@ -18,8 +19,11 @@ std::string WhyIllegal(const State& state, Call call) {
   call.rejected_results = &right;
   state.Clone()->Step(call);
   std::string results;
-  for (const Value& result : right)
-    results += Concat(results.empty() ? "" : " or ", result.ToJson());
+  absl::flat_hash_set<Value> listed;
+  for (const Value& result : right) {
+    if (listed.insert(result).second)
+      results += Concat(results.empty() ? "" : " or ", result.ToJson());
+  }
   return results.empty() ? "cannot happen in that state"
                          : "would return " + Abridged(results);
 }

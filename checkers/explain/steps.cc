@@ -54,7 +54,7 @@ Droppable ContainerValues(const BoundHistory& history) {
   GroupsByValue groups(droppable);
   for (OpIndex index = 0; index < history.size(); ++index) {
     const Call call = history.call(index);
-    const Value* item = call.kind == kPush ? call.args.data() : call.result;
+    const Value* item = IsPush(call) ? call.args.data() : call.result;
     if (item != nullptr && !item->is_null() && !StartsWith(history, *item)) {
       droppable.group_of_op[index] = groups[*item];
     }
@@ -84,25 +84,26 @@ Droppable RegisterValues(const BoundHistory& history) {
 }
 
 // Empty answers change nothing, unless null can be an item. Only as many
-// pending pops as there are items left can take effect, and the earliest serve
-// best.
+// pending pops as there are items left can take effect, and of each kind the
+// earliest serve best.
 void MarkIdlePops(const BoundHistory& history, std::vector<bool>& idle) {
   const bool holds_null =
       StartsWith(history, nullptr) || AnyCall(history, [](const Call& call) {
-        return call.kind == kPush && call.args[0].is_null();
+        return IsPush(call) && call.args[0].is_null();
       });
   const Value::Array* initial = history.initial_value().AsArray();
   std::int64_t left = initial != nullptr ? std::ssize(*initial) : 0;
   for (OpIndex index = 0; index < history.size(); ++index) {
     const Call call = history.call(index);
-    if (call.kind == kPush) ++left;
-    if (call.kind != kPop || call.result == nullptr) continue;
+    if (IsPush(call)) ++left;
+    if (!IsPop(call) || call.result == nullptr) continue;
     if (!call.result->is_null()) --left;
     if (call.result->is_null() && !holds_null) idle[index] = true;
   }
+  std::vector<std::int64_t> met(history.model().signatures.size());
   for (const OpIndex index : history.by_call()) {
-    if (history[index].pending && history.call(index).kind == kPop &&
-        --left < 0)
+    const Call call = history.call(index);
+    if (call.result == nullptr && IsPop(call) && ++met[call.kind] > left)
       idle[index] = true;
   }
 }

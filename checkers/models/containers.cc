@@ -1,5 +1,4 @@
-// The queue, the stack and the priority queue. When one is empty, pop and peek
-// return null. When a bounded one is full, push returns false.
+// The queue, the stack and the priority queue, and what containers.h offers.
 
 #include "plumbline/checkers/models/containers.h"
 
@@ -23,10 +22,7 @@ class ContainerState {
       : leaves_(leaves), capacity_(capacity) {}
 
   bool Step(const Call& call) {
-    if (call.kind == kPush) {
-      const bool accepted = Push(call.args[0]);
-      return call.result == nullptr || IsRefusedPush(call) != accepted;
-    }
+    if (call.kind == kPush) return PushMayReturn(call, Push(call.args[0]));
     if (items_.size() == gone_) return call.MayReturn(nullptr);
     const bool legal = call.MayReturn(
         leaves_ == Leaves::kNewest ? items_.back() : items_[gone_]);
@@ -47,11 +43,7 @@ class ContainerState {
     return Tidy() == other.Tidy();
   }
   std::size_t Hash() const { return absl::HashOf(Tidy()); }
-  std::size_t HeapBytes() const {
-    std::size_t bytes = items_.size() * sizeof(Value);
-    for (const Value& item : items_) bytes += internal::HeapBytes(item);
-    return bytes;
-  }
+  std::size_t HeapBytes() const { return BytesOfItems(items_); }
   std::string Describe() const {
     constexpr std::size_t kMostShown = 32;
     const std::span<const Value> held = std::span(items_).subspan(gone_);
@@ -105,16 +97,13 @@ class ContainerState {
   mutable bool tidy_ = true;
 };
 
-absl::StatusOr<std::unique_ptr<State>> StartContainer(ContainerState state,
+absl::StatusOr<std::unique_ptr<State>> StartContainer(Leaves leaves,
+                                                      std::size_t capacity,
                                                       const Value* initial) {
-  if (initial == nullptr || initial->is_null()) return MakeState(state);
-  const Value::Array* items = initial->AsArray();
-  if (items == nullptr || !std::ranges::all_of(*items, [&](const Value& item) {
-        return state.Push(item);
-      })) {
-    return BadInput("the initial value must be an array, oldest first, ",
-                    "within any capacity");
-  }
+  const absl::StatusOr<Value::Array> items = InitialItems(capacity, initial);
+  if (!items.ok()) return items.status();
+  ContainerState state(leaves, capacity);
+  for (const Value& item : *items) state.Push(item);
   state.Tidy();
   return MakeState(std::move(state));
 }
@@ -150,13 +139,11 @@ absl::Status CheckNoRefusals(const BoundHistory& history) {
 
 Model ContainerModel(const char* name, Leaves leaves,
                      std::optional<std::size_t> capacity = std::nullopt) {
-  const ContainerState empty = {leaves, capacity.value_or(SIZE_MAX)};
   return {
       .name = name,
-      .signatures = {{"push", 1, {nullptr, true, false}},
-                     {"pop", 0},
-                     {"peek", 0}},
-      .start = std::bind_front(StartContainer, empty),
+      .signatures = {PushSignature("push"), {"pop", 0}, {"peek", 0}},
+      .start =
+          std::bind_front(StartContainer, leaves, capacity.value_or(SIZE_MAX)),
       // A pop of null is not read-only: null may have been pushed.
       .read_only =
           [](const Call& call) {
@@ -178,6 +165,33 @@ Model ContainerModel(const char* name, Leaves leaves,
 }
 
 }  // namespace
+
+absl::StatusOr<Value::Array> InitialItems(std::size_t capacity,
+                                          const Value* initial) {
+  if (initial == nullptr || initial->is_null()) return Value::Array();
+  const Value::Array* items = initial->AsArray();
+  if (items != nullptr && items->size() <= capacity) return *items;
+  return BadInput("the initial value must be an array, oldest first, ",
+                  "within any capacity");
+}
+
+std::size_t BytesOfItems(const Value::Array& items) {
+  std::size_t bytes = items.size() * sizeof(Value);
+  for (const Value& item : items) bytes += HeapBytes(item);
+  return bytes;
+}
+
+Model AsContainer(Model model, const ContainerStart& start,
+                  std::optional<std::size_t> capacity) {
+  model.with_capacity = [model, start](std::size_t most) {
+    return AsContainer(model, start, most);
+  };
+  model.capacity = capacity;
+  model.start = std::bind_front(start, capacity.value_or(SIZE_MAX));
+  model.read_only = IsRefusedPush;
+  if (!capacity.has_value()) model.check_usage = CheckNoRefusals;
+  return model;
+}
 
 Model QueueModel() { return ContainerModel("queue", Leaves::kOldest); }
 Model StackModel() { return ContainerModel("stack", Leaves::kNewest); }

@@ -1,4 +1,5 @@
-// The operations of the queue, the stack and the priority queue.
+// What the models of containers share. A push takes an item, and returns false
+// if a bounded container is full. A pop returns null if it is empty.
 
 #ifndef PLUMBLINE_CHECKERS_MODELS_CONTAINERS_H_
 #define PLUMBLINE_CHECKERS_MODELS_CONTAINERS_H_
@@ -9,11 +10,37 @@
 
 namespace plumbline::internal {
 
+// Those of the queue, the stack and the priority queue.
 enum ContainerOp : std::uint8_t { kPush, kPop, kPeek };
 
+// For a call on any container.
+inline bool IsPush(const Call& call) { return !call.args.empty(); }
+inline bool IsPop(const Call& call) { return call.name.starts_with("pop"); }
+
 inline bool IsRefusedPush(const Call& call) {
-  return call.kind == kPush && call.result != nullptr && *call.result == false;
+  return IsPush(call) && call.result != nullptr && *call.result == false;
 }
+
+inline bool PushMayReturn(const Call& call, bool accepted) {
+  return call.result == nullptr || IsRefusedPush(call) != accepted;
+}
+
+inline Signature PushSignature(std::string_view name) {
+  return {name, 1, {nullptr, true, false}};
+}
+
+// `initial` may be null. Without a bound, the capacity is SIZE_MAX.
+absl::StatusOr<Value::Array> InitialItems(std::size_t capacity,
+                                          const Value* initial);
+
+std::size_t BytesOfItems(const Value::Array& items);
+
+using ContainerStart = std::function<absl::StatusOr<std::unique_ptr<State>>(
+    std::size_t capacity, const Value* initial)>;
+
+// Completes a `model` that has only pushes and pops.
+Model AsContainer(Model model, const ContainerStart& start,
+                  std::optional<std::size_t> capacity = std::nullopt);
 
 }  // namespace plumbline::internal
 

@@ -60,7 +60,8 @@ class State {
   virtual ~State() = default;
 
   // Applies `call`. Returns false if it cannot happen here with its result;
-  // the state is then unspecified.
+  // the state is then unspecified. Where a call can go several ways, the state
+  // must stand for them all: the checkers try no second outcome.
   virtual bool Step(const Call& call) = 0;
 
   virtual std::unique_ptr<State> Clone() const = 0;
@@ -111,6 +112,12 @@ struct Model {
   // Set if the object can be bounded.
   std::function<Model(std::size_t capacity)> with_capacity;
   std::optional<std::size_t> capacity;
+
+  // Set if the name ends in ":K", for which a number must be given.
+  std::function<Model(std::uint32_t k)> with_k;
+
+  // Where no model is named and this one fits too, it is the one meant.
+  std::string_view yields_to;
 };
 
 inline Value FirstArgument(const Call& call) { return call.args[0]; }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/place.h"
@@ -17,21 +18,45 @@ std::string ListModels() {
   return list;
 }
 
+std::string_view BeforeColon(std::string_view name) {
+  return name.substr(0, name.find(':'));
+}
+
+absl::StatusOr<std::shared_ptr<const Model>> WithK(const Model& family,
+                                                   std::string_view name) {
+  const std::string_view digits =
+      name.substr(std::min(name.size(), BeforeColon(name).size() + 1));
+  const char* const end = digits.data() + digits.size();
+  std::uint32_t k = 0;
+  const std::from_chars_result read = std::from_chars(digits.data(), end, k);
+  if (read.ec != std::errc() || read.ptr != end) {
+    return BadInput("the model ", Quoted(name), " needs a whole number below ",
+                    "2^32 after a colon, as in ", BeforeColon(name), ":2");
+  }
+  return std::make_shared<const Model>(family.with_k(k));
+}
+
 }  // namespace
 
 std::span<const Model> BuiltInModels() {
   static const std::array kModels = {
-      RegisterModel(),      TasModel(),   ConsensusModel(), CounterModel(),
-      MultiRegisterModel(), MutexModel(), QueueModel(),     StackModel(),
-      PriorityQueueModel(), SetModel(),   KvModel(),        CoinModel(),
+      RegisterModel(), TasModel(),           ConsensusModel(),
+      CounterModel(),  MultiRegisterModel(), MutexModel(),
+      RwlockModel(),   SemaphoreModel(),     QueueModel(),
+      StackModel(),    PriorityQueueModel(), DequeModel(),
+      BagModel(),      ProducerQueueModel(), RelaxedQueueModel(),
+      SetModel(),      MapModel(),           KvModel(),
+      CoinModel(),
   };
   return kModels;
 }
 
-absl::StatusOr<const Model*> FindModel(std::string_view name) {
+absl::StatusOr<std::shared_ptr<const Model>> FindModel(std::string_view name) {
   for (const Model& model : BuiltInModels()) {
+    if (model.with_k && BeforeColon(name) == BeforeColon(model.name))
+      return WithK(model, name);
     if (name == model.name || (!name.empty() && name == model.alias)) {
-      return &model;
+      return Unowned(model);
     }
   }
   if (name.starts_with(kOwnModelPrefix)) {
@@ -42,11 +67,15 @@ absl::StatusOr<const Model*> FindModel(std::string_view name) {
                   ListModels());
 }
 
-absl::StatusOr<const Model*> InferModel(const History& history) {
+absl::StatusOr<std::shared_ptr<const Model>> InferModel(
+    const History& history) {
   const std::vector<std::string>& names = history.names();
   std::vector<const Model*> fitting;
   std::string fitting_names;
+  // A model stands after the one that it yields to.
   for (const Model& model : BuiltInModels()) {
+    if (std::ranges::count(fitting, model.yields_to, &Model::name) > 0)
+      continue;
     if (std::all_of(names.begin(), names.end(), [&](const std::string& name) {
           return FindSignature(model, name) < model.signatures.size();
         })) {
@@ -54,7 +83,7 @@ absl::StatusOr<const Model*> InferModel(const History& history) {
       AppendToList(fitting_names, model.name);
     }
   }
-  if (fitting.size() == 1 || names.empty()) return fitting.front();
+  if (fitting.size() == 1 || names.empty()) return Unowned(*fitting.front());
   if (!fitting.empty()) {
     return BadInput("no model is named, and the operations fit several: ",
                     fitting_names, "; choose one");

@@ -3,6 +3,7 @@
 #ifndef PLUMBLINE_CHECKERS_MODELS_MODELS_H_
 #define PLUMBLINE_CHECKERS_MODELS_MODELS_H_
 
+#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
@@ -13,15 +14,22 @@
 
 namespace plumbline::internal {
 
+Model BagModel();
 Model CoinModel();
 Model ConsensusModel();
 Model CounterModel();
+Model DequeModel();
 Model KvModel();
+Model MapModel();
 Model MultiRegisterModel();
 Model MutexModel();
 Model PriorityQueueModel();
+Model ProducerQueueModel();
 Model QueueModel();
 Model RegisterModel();
+Model RelaxedQueueModel();
+Model RwlockModel();
+Model SemaphoreModel();
 Model SetModel();
 Model StackModel();
 Model TasModel();
@@ -31,12 +39,17 @@ inline constexpr std::string_view kOwnModelPrefix = "own:";
 
 std::span<const Model> BuiltInModels();
 
-// By name or alias.
-absl::StatusOr<const Model*> FindModel(std::string_view name);
+// For a model that outlives all use of the result.
+inline std::shared_ptr<const Model> Unowned(const Model& model) {
+  return {std::shared_ptr<void>(), &model};
+}
+
+// By name or alias, with a number for any K.
+absl::StatusOr<std::shared_ptr<const Model>> FindModel(std::string_view name);
 
 // The model that has every operation of `history`. It is an error if several
-// have, since a guess could give a wrong verdict.
-absl::StatusOr<const Model*> InferModel(const History& history);
+// have and none yields, since a guess could give a wrong verdict.
+absl::StatusOr<std::shared_ptr<const Model>> InferModel(const History& history);
 
 // The index of the signature with this name, or the number of signatures.
 std::size_t FindSignature(const Model& model, std::string_view name);

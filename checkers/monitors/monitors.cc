@@ -1,5 +1,6 @@
 #include "plumbline/checkers/monitors/monitors.h"
 
+#include <algorithm>
 #include <array>
 
 namespace plumbline::internal {
@@ -26,6 +27,10 @@ constexpr std::array kMonitors = {
 };
 
 }  // namespace
+
+bool HasMonitor(const Model& model) {
+  return std::ranges::count(kMonitors, model.name, &Monitor::model) > 0;
+}
 
 std::optional<CheckResult> RunMonitor(const BoundHistory& history) {
   for (const Monitor& monitor : kMonitors) {

@@ -12,6 +12,8 @@
 
 namespace plumbline::internal {
 
+bool HasMonitor(const Model& model);
+
 // With the monitor of the history's model, if it has one.
 std::optional<CheckResult> RunMonitor(const BoundHistory& history);
 

@@ -143,6 +143,22 @@ TEST(WingGongTest, EachSearchAgreesWithBruteForce) {
   }
 }
 
+TEST(WingGongTest, EachSearchAgreesWhereACallHasSeveralOutcomes) {
+  Random random(7);
+  for (int i = 0; i < (kOptimised ? 6'000 : 600) && !HasFailure(); ++i) {
+    const char* model =
+        std::array{"bag", "producer-queue", "relaxed-queue:1"}[i % 3];
+    const History history = SampleOfOracle({{"model", model}},
+                                           {.operations = 4 + random.Below(6U),
+                                            .processes = 1 + random.Below(3),
+                                            .pending = 0.25,
+                                            .wrong = 0.3},
+                                           random);
+    ExpectEachSearchToAgree(history, *Must(FindModel(model)),
+                            BruteForce(history));
+  }
+}
+
 // Long enough for the frontier's trails to be tidied.
 TEST(WingGongTest, EachSearchAgreesWithThePlainOneOnLongerHistories) {
   Random random(6);

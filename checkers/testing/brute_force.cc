@@ -8,11 +8,10 @@
 namespace plumbline::internal {
 namespace {
 
-// What an operation returns, and what the object then holds.
-struct Reply {
-  Value result;
-  Value next;
-};
+Value InitialOf(const History& history) {
+  const Value* initial = FromHeader(history, "initial");
+  return initial != nullptr ? *initial : Value();
+}
 
 Reply ApplyToContainer(const History& history, std::string_view name,
                        std::span<const Value> args, Value::Array items) {
@@ -96,13 +95,79 @@ std::optional<Reply> Apply(const History& history, const Operation& op,
   return ApplyToLock(name, op.process, cell);
 }
 
+// The deque and the loosely ordered containers, as one list in order of push.
+// A producer-queue's holds [producer, item].
+std::vector<Reply> ApplyToList(const History& history, const Operation& op,
+                               std::span<const Value> args, Value::Array list) {
+  const std::string model(*history.header().at("model").AsString());
+  const std::string_view name = history.name(op);
+  const bool tagged = model == "producer-queue";
+  if (!args.empty()) {
+    const Value* capacity = FromHeader(history, "capacity");
+    if (capacity != nullptr && *capacity == list.size()) return {{false, list}};
+    list.insert(name == "push_front" ? list.begin() : list.end(),
+                tagged ? Value(Value::Array{op.process, args[0]}) : args[0]);
+    return {{capacity != nullptr ? Value(true) : Value(), list}};
+  }
+  if (list.empty()) return {{nullptr, list}};
+  const auto may_leave = [&](std::ptrdiff_t place) {
+    if (name == "pop_front") return place == 0;
+    if (name == "pop_back") return place + 1 == std::ssize(list);
+    if (model == "bag") return true;
+    if (!tagged) return place <= std::stoi(model.substr(model.find(':') + 1));
+    return std::none_of(
+        list.begin(), list.begin() + place, [&](const Value& older) {
+          return older.AsArray()->at(0) == list[place].AsArray()->at(0);
+        });
+  };
+  std::vector<Reply> replies;
+  for (std::ptrdiff_t place = 0; place < std::ssize(list); ++place) {
+    if (!may_leave(place)) continue;
+    Value::Array rest = list;
+    rest.erase(rest.begin() + place);
+    replies.push_back(
+        {tagged ? list[place].AsArray()->at(1) : list[place], rest});
+  }
+  return replies;
+}
+
+std::vector<Reply> ApplyToSemaphore(std::string_view name, std::int64_t count) {
+  if (name == "release") return {{nullptr, count + 1}};
+  if (name == "try_acquire")
+    return {{count > 0, std::max<std::int64_t>(0, count - 1)}};
+  if (count == 0) return {};
+  return {{nullptr, count - 1}};
+}
+
+// `holders` is the number of readers, or -1 for a writer.
+std::vector<Reply> ApplyToRwlock(std::string_view name, std::int64_t holders) {
+  if (name == "lock" && holders == 0) return {{nullptr, -1}};
+  if (name == "unlock" && holders == -1) return {{nullptr, 0}};
+  if (name == "lock_shared" && holders >= 0) return {{nullptr, holders + 1}};
+  if (name == "unlock_shared" && holders > 0) return {{nullptr, holders - 1}};
+  if (name == "try_lock") return {{holders == 0, holders == 0 ? -1 : holders}};
+  if (name == "try_lock_shared")
+    return {{holders >= 0, holders >= 0 ? holders + 1 : holders}};
+  return {};
+}
+
+// A key that is present holds [value].
+std::vector<Reply> ApplyToMap(std::string_view name,
+                              std::span<const Value> args, const Value& cell) {
+  const bool absent = cell.is_null();
+  if (name == "find") return {{absent ? cell : cell.AsArray()->at(0), cell}};
+  if (name == "contains") return {{!absent, cell}};
+  if (name == "erase") return {{!absent, nullptr}, {absent ? 0 : 1, nullptr}};
+  const Value stored = Value::Array(1, args[0]);
+  if (name == "insert") return {{absent, absent ? stored : cell}};
+  return {{absent, stored}, {nullptr, stored}};
+}
+
 class Permutations {
  public:
   Permutations(const History& history, bool keyed)
       : history_(history), keyed_(keyed), placed_(history.size()) {
-    const auto initial = history.header().find("initial");
-    if (initial != history.header().end()) initial_ = initial->second;
-    cells_.fill(initial_);
+    cells_.fill(InitialOf(history));
   }
 
   bool CanFinish() {
@@ -129,12 +194,15 @@ class Permutations {
     const Operation& op = history_[i];
     const std::span<const Value> args = history_.args(op);
     Value& cell = cells_.at(keyed_ ? args[0].AsInt().value_or(-1) : 0);
-    const std::optional<Reply> reply =
-        Apply(history_, op, args.subspan(keyed_ ? 1 : 0), cell, initial_);
-    if (!reply || (!op.pending && op.result != reply->result)) return false;
-    const Value before = std::exchange(cell, reply->next);
+    const Value before = cell;
+    bool finishes = false;
     placed_[i] = true;
-    const bool finishes = CanFinish();
+    for (const Reply& reply :
+         Replies(history_, op, args.subspan(keyed_ ? 1 : 0), before)) {
+      if (finishes || (!op.pending && op.result != reply.result)) continue;
+      cell = reply.next;
+      finishes = CanFinish();
+    }
     placed_[i] = false;
     cell = before;
     return finishes;
@@ -143,11 +211,30 @@ class Permutations {
   const History& history_;
   const bool keyed_;
   std::vector<bool> placed_;
-  Value initial_;
   std::array<Value, 8> cells_;
 };
 
 }  // namespace
+
+std::vector<Reply> Replies(const History& history, const Operation& op,
+                           std::span<const Value> args, const Value& cell) {
+  const Value* named = FromHeader(history, "model");
+  const std::string_view model = named != nullptr ? *named->AsString() : "";
+  const std::string_view name = history.name(op);
+  if (model == "deque" || model == "bag" || model == "producer-queue" ||
+      model.starts_with("relaxed-queue")) {
+    return ApplyToList(history, op, args,
+                       cell.is_null() ? Value::Array() : *cell.AsArray());
+  }
+  if (model == "semaphore")
+    return ApplyToSemaphore(name, cell.AsInt().value_or(0));
+  if (model == "rwlock") return ApplyToRwlock(name, cell.AsInt().value_or(0));
+  if (model == "map") return ApplyToMap(name, args, cell);
+  const std::optional<Reply> reply =
+      Apply(history, op, args, cell, InitialOf(history));
+  if (!reply.has_value()) return {};
+  return {*reply};
+}
 
 Verdict BruteForce(const History& history, bool keyed) {
   return Permutations(history, keyed).CanFinish() ? Verdict::kLinearizable

@@ -4,10 +4,24 @@
 #ifndef PLUMBLINE_CHECKERS_TESTING_BRUTE_FORCE_H_
 #define PLUMBLINE_CHECKERS_TESTING_BRUTE_FORCE_H_
 
+#include <span>
+#include <vector>
+
 #include "plumbline/checkers/verdict.h"
 #include "plumbline/core/history.h"
 
 namespace plumbline::internal {
+
+// What an operation returns, and what the object then holds.
+struct Reply {
+  Value result;
+  Value next;
+};
+
+// All that `op` may do while the object, or its key, holds `cell`. That is at
+// first the header's "initial", or null. `args` are without any key.
+std::vector<Reply> Replies(const History& history, const Operation& op,
+                           std::span<const Value> args, const Value& cell);
 
 // For short histories. A counter or multi-register needs an "initial". If
 // `keyed`, the first argument of each operation names one of many objects.

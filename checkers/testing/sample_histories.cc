@@ -7,6 +7,9 @@
 #include <set>
 #include <vector>
 
+#include "plumbline/checkers/models/models.h"
+#include "plumbline/checkers/testing/brute_force.h"
+
 namespace plumbline::internal {
 namespace {
 
@@ -117,6 +120,47 @@ History SampleHistory(std::string_view model, const Shape& shape,
   SampleObject object(model, shape, random);
   return Sample(model, shape, random,
                 [&](std::int64_t) { return object.Next(); });
+}
+
+History SampleOfOracle(const Value::Object& header, const Shape& shape,
+                       Random& random) {
+  const std::string_view name = *header.at("model").AsString();
+  const std::shared_ptr<const Model> model = FindModel(name).value();
+  const auto any_of = [&](const auto& all) -> const auto& {
+    return all[random.Below(all.size())];
+  };
+  const int values = random.Chance(0.5) ? 3 : 20;
+  const Value first =
+      header.contains("initial") ? header.at("initial") : Value();
+  std::array<Value::Array, 2> states_of_key = {Value::Array(1, first),
+                                               Value::Array(1, first)};
+  History tried;
+  tried.header() = header;
+  History history = Sample(name, shape, random, [&](std::int64_t process) {
+    while (true) {
+      const Signature& signature = any_of(model->signatures);
+      Value::Array args(signature.arguments);
+      for (Value& arg : args) {
+        if (const int number = random.Below(values); number > 0) arg = number;
+      }
+      const int key = model->key ? random.Below(2) : 0;
+      if (model->key) args[0] = key;
+      Value::Array& states = states_of_key[key];
+      const std::vector<Reply> replies =
+          Replies(tried, tried.Add(process, signature.name, args, 0),
+                  std::span(args).subspan(model->key ? 1 : 0),
+                  random.Chance(shape.wrong) ? any_of(states) : states.back());
+      // Containers would mostly be empty.
+      if (replies.empty() ||
+          (signature.name.starts_with("pop") && tried.size() < 4))
+        continue;
+      const Reply& reply = any_of(replies);
+      states.push_back(reply.next);
+      return Effect{signature.name, args, reply.result};
+    }
+  });
+  history.header() = header;
+  return history;
 }
 
 History SampleTasHistory(const Shape& shape, Random& random) {

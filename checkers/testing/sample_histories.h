@@ -31,6 +31,12 @@ History SampleRegisterHistory(const Shape& shape, Random& random);
 History SampleHistory(std::string_view model, const Shape& shape,
                       Random& random);
 
+// A run of the oracle (brute_force.h) under `header`, on two keys if the model
+// has keys. Values repeat, and may be null. A wrong call acts on an earlier
+// state.
+History SampleOfOracle(const Value::Object& header, const Shape& shape,
+                       Random& random);
+
 }  // namespace plumbline::internal
 
 #endif  // PLUMBLINE_CHECKERS_TESTING_SAMPLE_HISTORIES_H_

@@ -33,6 +33,9 @@ absl::Status CompareCalls(const History& given, const History& copy,
         given.Original(events[i].stamp) == copy.Original(copied[i].stamp);
   }
   if (copied.size() != events.size()) return BadInput("it would gain calls");
+  const Value* model = FromHeader(given, "model");
+  if (!same_processes && model != nullptr && *model == "producer-queue")
+    return BadInput("it has no form for the processes, which this model needs");
   if (!same_processes) AppendToList(lost, "the processes' numbers");
   if (!same_stamps) AppendToList(lost, "the stamps, but for their order");
   return absl::OkStatus();
