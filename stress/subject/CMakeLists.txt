@@ -10,7 +10,8 @@ plumbline_part(subject
   HEADERS .
   USES plumbline_threads plumbline_explore)
 
-plumbline_tests(subject OVER stress saved_page_test.cc subject_test.cc)
+plumbline_tests(subject OVER stress
+  conventions_test.cc saved_page_test.cc subject_test.cc)
 if(PLUMBLINE_BUILD_TESTS AND NOT PLUMBLINE_SANITIZE)
   include(misuse_test.cmake)
 endif()

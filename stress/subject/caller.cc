@@ -23,15 +23,17 @@ std::uint64_t Caller::Below(std::uint64_t bound) {
 
 std::int64_t Caller::Unique() { return unique_++ * cast_.lanes() + lane_ + 1; }
 
-Value Caller::CallAny() {
-  const auto& menu = cast_.menus[index()];
-  if (menu.empty()) {
-    internal::Misuse(
-        internal::Concat("thread ", index(), " has no operation to choose"));
-  }
+const internal::OpPlan& internal::OpPlan::Choose(Caller& caller) {
+  const auto& menu = caller.cast_.menus[caller.index()];
+  if (menu.empty())
+    Misuse(Concat("thread ", caller.index(), " has no operation to choose"));
   std::size_t pick = 0;
-  while (pick + 1 < menu.size() && !Chance(menu[pick].chance)) ++pick;
-  return Perform(*menu[pick].op, std::nullopt);
+  while (pick + 1 < menu.size() && !caller.Chance(menu[pick].chance)) ++pick;
+  return *menu[pick].op;
+}
+
+Value Caller::CallAny() {
+  return Perform(internal::OpPlan::Choose(*this), std::nullopt);
 }
 
 Value Caller::CallWith(std::string_view name, Given args) {

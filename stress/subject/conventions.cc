@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "plumbline/checkers/models/models.h"
+#include "plumbline/checkers/monitors/monitors.h"
 #include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
@@ -41,14 +42,69 @@ void LockAndUnlock(Caller& me) {
   }
 }
 
+// The same for a writer's turn or a reader's.
+void LockEitherWay(Caller& me) {
+  while (me.calls_left() > 0) {
+    const std::string& name = OpPlan::Choose(me).name;
+    if (me.Call(name) != false)
+      me.Call(name.ends_with("_shared") ? "unlock_shared" : "unlock");
+  }
+}
+
+// A thread waits only while it holds no permit, and gives back all that it
+// took, so no correct semaphore hangs. If there are none at first, every other
+// thread adds one.
+void AcquireAndRelease(bool starts_empty, bool can_try, Caller& me) {
+  if (starts_empty && me.index() % 2 == 0) me.Call("release");
+  while (me.calls_left() > 0) {
+    if (me.CallAny() == false) continue;
+    int held = 1;
+    while (can_try && me.calls_left() > 0 && me.Chance(0.5) &&
+           me.Call("try_acquire") == true)
+      ++held;
+    for (; held > 0; --held) me.Call("release");
+  }
+}
+
+void LeaveToScript(Plan& plan, std::string_view prefix) {
+  for (OpPlan& op : plan.ops) {
+    if (op.name.starts_with(prefix)) op.weight = 0;
+  }
+}
+
+void ScriptSemaphore(Plan& plan) {
+  const auto chosen = [&](std::string_view name) {
+    return Has(plan, name) && plan.Find(name).weight > 0;
+  };
+  const auto open_to_all = [&](std::string_view name) {
+    return Has(plan, name) && plan.Find(name).role.empty();
+  };
+  const auto initial = plan.header.find("initial");
+  const bool starts_empty =
+      initial == plan.header.end() || initial->second == 0;
+  // It is then a signal, and calls at random cannot hang.
+  if (!chosen("acquire") && (starts_empty || !open_to_all("release"))) return;
+  if (!open_to_all("release")) {
+    Misuse(
+        "acquire could wait for good, unless every thread may release; give "
+        "the subject a release with no role, or a Script or Scenario");
+  }
+  LeaveToScript(plan, "release");
+  plan.script =
+      std::bind_front(AcquireAndRelease, starts_empty,
+                      chosen("try_acquire") && open_to_all("try_acquire"));
+}
+
 Habit HabitOf(const Plan& plan, const OpPlan& op, std::size_t argument) {
   if (op.name == "push" && plan.model.name() == "priority-queue") {
     return Habit::kUniqueInAnyOrder;
   }
   // A cas would never succeed among unique values.
-  const bool stores = op.name == "push" || op.name == "propose" ||
-                      (op.name == "write" && !Has(plan, "cas")) ||
-                      (plan.model.name() == "kv" && argument == 1);
+  const bool stores =
+      op.name.starts_with("push") || op.name == "propose" ||
+      (op.name == "write" && !Has(plan, "cas")) ||
+      ((plan.model.name() == "kv" || plan.model.name() == "map") &&
+       argument == 1);
   return stores ? Habit::kUnique : Habit::kFew;
 }
 
@@ -83,13 +139,28 @@ bool SuitsMonitor(const Plan& plan) {
          std::ranges::all_of(plan.ops, &OpPlan::keeps_numbers_apart);
 }
 
+std::uint64_t UsefulOnContainer(const Plan& plan, const Model& model) {
+  if (HasMonitor(model) && SuitsMonitor(plan)) return Target::kNoLimit;
+  // The search's states are no longer than the capacity.
+  const auto capacity = plan.header.find("capacity");
+  const bool tiny = capacity != plan.header.end() &&
+                    capacity->second.AsInt() <= kTinyCapacity;
+  // Pushes that overlap then leave one state in any order.
+  const bool unordered =
+      model.name == "bag" ||
+      (model.name == "producer-queue" && !plan.script &&
+       std::ranges::all_of(plan.ops, &OpPlan::keeps_numbers_apart));
+  return tiny || unordered ? kMiddleRounds : kShortRounds;
+}
+
 void FitToBuiltIn(Plan& plan, Target& target) {
-  const absl::StatusOr<const Model*> found = FindModel(plan.model.name());
+  const auto found = FindModel(plan.model.name());
   if (!found.ok()) Misuse(std::string(found.status().message()));
   const Model& model = **found;
   for (OpPlan& op : plan.ops) {
     CheckFit(op, model);
-    op.unwraps_result = op.returns_nullable && model.with_capacity;
+    op.unwraps_result =
+        op.returns_nullable && (model.with_capacity || model.name == "map");
     for (std::size_t argument = 0; argument < op.arguments; ++argument) {
       op.habits[argument] = HabitOf(plan, op, argument);
     }
@@ -97,23 +168,18 @@ void FitToBuiltIn(Plan& plan, Target& target) {
   if (model.name == "consensus" || model.name == "coin") {
     target.max_operations = 1;
   }
-  if (model.with_capacity && !SuitsMonitor(plan)) {
-    // The search's states are no longer than the capacity.
-    const auto capacity = plan.header.find("capacity");
-    const bool tiny = capacity != plan.header.end() &&
-                      capacity->second.AsInt() <= kTinyCapacity;
-    target.useful_operations = tiny ? kMiddleRounds : kShortRounds;
-  }
+  if (model.with_capacity)
+    target.useful_operations = UsefulOnContainer(plan, model);
   if (plan.script || !plan.scenario.empty()) return;
   if (model.name == "tas") {
     // Once a one-shot object is taken, there is little left to see.
     if (!Has(plan, "reset")) target.useful_operations = 3;
     if (Has(plan, "reset")) plan.script = CompeteAndReset;
-  } else if (model.name == "mutex") {
-    for (OpPlan& op : plan.ops) {
-      if (op.name == "unlock") op.weight = 0;
-    }
-    plan.script = LockAndUnlock;
+  } else if (model.name == "mutex" || model.name == "rwlock") {
+    LeaveToScript(plan, "unlock");
+    plan.script = model.name == "mutex" ? LockAndUnlock : LockEitherWay;
+  } else if (model.name == "semaphore") {
+    ScriptSemaphore(plan);
   }
 }
 

@@ -47,6 +47,9 @@ enum class Habit : std::uint8_t { kFew, kUnique, kUniqueInAnyOrder };
 struct OpPlan {
   using Given = std::optional<std::span<const Value>>;
 
+  // The one that Caller::CallAny would call.
+  static const OpPlan& Choose(Caller& caller);
+
   // Makes and records the call.
   Value Record(Caller& caller, std::span<const Value> args, Body body) const;
 
