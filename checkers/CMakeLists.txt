@@ -55,6 +55,7 @@ plumbline_library(checkers
     search/frontier.cc
     search/partitions.cc
     search/problem.cc
+    search/sequential.cc
     search/state_table.cc
     search/trails.cc
     search/ways.cc
@@ -76,6 +77,7 @@ plumbline_tests(checkers
   recording_test.cc
   testing/sample_histories.cc
   search/dead_ends_test.cc
+  search/sequential_test.cc
   search/wing_gong_test.cc
   verifier_test.cc
   wire_test.cc)

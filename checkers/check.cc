@@ -12,6 +12,7 @@
 #include "plumbline/checkers/independent.h"
 #include "plumbline/checkers/monitors/monitors.h"
 #include "plumbline/checkers/search/partitions.h"
+#include "plumbline/checkers/search/sequential.h"
 #include "plumbline/checkers/setting.h"
 #include "plumbline/checkers/verifier.h"
 #include "plumbline/core/base/text.h"
@@ -57,9 +58,10 @@ absl::Status CheckEngineName(std::string_view name, const Model& model) {
                   absl::StrJoin(EngineNames(), ", "));
 }
 
-CheckResult Verified(const BoundHistory& history, CheckResult result) {
+CheckResult Verified(const BoundHistory& history, CheckResult result,
+                     Consistency consistency) {
   if (result.verdict != Verdict::kLinearizable) return result;
-  const absl::Status proof = VerifyOrder(history, result.order);
+  const absl::Status proof = VerifyOrder(history, result.order, consistency);
   if (proof.ok()) return result;
   return {.reason = Concat("a fault in Plumbline, please report it: the ",
                            "order found is wrong: ", proof.message())};
@@ -71,13 +73,42 @@ CheckResult RunEngines(const BoundHistory& history,
     if (options.engine != "auto" && options.engine != engine.name) continue;
     if (options.progress != nullptr) options.progress->engine = engine.name;
     if (std::optional<CheckResult> found = engine.run(history, options)) {
-      CheckResult result = Verified(history, *std::move(found));
+      CheckResult result =
+          Verified(history, *std::move(found), Consistency::kLinearizable);
       result.engine = engine.name;
       return result;
     }
   }
   return {.reason = "no monitor applies to this history",
           .engine = options.engine};
+}
+
+// A linearization will do, and is far easier to find.
+CheckResult RunSequentially(const BoundHistory& history, CheckOptions options) {
+  constexpr const char* kEngine = "sequential";
+  Budget budget(options.timeout, options.max_memory_bytes);
+  options.timeout = options.timeout.value_or(std::chrono::seconds(20)) / 2;
+  CheckResult result = RunEngines(history, options);
+  if (result.verdict == Verdict::kLinearizable) return result;
+  if (options.progress != nullptr) options.progress->engine = kEngine;
+  result = Verified(history, SearchSequentially(history, budget),
+                    Consistency::kSequential);
+  result.engine = kEngine;
+  return result;
+}
+
+absl::Status CheckConsistency(const History& history,
+                              const CheckOptions& options) {
+  if (options.consistency != Consistency::kSequential) return absl::OkStatus();
+  if (options.engine != "auto") {
+    return BadInput("the engine ", Quoted(options.engine),
+                    " decides only linearizability; for sequential ",
+                    "consistency, leave it as auto");
+  }
+  if (!HasIndependentKeys(history)) return absl::OkStatus();
+  return BadInput("sequential consistency cannot be checked with independent ",
+                  "keys, since each may have it and the whole not; use a ",
+                  "model with keys, such as kv");
 }
 
 absl::StatusOr<CheckResult> CheckAgainst(const Setting& setting,
@@ -89,9 +120,15 @@ absl::StatusOr<CheckResult> CheckAgainst(const Setting& setting,
   const auto bound = setting.Bind(history);
   if (!bound.ok()) return bound.status();
 
-  CheckResult result = RunEngines(*bound, options);
+  const bool sequential = options.consistency == Consistency::kSequential;
+  CheckResult result = sequential ? RunSequentially(*bound, options)
+                                  : RunEngines(*bound, options);
   result.model = model.name;
   result.warnings = bound->warnings();
+  if (sequential && LacksProcesses(history)) {
+    result.warnings.emplace_back(
+        "each call is a process of its own, so they may go in any order");
+  }
   return result;
 }
 
@@ -137,6 +174,13 @@ absl::StatusOr<CheckResult> CheckAsWhole(const Setting& setting,
 absl::StatusOr<CheckResult> CheckPart(const Setting& setting,
                                       const History& history,
                                       const CheckOptions& options) {
+  if (options.consistency == Consistency::kSequential) {
+    return CheckResult{.reason =
+                           "the file was cut off, and under sequential "
+                           "consistency a later call might explain anything",
+                       .model = setting.model().name,
+                       .engine = "none"};
+  }
   if (*FromHeader(history, kCutOff) != kAtATime) {
     return CheckResult{.reason =
                            "the file was cut off, and a lost line might "
@@ -169,6 +213,9 @@ absl::StatusOr<CheckResult> Check(const History& history,
                                   const CheckOptions& options) try {
   const auto setting = internal::Setting::Of(history, options);
   if (!setting.ok()) return setting.status();
+  if (absl::Status fits = internal::CheckConsistency(history, options);
+      !fits.ok())
+    return fits;
   return history.header().contains(internal::kCutOff)
              ? internal::CheckPart(*setting, history, options)
              : internal::CheckAsWhole(*setting, history, options);

@@ -30,12 +30,15 @@ struct CheckOptions {
   // "clan", "monitor", "wing-gong", or "auto" for the first that applies.
   std::string engine = "auto";
 
-  // Limits on the Wing-Gong search; reaching one gives kUndecided. By default
+  // Limits on the searches; reaching one gives kUndecided. By default
   // there is no timeout, and it may use half of the memory available.
   std::optional<std::chrono::duration<double>> timeout{};
   std::optional<std::size_t> max_memory_bytes{};
 
   internal::CheckProgress* progress = nullptr;  // For the command alone.
+
+  // With kSequential, the engine must be "auto" and keys not "independent".
+  Consistency consistency = Consistency::kLinearizable;
 };
 
 // The header may also hold a container's "capacity", "spurious" failures

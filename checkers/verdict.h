@@ -11,6 +11,11 @@
 
 namespace plumbline {
 
+// Which calls an order must keep as they were: all that did not overlap, or
+// only those of one process.
+enum class Consistency : std::uint8_t { kLinearizable, kSequential };
+
+// kLinearizable is a pass, under whichever Consistency was asked for.
 enum class Verdict : std::uint8_t { kLinearizable, kViolation, kUndecided };
 
 constexpr std::string_view VerdictName(Verdict verdict) {
@@ -42,6 +47,19 @@ struct CheckResult {
   std::vector<std::string> warnings;
 };
 
+namespace internal {
+
+inline constexpr std::string_view kSequentialPass = "sequentially consistent";
+
+constexpr std::string_view VerdictNameUnder(Consistency consistency,
+                                            Verdict verdict) {
+  return consistency == Consistency::kSequential &&
+                 verdict == Verdict::kLinearizable
+             ? kSequentialPass
+             : VerdictName(verdict);
+}
+
+}  // namespace internal
 }  // namespace plumbline
 
 #endif  // PLUMBLINE_CHECKERS_VERDICT_H_

@@ -11,13 +11,15 @@
 namespace plumbline::internal {
 
 absl::Status VerifyOrder(const BoundHistory& history,
-                         std::span<const OpIndex> order) {
+                         std::span<const OpIndex> order,
+                         Consistency consistency) {
   const auto fault = [&history](OpIndex index, const char* what) {
     return absl::InternalError(Concat(history.Describe(index), what));
   };
   const Model& model = history.model();
   std::vector<bool> placed(history.size());
-  Stamp latest_call = std::numeric_limits<Stamp>::min();
+  Stamp latest_of_all = std::numeric_limits<Stamp>::min();
+  absl::flat_hash_map<std::int64_t, Stamp> latest_of_process;
   absl::flat_hash_map<Value, std::unique_ptr<State>> state_of_key;
   std::unique_ptr<State> only_state;
   for (const OpIndex index : order) {
@@ -26,6 +28,10 @@ absl::Status VerifyOrder(const BoundHistory& history,
     placed[index] = true;
 
     const Operation& op = history[index];
+    Stamp& latest_call =
+        consistency == Consistency::kSequential
+            ? latest_of_process.try_emplace(op.process, op.call).first->second
+            : latest_of_all;
     if (op.ret < latest_call) return fault(index, " stands too late");
     latest_call = std::max(latest_call, op.call);
 

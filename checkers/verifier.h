@@ -10,13 +10,16 @@
 
 #include "absl/status/status.h"
 #include "plumbline/checkers/bound_history.h"
+#include "plumbline/checkers/verdict.h"
 
 namespace plumbline::internal {
 
 // OK if `order` holds each completed operation once and each pending one at
-// most once, respects real time, and is legal in the model.
+// most once, respects real time, and is legal in the model. For kSequential, it
+// need respect time only within each process.
 absl::Status VerifyOrder(const BoundHistory& history,
-                         std::span<const OpIndex> order);
+                         std::span<const OpIndex> order,
+                         Consistency consistency = Consistency::kLinearizable);
 
 }  // namespace plumbline::internal
 

@@ -11,7 +11,8 @@ namespace plumbline::internal {
 namespace {
 
 ExitStatus StatusNamed(const std::string& verdict) {
-  if (verdict == "linearizable") return ExitStatus::kOk;
+  if (verdict == "linearizable" || verdict == kSequentialPass)
+    return ExitStatus::kOk;
   if (verdict == "violation") return ExitStatus::kViolation;
   return verdict == "undecided" ? ExitStatus::kUndecided : ExitStatus::kError;
 }
@@ -113,6 +114,8 @@ MergedResult ResultMerger::Merge(const Tally& tally) {
                          .failures = GroupFailures(tally.by_shard)};
   const auto note = [&merged](const std::string& verdict,
                               const std::string& reason) {
+    if (merged.status == ExitStatus::kOk && verdict == kSequentialPass)
+      merged.verdict = verdict;
     if (Worse(merged.status, StatusNamed(verdict)) == merged.status) return;
     merged.status = StatusNamed(verdict);
     merged.verdict = verdict;

@@ -34,13 +34,24 @@ void CheckCommand::Declare(Flags flags) {
       "else the one that has the file's operations)");
   flags.Parsed("--initial", "JSON", options.initial, ParseJson,
                "The object's first value (default: the header's)");
+  flags
+      .Custom(
+          "--consistency", "",
+          [this](const std::string& name) {
+            options.consistency = name == "sequential"
+                                      ? Consistency::kSequential
+                                      : Consistency::kLinearizable;
+            return absl::OkStatus();
+          },
+          "What to check for (default: linearizable);\n"
+          "sequential keeps only each process's own order")
+      .OneOf({"linearizable", "sequential"});
   AddReadFlags(flags, read);
   AddCheckFlags(flags, options);
   flags.Text("--core", "FILE", explain.core,
              "Save a violation's core, as a history that fails by itself");
   AddExplainFlags(flags, explain);
-  flags.Switch("--order", order,
-               "Print the order that proves a history linearizable");
+  flags.Switch("--order", order, "Print the order that proves a pass");
   AddJunitFlag(flags, junit);
   flags.Switch("--json", json, "Print one JSON line for each file");
   flags.Footer(

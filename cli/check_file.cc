@@ -79,7 +79,8 @@ class FileCheck {
       Warn(Concat("the violation is not explained or saved: ", why));
     }
     JsonLine line;
-    line.Add("file", input_.path).AddResult(History(), result);
+    line.Add("file", input_.path)
+        .AddResult(History(), result, command_.options.consistency);
     PrintResult(result, line);
     if (!command_.json) PrintLine(Concat("  ", result.reason));
     return {StatusOf(result.verdict), line.Text()};
@@ -212,8 +213,10 @@ class FileCheck {
         was_read ? Concat(Counted(known_.operations, "operation"), ", ",
                           result.model, ", ", result.engine)
                  : "not read";
-    PrintLine(Concat(input_.path, ": ", VerdictName(result.verdict), " (", what,
-                     ", ", FormatDuration(elapsed), ")"));
+    PrintLine(
+        Concat(input_.path, ": ",
+               VerdictNameUnder(command_.options.consistency, result.verdict),
+               " (", what, ", ", FormatDuration(elapsed), ")"));
   }
 
   const FileCheckOptions& command_;

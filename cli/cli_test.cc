@@ -55,6 +55,27 @@ TEST_F(CliTest, AQueueMayBeCheckedAsALooserOne) {
   EXPECT_THAT(err_, HasSubstr("no form for the processes"));
 }
 
+TEST_F(CliTest, AWeakerPassIsNeverCalledLinearizable) {
+  folder_.Write("stale",
+                "0 :invoke :write 1\n0 :ok :write 1\n"
+                "1 :invoke :read nil\n1 :ok :read nil\n");
+  EXPECT_EQ(Run("check stale --json"), 1);
+  EXPECT_EQ(JsonLines().at(0).at("sequentially_consistent"), true);
+  EXPECT_EQ(Run("check stale good --consistency sequential --order"), 0);
+  EXPECT_THAT(out_, HasSubstr("stale: sequentially consistent (2 operations"));
+  EXPECT_THAT(out_, Not(HasSubstr("linearizable")));
+  EXPECT_EQ(Run("check stale --consistency sequential --json --html page"), 0);
+  EXPECT_EQ(JsonLines().at(0).at("verdict"), "sequentially consistent");
+  EXPECT_EQ(JsonLines().at(0).at("consistency"), "sequential");
+  EXPECT_THAT(ContentOf(folder_.Path("page")),
+              HasSubstr(R"("verdict":"sequentially consistent")"));
+  folder_.Write("results", out_);
+  EXPECT_EQ(Run("merge results"), 0);
+  EXPECT_THAT(out_, HasSubstr("stale: sequentially consistent ("));
+  EXPECT_EQ(Run("check bad --consistency sequential"), 1);
+  EXPECT_EQ(Run("check good --consistency eventual"), 2);
+}
+
 TEST_F(CliTest, ACoreFailsByItselfAndKeepsItsLines) {
   folder_.Write(
       "long",

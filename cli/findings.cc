@@ -52,9 +52,11 @@ void Findings::Print() const {
 }
 
 void Findings::AddTo(JsonLine& line) const {
-  line.AddResult(history_, result_);
+  line.AddResult(history_, result_, check_.consistency);
   if (!explanation_.has_value()) return;
   line.Add("explanation", ExplanationText(history_, *explanation_));
+  if (explanation_->sequentially_consistent)
+    line.Add("sequentially_consistent", true);
   if (!explanation_->has_core) return;
   const History& core = explanation_->core.history;
   std::vector<OpIndex> all(core.size());

@@ -88,9 +88,10 @@ JsonLine& JsonLine::AddOperations(std::string_view key, const History& history,
   return *this;
 }
 
-JsonLine& JsonLine::AddResult(const History& history,
-                              const CheckResult& result) {
-  Add("verdict", VerdictName(result.verdict));
+JsonLine& JsonLine::AddResult(const History& history, const CheckResult& result,
+                              Consistency consistency) {
+  Add("verdict", VerdictNameUnder(consistency, result.verdict));
+  if (consistency == Consistency::kSequential) Add("consistency", "sequential");
   Add("engine", result.engine);
   Add("model", result.model);
   if (!result.reason.empty()) Add("reason", result.reason);

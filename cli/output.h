@@ -51,8 +51,9 @@ class JsonLine {
   // Each as its line of a native file, with its "line" if it has one.
   JsonLine& AddOperations(std::string_view key, const History& history,
                           std::span<const OpIndex> operations);
-  // The verdict, engine, model, and any reason and culprits.
-  JsonLine& AddResult(const History& history, const CheckResult& result);
+  // The verdict, engine, model, and any weaker condition, reason and culprits.
+  JsonLine& AddResult(const History& history, const CheckResult& result,
+                      Consistency consistency);
   // The same first members for something that could not be checked.
   JsonLine& AddError(const absl::Status& error);
 

@@ -1,5 +1,6 @@
 #include "plumbline/cli/result_line.h"
 
+#include "plumbline/checkers/verdict.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/json.h"
 #include "plumbline/core/formats/place.h"
@@ -11,8 +12,10 @@ absl::StatusOr<ResultLine> ResultLine::Parse(std::string_view line) {
   if (!json.ok()) return Within(line, json.status());
   if (const Value::Object* members = json->AsObject()) {
     ResultLine result(*members);
-    for (const char* verdict :
-         {"linearizable", "violation", "undecided", "error"}) {
+    for (const std::string_view verdict :
+         std::initializer_list<std::string_view>{"linearizable",
+                                                 kSequentialPass, "violation",
+                                                 "undecided", "error"}) {
       if (result.At("verdict") == verdict &&
           (result.Has("object") || result.Has("file")))
         return result;

@@ -41,11 +41,15 @@ class Reducer {
   Core Run() && {
     do {
       progress_ = false;
-      for (const auto drop : kDrops) {
-        if (drop == IdleCalls) Restart();
-        Drop(drop);
+      if (options_.consistency == Consistency::kSequential) {
+        for (const auto drop : kSequentialDrops) Drop(drop);
+      } else {
+        for (const auto drop : kDrops) {
+          if (drop == IdleCalls) Restart();
+          Drop(drop);
+        }
+        Cut();
       }
-      Cut();
       if (!progress_) ForgetResults();
     } while (progress_);
     for (OpIndex index = 0; index < core_.history.size(); ++index) {

@@ -8,6 +8,7 @@
 #include "plumbline/checkers/explain/orders.h"
 #include "plumbline/checkers/explain/steps.h"
 #include "plumbline/checkers/independent.h"
+#include "plumbline/checkers/search/sequential.h"
 #include "plumbline/checkers/setting.h"
 #include "plumbline/core/base/text.h"
 
@@ -47,6 +48,37 @@ void AddLongestOrder(const BoundHistory& core, TimeLimit time,
   }
 }
 
+Explanation ExplainOneObject(const History& history,
+                             const CheckOptions& options,
+                             const CheckResult& result,
+                             std::chrono::duration<double> time_limit) {
+  Explanation explanation = {FindCore(history, options, result, time_limit),
+                             /*has_core=*/true};
+  if (options.consistency == Consistency::kSequential) return explanation;
+  const Setting setting = Setting::Of(history, options).value();
+  AddLongestOrder(setting.BindAsItIs(explanation.core.history).value(),
+                  time_limit / 5, explanation);
+  return explanation;
+}
+
+// A user's model is not asked, since it may count on what real time ensures,
+// such as that no pop comes before the pushes that set the test up. The limit
+// on memory is met first, so that a history always gets the same report.
+bool IsPlainlySequential(const History& history, CheckOptions options,
+                         std::chrono::duration<double> time_limit) {
+  constexpr std::size_t kMostCalls = 64;
+  if (options.consistency == Consistency::kSequential ||
+      options.model.own() != nullptr || history.size() > kMostCalls ||
+      LacksProcesses(history))
+    return false;
+  options.consistency = Consistency::kSequential;
+  options.engine = "auto";
+  options.timeout = time_limit;
+  options.max_memory_bytes = std::size_t{1} << 20;
+  const absl::StatusOr<CheckResult> result = Check(history, options);
+  return result.ok() && result->verdict == Verdict::kLinearizable;
+}
+
 Explanation ExplainTheKey(const History& history, CheckOptions options,
                           CheckResult result,
                           std::chrono::duration<double> time_limit) {
@@ -57,7 +89,8 @@ Explanation ExplainTheKey(const History& history, CheckOptions options,
     index = static_cast<OpIndex>(std::ranges::lower_bound(part.origin, index) -
                                  part.origin.begin());
   if (options.model.name().empty()) options.model = result.model;
-  Explanation explanation = Explain(part.history, options, result, time_limit);
+  Explanation explanation =
+      ExplainOneObject(part.history, options, result, time_limit);
   for (OpIndex& index : explanation.core.origin) index = part.origin[index];
   for (OrderStep& step : explanation.longest) step.op = part.origin[step.op];
   for (OrderStep& step : explanation.illegal) step.op = part.origin[step.op];
@@ -102,11 +135,9 @@ Explanation Explain(const History& history, const CheckOptions& options,
   }
   if (HasIndependentKeys(history))
     return ExplainTheKey(history, options, result, time_limit);
-  explanation.core = FindCore(history, options, result, time_limit);
-  explanation.has_core = true;
-  const Setting setting = Setting::Of(history, options).value();
-  AddLongestOrder(setting.BindAsItIs(explanation.core.history).value(),
-                  time_limit / 5, explanation);
+  explanation = ExplainOneObject(history, options, result, time_limit);
+  explanation.sequentially_consistent =
+      IsPlainlySequential(history, options, time_limit / 5);
   return explanation;
 }
 

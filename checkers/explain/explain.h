@@ -31,9 +31,13 @@ struct Explanation {
   std::vector<OrderStep> longest;
   std::string state;
   std::vector<OrderStep> illegal;
+
+  // Of the whole history. False if that is not known.
+  bool sequentially_consistent = false;
 };
 
-// `result` is a violation. The longest order may take a fifth of the time more.
+// `result` is a violation. The longest order, and the look for a sequentially
+// consistent one, may each take a fifth of the time more.
 Explanation Explain(const History& history, const CheckOptions& options,
                     const CheckResult& result,
                     std::chrono::duration<double> time_limit = kExplainingTime);

@@ -48,9 +48,10 @@ class PageData {
 
   Value Build() const {
     const CheckResult& result = content_.result;
+    const Consistency consistency = content_.options.consistency;
     Value::Object data = {
         {"title", Printable(content_.title)},
-        {"verdict", VerdictName(result.verdict)},
+        {"verdict", VerdictNameUnder(consistency, result.verdict)},
         {"summary", Summary()},
         {"failure", UnjudgedFailure()},
         {"callsAtFault", result.calls_at_fault},
@@ -74,8 +75,10 @@ class PageData {
       if (wanted_[index]) core.emplace_back(place_of_op_.at(index));
     }
     data["core"] = core;
+    // The page can draw only an order that keeps to real time.
     data["order"] =
-        Steps(result.verdict == Verdict::kLinearizable
+        Steps(result.verdict == Verdict::kLinearizable &&
+                      consistency == Consistency::kLinearizable
                   ? ReplayOrder(whole_, content_.options, result.order, wanted_)
                   : why.longest);
     data["illegal"] = Steps(why.illegal);

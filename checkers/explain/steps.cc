@@ -83,22 +83,44 @@ Droppable RegisterValues(const BoundHistory& history) {
   return droppable;
 }
 
-// Empty answers change nothing, unless null can be an item. Only as many
-// pending pops as there are items left can take effect, and of each kind the
-// earliest serve best.
+// An empty answer changes nothing either, unless null can be an item.
+std::vector<bool> FindQueries(const BoundHistory& history) {
+  const Model& model = history.model();
+  const bool null_is_empty = IsContainer(history) &&
+                             !StartsWith(history, nullptr) &&
+                             !AnyCall(history, [](const Call& call) {
+                               return IsPush(call) && call.args[0].is_null();
+                             });
+  std::vector<bool> queries(history.size());
+  for (OpIndex index = 0; index < history.size(); ++index) {
+    const Call call = history.call(index);
+    queries[index] = model.name == "coin" ||
+                     (model.read_only && model.read_only(call)) ||
+                     (null_is_empty && IsPop(call) && call.result != nullptr &&
+                      call.result->is_null());
+  }
+  return queries;
+}
+
+Droppable EachAlone(const BoundHistory& history,
+                    const std::vector<bool>& idle) {
+  Droppable droppable(history);
+  for (const OpIndex index : history.by_call()) {
+    if (idle[index]) droppable.group_of_op[index] = droppable.groups++;
+  }
+  return droppable;
+}
+
+// Only as many pending pops as there are items left can take effect, and of
+// each kind the earliest serve best.
 void MarkIdlePops(const BoundHistory& history, std::vector<bool>& idle) {
-  const bool holds_null =
-      StartsWith(history, nullptr) || AnyCall(history, [](const Call& call) {
-        return IsPush(call) && call.args[0].is_null();
-      });
   const Value::Array* initial = history.initial_value().AsArray();
   std::int64_t left = initial != nullptr ? std::ssize(*initial) : 0;
   for (OpIndex index = 0; index < history.size(); ++index) {
     const Call call = history.call(index);
     if (IsPush(call)) ++left;
-    if (!IsPop(call) || call.result == nullptr) continue;
-    if (!call.result->is_null()) --left;
-    if (call.result->is_null() && !holds_null) idle[index] = true;
+    if (IsPop(call) && call.result != nullptr && !call.result->is_null())
+      --left;
   }
   std::vector<std::int64_t> met(history.model().signatures.size());
   for (const OpIndex index : history.by_call()) {
@@ -148,20 +170,15 @@ Droppable WholeValues(const BoundHistory& history) {
                                             : Droppable(history);
 }
 
+Droppable Queries(const BoundHistory& history) {
+  return EachAlone(history, FindQueries(history));
+}
+
 Droppable IdleCalls(const BoundHistory& history) {
-  const Model& model = history.model();
-  std::vector<bool> idle(history.size());
-  for (OpIndex index = 0; index < history.size(); ++index) {
-    idle[index] = model.name == "coin" ||
-                  (model.read_only && model.read_only(history.call(index)));
-  }
+  std::vector<bool> idle = FindQueries(history);
   if (IsContainer(history)) MarkIdlePops(history, idle);
-  if (model.name == "consensus") MarkIdleProposals(history, idle);
-  Droppable droppable(history);
-  for (const OpIndex index : history.by_call()) {
-    if (idle[index]) droppable.group_of_op[index] = droppable.groups++;
-  }
-  return droppable;
+  if (history.model().name == "consensus") MarkIdleProposals(history, idle);
+  return EachAlone(history, idle);
 }
 
 // A win and its reset matter only to the losers that they may overlap.

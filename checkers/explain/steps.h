@@ -36,7 +36,8 @@ struct Droppable {
 
 Droppable OtherKeys(const BoundHistory& history);
 Droppable WholeValues(const BoundHistory& history);
-Droppable IdleCalls(const BoundHistory& history);
+Droppable Queries(const BoundHistory& history);
+Droppable IdleCalls(const BoundHistory& history);  // Those, and more.
 Droppable WholeClans(const BoundHistory& history);
 Droppable WholeTurns(const BoundHistory& history);
 // This one searches, and gives those that it finds in time.
@@ -48,6 +49,11 @@ inline Droppable Detours(const BoundHistory& history) {
 // The cheapest and most telling first.
 inline constexpr std::array kDrops = {OtherKeys, WholeValues, WholeTurns,
                                       IdleCalls, WholeClans,  Detours};
+
+// Those that keep a history sequentially consistent too: they do not rest on
+// time. Nor does making a call pending.
+inline constexpr std::array kSequentialDrops = {OtherKeys, WholeValues,
+                                                Queries};
 
 History Without(const History& history, const Droppable& droppable,
                 const std::vector<bool>& dropped);

@@ -227,6 +227,10 @@ std::vector<std::string> ExplanationNotes(const History& history,
   if (core.out_of_time)
     notes.emplace_back(
         "The time ran out, so the core may not be the smallest.");
+  if (explanation.sequentially_consistent)
+    notes.emplace_back(
+        "The history is sequentially consistent: it fails only on the order in "
+        "time of calls in different processes.");
   return notes;
 }
 
@@ -250,8 +254,14 @@ std::string ExplanationText(const History& history,
   const bool searched = explanation.core.result.engine == "wing-gong" &&
                         !explanation.illegal.empty();
   if (searched) notes.erase(notes.begin());
+  std::string last;
+  if (explanation.sequentially_consistent) {
+    last = Wrapped("  ", notes.back());
+    notes.pop_back();
+  }
   for (const std::string& note : notes) text += Wrapped("  ", note);
-  return searched ? text + LongestOrderText(explanation, timeline) : text;
+  if (searched) text += LongestOrderText(explanation, timeline);
+  return text + last;
 }
 
 }  // namespace plumbline::internal

@@ -35,6 +35,8 @@ TEST(TerminalTest, AShortHistoryIsDrawnWholeWithItsCoreMarked) {
 
   The core (*) is 3 of 4 calls.
   7 was pushed before 9, but 9 was popped first.
+  The history is sequentially consistent: it fails only on the order in time of
+  calls in different processes.
 )");
 }
 

@@ -165,8 +165,11 @@ std::vector<Reply> ApplyToMap(std::string_view name,
 
 class Permutations {
  public:
-  Permutations(const History& history, bool keyed)
-      : history_(history), keyed_(keyed), placed_(history.size()) {
+  Permutations(const History& history, bool keyed, Consistency consistency)
+      : history_(history),
+        keyed_(keyed),
+        sequential_(consistency == Consistency::kSequential),
+        placed_(history.size()) {
     cells_.fill(InitialOf(history));
   }
 
@@ -183,6 +186,7 @@ class Permutations {
  private:
   bool MayGoNext(const Operation& op) const {
     for (std::size_t i = 0; i < history_.size(); ++i) {
+      if (sequential_ && history_[i].process != op.process) continue;
       if (!placed_[i] && !history_[i].pending && history_[i].ret < op.call) {
         return false;
       }
@@ -210,6 +214,7 @@ class Permutations {
 
   const History& history_;
   const bool keyed_;
+  const bool sequential_;
   std::vector<bool> placed_;
   std::array<Value, 8> cells_;
 };
@@ -236,9 +241,11 @@ std::vector<Reply> Replies(const History& history, const Operation& op,
   return {*reply};
 }
 
-Verdict BruteForce(const History& history, bool keyed) {
-  return Permutations(history, keyed).CanFinish() ? Verdict::kLinearizable
-                                                  : Verdict::kViolation;
+Verdict BruteForce(const History& history, bool keyed,
+                   Consistency consistency) {
+  return Permutations(history, keyed, consistency).CanFinish()
+             ? Verdict::kLinearizable
+             : Verdict::kViolation;
 }
 
 }  // namespace plumbline::internal

@@ -25,7 +25,8 @@ std::vector<Reply> Replies(const History& history, const Operation& op,
 
 // For short histories. A counter or multi-register needs an "initial". If
 // `keyed`, the first argument of each operation names one of many objects.
-Verdict BruteForce(const History& history, bool keyed = false);
+Verdict BruteForce(const History& history, bool keyed = false,
+                   Consistency consistency = Consistency::kLinearizable);
 
 }  // namespace plumbline::internal
 

@@ -33,7 +33,7 @@ export function writeHeadings(select) {
   element("failure").hidden = data.failure === "";
   element("failure").textContent = `Only the calls are judged here. The run failed: ${data.failure}`;
   if (ACTOR === "thread") element("process-label").textContent = "Thread";
-  element("order-section").hidden = !data.callsAtFault;
+  element("order-section").hidden = !data.callsAtFault || data.verdict === "sequentially consistent";
   element("order-title").textContent =
     data.verdict === "linearizable" ? "Linearization" : "The core's longest order that works";
   element("key-label").hidden = calls.every((call) => call.key === "");
