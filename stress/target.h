@@ -95,15 +95,20 @@ struct Target {
   // Whether Explore runs it in worker processes, one for each core. No crash
   // can then harm the caller, but changes to captured variables are lost.
   bool isolated = false;
+
+  // What its histories are checked for.
+  Consistency consistency = Consistency::kLinearizable;
 };
 
 namespace internal {
 
 std::string BrokenInvariantReason(const std::string& name);
 
-// Unless `options` name another.
+// Unless `options` name another. Either may ask for the weaker condition.
 inline CheckOptions WithModelOf(const Target& target, CheckOptions options) {
   if (options.model.name().empty()) options.model = target.model;
+  if (target.consistency == Consistency::kSequential)
+    options.consistency = target.consistency;
   return options;
 }
 

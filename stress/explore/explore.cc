@@ -65,6 +65,13 @@ class Exploration {
             Validate(options_, report_.threads, report_.operations_each);
         !valid.ok())
       return valid;
+    if (venue_.proves && venue_.rules.weak &&
+        venue_.check.consistency == Consistency::kSequential) {
+      return BadInput(
+          "an exhaustive search cannot prove sequential consistency under weak "
+          "memory, since here a call sees all that returned calls did; set the "
+          "memory to sequential, or choose another strategy");
+    }
     const auto start = std::chrono::steady_clock::now();
     absl::StatusOr<SearchTally> tally =
         SearchSchedules(venue_, options_, report_.operations_each, progress);

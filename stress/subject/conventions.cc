@@ -12,6 +12,8 @@ namespace {
 // The search's cost can double with each item whose place is still open.
 constexpr std::uint64_t kShortRounds = 8;
 constexpr std::uint64_t kMiddleRounds = 200;
+// Without real time, it can grow with each interleaving of the threads' calls.
+constexpr std::uint64_t kSequentialRounds = 4;
 constexpr std::int64_t kTinyCapacity = 4;
 
 bool Has(const Plan& plan, std::string_view name) {
@@ -199,6 +201,10 @@ void ApplyConventions(Plan& plan, Target& target) {
     FitToBuiltIn(plan, target);
   }
   if (!plan.script) plan.script = CallAtRandom;
+  target.consistency = plan.consistency;
+  if (plan.consistency == Consistency::kSequential)
+    target.useful_operations =
+        std::min(target.useful_operations, kSequentialRounds);
 }
 
 }  // namespace plumbline::internal

@@ -5,6 +5,8 @@
 
 #include "plumbline/core/registers.h"
 #include "plumbline/core/testing/test_support.h"
+#include "plumbline/stress/explore/exploration.h"
+#include "plumbline/stress/explore/workers.h"
 #include "plumbline/stress/gtest.h"
 
 namespace plumbline::internal {
@@ -77,13 +79,15 @@ constexpr int kAllItems = INT_MAX;
 
 class ConventionsTest : public ::testing::Test {
  protected:
-  TestReport Run(const Subject<Guarded>& subject, const char* strategy) const {
+  TestReport Run(const Subject<Guarded>& subject, const char* strategy,
+                 Consistency consistency = Consistency::kLinearizable) const {
     return subject.Run({.operations = 300,
                         .seed = 1,
                         .out = out_.path(),
                         .shrink = false,
                         .strategy = strategy,
-                        .schedules = 200});
+                        .schedules = 200,
+                        .consistency = consistency});
   }
 
   void ExpectToPass(const Subject<Guarded>& subject) const {
@@ -201,6 +205,45 @@ Subject<Guarded> MapWhoseInsert(bool assigns) {
 TEST_F(ConventionsTest, AMapsInsertKeepsTheOldValue) {
   ExpectToPass(MapWhoseInsert(/*assigns=*/false));
   ExpectItsCallsToFail(MapWhoseInsert(/*assigns=*/true));
+}
+
+// Each thread reads what it last wrote, or with `forgets` nothing.
+Subject<Guarded> CellOfEachThread(bool forgets) {
+  Subject<Guarded> cell("register");
+  cell.Initial(0);
+  cell.Op("write", [=](Guarded& s, Caller& me, int value) {
+    s.With([&](Guarded::Content& c) {
+      return c.mapped[me.index()] = forgets ? 0 : value;
+    });
+  });
+  cell.Op("read", [](Guarded& s, Caller& me) {
+    return s.With([&](Guarded::Content& c) { return c.mapped[me.index()]; });
+  });
+  return cell;
+}
+
+TEST_F(ConventionsTest, ATestMayAskOnlyForSequentialConsistency) {
+  EXPECT_THAT(Run(CellOfEachThread(/*forgets=*/false), "random").text,
+              HasSubstr("The history is sequentially consistent"));
+  for (const char* strategy : {"threads", "random", "exhaustive"}) {
+    const TestReport report = Run(CellOfEachThread(/*forgets=*/false), strategy,
+                                  Consistency::kSequential);
+    EXPECT_TRUE(report.passed());
+    EXPECT_THAT(report.text, HasSubstr("Guarded: sequentially consistent ("));
+    EXPECT_THAT(Run(CellOfEachThread(/*forgets=*/true), strategy,
+                    Consistency::kSequential)
+                    .text,
+                HasSubstr("No order is sequentially consistent"));
+  }
+}
+
+TEST_F(ConventionsTest, SequentialConsistencyIsNotProvedUnderWeakMemory) {
+  Target target = Must(CellOfEachThread(/*forgets=*/false).AsTarget());
+  target.consistency = Consistency::kSequential;
+  Venue venue = Must(VenueFor(target, {}, /*instrumented=*/false, "weak"));
+  venue.rules.weak = true;
+  EXPECT_THAT(ErrorOf(ExploreAt(venue, {.strategy = "exhaustive"})),
+              HasSubstr("cannot prove sequential consistency"));
 }
 
 }  // namespace

@@ -98,6 +98,7 @@ struct Plan {
   std::function<Spec(std::shared_ptr<const Plan> plan)> reference_model;
   bool keyed = false;
   Value::Object header;
+  Consistency consistency = Consistency::kLinearizable;
 
   std::function<std::shared_ptr<void>(int threads)> make;
   std::deque<OpPlan> ops;  // Their addresses last.

@@ -52,8 +52,10 @@ bool EndedInAFault(const StressReport& run) {
 
 class TestRun {
  public:
-  TestRun(const Plan& plan, TestOptions options)
-      : plan_(plan), options_(std::move(options)) {}
+  TestRun(Plan plan, TestOptions options)
+      : plan_(std::move(plan)), options_(std::move(options)) {
+    plan_.consistency = options_.consistency;
+  }
 
   TestReport Run() && {
     report_.error = Attempt();
@@ -65,6 +67,7 @@ class TestRun {
       if (failure_path_.ok())
         report_.text += SavedLine("The history", failure_path_);
     }
+    if (report_.passed()) NameTheCondition();
     if (!report_.passed() && started_) {
       report_.text +=
           Concat("To repeat it, set PLUMBLINE_SEED=", report_.seed, "\n");
@@ -76,6 +79,16 @@ class TestRun {
   }
 
  private:
+  // Every kind of run begins its text with the subject and the verdict.
+  void NameTheCondition() {
+    const std::string subject = Concat(Printable(plan_.name), ": ");
+    const std::string usual = Concat(subject, VerdictName(report_.verdict));
+    if (!report_.text.starts_with(usual)) return;
+    report_.text.replace(0, usual.size(),
+                         Concat(subject, VerdictNameUnder(options_.consistency,
+                                                          report_.verdict)));
+  }
+
   absl::Status Attempt() {
     if (const std::string text = FromEnvironment("PLUMBLINE_SHARD", "");
         !text.empty()) {
@@ -209,7 +222,7 @@ class TestRun {
     return std::nullopt;
   }
 
-  const Plan& plan_;
+  Plan plan_;
   TestOptions options_;
   Target target_;
   bool started_ = false;

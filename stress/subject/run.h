@@ -75,6 +75,10 @@ struct TestOptions {
   // for all that C++ allows, or "sequential" for interleavings alone.
   // PLUMBLINE_MEMORY overrides it.
   std::string memory = "weak";
+
+  // With kSequential, only each thread's own calls must keep their order. An
+  // exhaustive search of instrumented code then needs "sequential" memory.
+  Consistency consistency = Consistency::kLinearizable;
 };
 
 struct TestReport {
