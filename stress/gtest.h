@@ -2,21 +2,26 @@
 //
 //   EXPECT_LINEARIZABLE(subject);
 //   ASSERT_LINEARIZABLE(subject, {.threads = 8});
+//   EXPECT_SCHEDULES_PASS([] { /* Starts threads, and uses EXPECT_EQ. */ });
 //   EXPECT_THAT(recorder.TakeHistory(), plumbline::IsLinearizable());
 
 #ifndef PLUMBLINE_STRESS_GTEST_H_
 #define PLUMBLINE_STRESS_GTEST_H_
 
 #include <gmock/gmock.h>
+#include <gtest/gtest-spi.h>
 #include <gtest/gtest.h>
 
+#include <functional>
 #include <iostream>
+#include <memory>
 #include <ostream>
 #include <string>
 #include <utility>
 
 #include "plumbline/checkers/check.h"
 #include "plumbline/core/recorder.h"
+#include "plumbline/stress/schedules.h"
 #include "plumbline/stress/subject.h"
 
 // Runs a Subject, with any TestOptions. All but a pass fails the case.
@@ -27,8 +32,42 @@
   ASSERT_PRED_FORMAT1(::plumbline::internal::Passes, \
                       ::plumbline::internal::RunInTest(__VA_ARGS__))
 
+// Takes what RunSchedules does.
+#define EXPECT_SCHEDULES_PASS(...)                   \
+  EXPECT_PRED_FORMAT1(::plumbline::internal::Passes, \
+                      ::plumbline::internal::RunBodyInTest(__VA_ARGS__))
+#define ASSERT_SCHEDULES_PASS(...)                   \
+  ASSERT_PRED_FORMAT1(::plumbline::internal::Passes, \
+                      ::plumbline::internal::RunBodyInTest(__VA_ARGS__))
+
 namespace plumbline {
 namespace internal {
+
+// What fails in a worker process would otherwise stay there.
+class AssertionWatcher : public ::testing::ScopedFakeTestPartResultReporter {
+ public:
+  AssertionWatcher()
+      : ScopedFakeTestPartResultReporter(INTERCEPT_ALL_THREADS, nullptr) {}
+
+  void ReportTestPartResult(const ::testing::TestPartResult& result) override {
+    if (result.failed())
+      FailAnAssertion(result.file_name(), result.line_number(),
+                      result.summary());
+  }
+};
+
+inline const bool kWatchesAssertions = WatchAssertionsWith(
+    []() -> std::shared_ptr<void> {
+      return std::make_shared<AssertionWatcher>();
+    });
+
+inline TestReport RunBodyInTest(std::function<void()> body,
+                                const TestOptions& options = {}) {
+  const ::testing::TestInfo* test =
+      ::testing::UnitTest::GetInstance()->current_test_info();
+  return RunBody(test != nullptr ? test->name() : "body", std::move(body),
+                 options);
+}
 
 template <typename Object, typename Reference>
 TestReport RunInTest(const Subject<Object, Reference>& subject,

@@ -27,20 +27,21 @@ char CheckCharacter(const Access& access, std::uint64_t value_after) {
        64];
 }
 
-Execution::Execution(Host& host, int threads)
+Execution::Execution(Host& host, int callers)
     : host_(host),
       instrumented_(host.venue.instrumented),
-      threads_(threads),
+      callers_(callers),
+      threads_(callers + host.venue.rules.spare_threads),
       stagehand_([this] { RunErrand(); }, host.StackOf(Host::kMaker),
                  kStagehandStackBytes),
       history_(host.venue.target.model.name()) {
   const Value::Object& parameters = host.venue.target.parameters;
   history_.header().insert(parameters.begin(), parameters.end());
-  for (int index = 0; index < threads; ++index) {
+  for (int index = 0; index < threads(); ++index) {
     threads_[index].fiber.emplace([this] { RunWorkload(); },
                                   host.StackOf(index), kThreadStackBytes);
   }
-  schedule_.threads.resize(threads);
+  schedule_.threads.resize(threads_.size());
   schedule_.rules = host.venue.rules;
   host_.execution = this;
   ResetCounts();
@@ -69,11 +70,12 @@ void Execution::Start(std::span<const std::uint64_t> operations, Luck& luck) {
   waiting_.clear();
   crashes_ = 0;
   fault_.reset();
-  any_may_block_ = false;
+  any_may_block_ = has_spare_threads();
   steps_since_return_ = 0;
+  steps_after_callers_ = 0;
   for (int index = 0; index < threads(); ++index) {
     Schedule::Thread& plan = schedule_.threads[index];
-    plan.operations = operations[index];
+    plan.operations = index < callers_ ? operations[index] : 0;
     plan.coins.clear();
     plan.choices.clear();
     plan.picks.clear();
@@ -173,7 +175,7 @@ void Execution::BeginStep(int thread) {
   record_.called = record_.returned = std::nullopt;
   record_.flips = record_.registers_made = 0;
   record_.allocated = record_.freed = 0;
-  record_.annotates = record_.wrote = false;
+  record_.annotates = record_.wrote = record_.gives_way = false;
   record_.spurious = record_.chooses_a_store = false;
   record_.lag.reset();
   record_.recalled.clear();
@@ -232,12 +234,30 @@ void Execution::UpdateBlocked() {
     const bool spins = thread.spin.spinning() && !thread.spin.AnyValueChanged();
     SetStatus(index, blocked || spins ? ThreadStatus::kWaiting
                                       : ThreadStatus::kRunnable);
-    over = over && blocked && thread.access.obstruction->IsOfTheHarness();
+    // Those that wait only for a crashed one to start or end have nothing to
+    // do.
+    if (index < callers_)
+      over = over && blocked && thread.access.obstruction->IsOfTheHarness();
   }
-  // Threads that wait only for a crashed one to start or end have nothing to
-  // do.
-  while (over && !waiting_.empty())
-    SetStatus(waiting_.back(), ThreadStatus::kFinished);
+  if (!over || !SpareThreadsAreDone()) return;
+  for (int index = 0; index < threads(); ++index) {
+    if (threads_[index].alive()) SetStatus(index, ThreadStatus::kFinished);
+  }
+}
+
+// Once the callers are. One that outlives the object may wait for work, or poll
+// for it, for ever; but to wait for a lock for ever is a deadlock.
+bool Execution::SpareThreadsAreDone() {
+  constexpr int kMostStepsAfterCallers = 1000;
+  const auto is_idle = [](const Thread& thread) {
+    return !thread.alive() ||
+           (thread.blocked() && thread.access.obstruction->Holders().empty());
+  };
+  if (std::ranges::all_of(std::span(threads_).subspan(callers_), is_idle))
+    return true;
+  if (++steps_after_callers_ <= kMostStepsAfterCallers) return false;
+  host_.NoteBound("threads left running");
+  return true;
 }
 
 void Execution::SetStatus(int index, ThreadStatus status) {
@@ -288,7 +308,8 @@ void Execution::SwitchTo(int who) {
 // The rest runs on the stacks of the code under test.
 
 int Execution::NextToStart() const {
-  for (int index = std::max(actor_ + 1, 0); index < threads(); ++index) {
+  if (actor_ == Host::kMaker && has_spare_threads()) return 0;
+  for (int index = std::max(actor_ + 1, 0); index < callers_; ++index) {
     if (schedule_.threads[index].operations > 0) return index;
   }
   return Host::kScheduler;
@@ -315,7 +336,7 @@ int Execution::NextToStart() const {
 void Execution::RunErrand() {
   try {
     if (actor_ == Host::kMaker) {
-      host_.MakeObject(threads());
+      host_.MakeObject(callers_);
     } else {
       host_.DestroyObject();
     }
@@ -335,6 +356,18 @@ void Execution::RunWorkload() {
   }
   thread.mid_workload = false;
   PassOn();
+}
+
+void Execution::Spawn(int index) {
+  Thread& thread = threads_[index];
+  thread.mid_workload = thread.call_just_started = true;
+  thread.at_call = false;
+  thread.access = {};
+  thread.steps_in_call = 0;
+  thread.spin.Reset();
+  SetStatus(index, ThreadStatus::kRunnable);
+  counts_.spare_threads_used =
+      std::max(counts_.spare_threads_used, index + 1 - callers_);
 }
 
 void Execution::Fail(Fault fault) {

@@ -83,6 +83,7 @@ struct StepRecord {
   std::uint64_t allocated = 0;
   std::uint64_t freed = 0;
   bool annotates = false;  // It has an edge that no access shows.
+  bool gives_way = false;  // See Execution::GiveWay.
 
   // Of an atomic in instrumented code. A compare-exchange that fails has its
   // second order, and writes nothing.
@@ -125,6 +126,7 @@ struct ExecutionCounts {
   std::uint64_t longest_call = 0;
   bool anyone_waited = false;
   bool weak_orders = false;  // Whether any access was less than seq_cst.
+  int spare_threads_used = 0;  // In any one of them.
 };
 
 // A host has one at a time.
@@ -164,13 +166,13 @@ class Execution final : public AccessHook, public Driver {
     SpinWatch spin;
   };
 
-  // `host` must outlive it.
-  Execution(Host& host, int threads);
+  // `host` must outlive it. The venue's spare threads come after the callers.
+  Execution(Host& host, int callers);
   Execution(const Execution&) = delete;
   Execution& operator=(const Execution&) = delete;
   ~Execution() override;
 
-  // Drops what was running, makes a fresh object, and runs each thread up to
+  // Drops what was running, makes a fresh object, and runs each caller up to
   // its first step. `luck` must last as long as steps are taken.
   void Start(std::span<const std::uint64_t> operations, Luck& luck);
 
@@ -189,6 +191,9 @@ class Execution final : public AccessHook, public Driver {
   Host& host() const { return host_; }
   bool instrumented() const { return instrumented_; }
   int threads() const { return static_cast<int>(threads_.size()); }
+  int callers() const { return callers_; }
+  bool has_spare_threads() const { return threads() > callers_; }
+  const StepRecord& last_step() const { return record_; }
   const ThreadView& thread(int index) const { return threads_[index]; }
 
   // The living threads, in no order: those that are blocked or spin on values
@@ -260,6 +265,16 @@ class Execution final : public AccessHook, public Driver {
   std::optional<std::size_t> ChooseStore(StoreChoice& choice);
   bool IsSpurious();
   void NoteWeakOrder() { counts_.weak_orders = true; }
+  // Makes a spare thread runnable. Its first access will not wait for a turn,
+  // and must not block.
+  void Spawn(int index);
+  // The thread is about to sleep. One that polls for work would otherwise keep
+  // the others from making any.
+  void GiveWay() {
+    if (!has_spare_threads()) return;
+    burst_left_ = 0;
+    record_.gives_way = true;
+  }
 
   // These end the execution where it stands, unwinding nothing. The second has
   // the scheduler throw.
@@ -296,10 +311,12 @@ class Execution final : public AccessHook, public Driver {
   void SetStatus(int index, ThreadView::Status status);
   void UpdateWaiting();
   void UpdateBlocked();
+  bool SpareThreadsAreDone();
   void Drop();
 
   Host& host_;
   const bool instrumented_;
+  const int callers_;
   std::vector<Thread> threads_;
   Fiber scheduler_;
   Fiber stagehand_;  // The maker and the destroyer.
@@ -325,6 +342,7 @@ class Execution final : public AccessHook, public Driver {
   Schedule schedule_;
   int crashes_ = 0;
   std::uint64_t steps_since_return_ = 0;
+  int steps_after_callers_ = 0;
   std::optional<Fault> fault_;
   ExecutionCounts counts_;
 

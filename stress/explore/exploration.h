@@ -18,6 +18,8 @@ struct Explored {
   // Of a failure in instrumented code, which is run again in a fresh process
   // before it is believed.
   std::optional<Replayed> replayed;
+  // The most threads that the code had started, at a time, in one schedule.
+  int own_threads = 0;
 };
 
 // It searches, shrinks, confirms, and puts any fix in the history's header.

@@ -73,8 +73,11 @@ class Exploration {
           "memory to sequential, or choose another strategy");
     }
     const auto start = std::chrono::steady_clock::now();
-    absl::StatusOr<SearchTally> tally =
-        SearchSchedules(venue_, options_, report_.operations_each, progress);
+    absl::StatusOr<SearchTally> tally;
+    do {
+      tally =
+          SearchSchedules(venue_, options_, report_.operations_each, progress);
+    } while (tally.ok() && MakeRoomAfter(*tally));
     if (!tally.ok()) return tally.status();
     report_.elapsed = std::chrono::steady_clock::now() - start;
     ReportCounts(*tally);
@@ -91,10 +94,23 @@ class Exploration {
           Concat(kInterrupted, ", with no violation so far");
     }
     if (report_.complete) report_.provisos = std::move(tally->provisos);
-    return Explored{std::move(report_), std::move(replayed_)};
+    return Explored{std::move(report_), std::move(replayed_), tally->counts.spare_threads_used};
   }
 
  private:
+  // Each spare thread slows every schedule, so there are none until the code
+  // starts one. The search then begins again. Clocks grow by four lanes.
+  bool MakeRoomAfter(const SearchTally& tally) {
+    int& spare = venue_.rules.spare_threads;
+    if (!tally.failure.has_value() ||
+        tally.failure->fault != Fault::Kind::kNoRoom ||
+        spare == kMostSpareThreads)
+      return false;
+    const int all = (venue_.threads + 2 * spare + 4) / 4 * 4;
+    spare = std::min(all - venue_.threads, kMostSpareThreads);
+    return true;
+  }
+
   void ReportCounts(const SearchTally& tally) {
     report_.schedules = tally.schedules;
     report_.operations = tally.operations;
@@ -186,7 +202,7 @@ class Exploration {
     report_.history = failure.history;
     Value::Object& header = report_.history.header();
     header["object"] = venue_.target.name;
-    header["threads"] = failure.schedule.threads.size();
+    header["threads"] = failure.schedule.callers();
     header["seed"] = options_.seed;
     header["clock"] = "steps";
     header["schedule"] = failure.schedule.ToValue();

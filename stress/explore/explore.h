@@ -98,7 +98,8 @@ struct ExploreReport {
   // Whether every schedule was covered, and if not, the bounds that cut it:
   // "schedules", "steps", "duration", "preemptions", "flips", "call-steps",
   // "spins" or "nondeterminism"; in instrumented code also "races", "time",
-  // "randomness", "mixed sizes", "old stores" or "unseen code in" a library.
+  // "randomness", "mixed sizes", "old stores", "threads left running" or
+  // "unseen code in" a library.
   bool complete = false;
   std::vector<std::string> bounds;
   std::uint64_t max_flips = 0;  // The bound that applied last.

@@ -29,7 +29,8 @@ std::string HeldBy(const Obstruction& obstruction) {
 std::string KindAndName(const Execution& execution, const Access& access) {
   Namer* const namer = execution.host().namer();
   const std::string kind = access.type->name;
-  const std::string name = namer != nullptr ? namer->NameOfCell(access) : "";
+  std::string name = namer != nullptr ? namer->NameOfCell(access) : "";
+  if (name.starts_with(kind + ' ')) return name;
   return name.empty() || name == kind ? kind : Concat(kind, " ", name);
 }
 
@@ -125,8 +126,7 @@ std::string DescribeHang(const Execution& execution, Ending::Kind kind) {
     stuck += Concat(" after ", crashes, crashes == 1 ? " crash" : " crashes");
   }
   // Shrinking turns an early crash into this.
-  if (const auto absent = std::ranges::count(execution.schedule().threads, 0U,
-                                             &Schedule::Thread::operations)) {
+  if (const auto absent = std::ranges::count(execution.schedule().Operations(), 0U)) {
     stuck += Concat(", with ", Counted(absent, "thread"), " never starting");
   }
   return Concat(HangName(kind), ": ", stuck);

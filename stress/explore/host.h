@@ -12,6 +12,7 @@
 #include <csignal>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <set>
 #include <span>
@@ -34,7 +35,7 @@ inline constexpr int kMostInstrumentedThreads = 64;
 struct Venue {
   const Target& target;
   CheckOptions check{};  // With the target's model.
-  int threads = 1;       // The most that a schedule has.
+  int threads = 1;       // The most that make calls in a schedule.
 
   // Whether it runs in worker processes, and in how many at most.
   bool isolated = false;
@@ -58,10 +59,11 @@ struct Fault {
   enum class Kind : std::uint8_t {
     kOther,
     kRace,
-    kInvariant,
+    kInvariant,  // Or an assertion.
     kCrash,
     kStuck,  // In one step, for the hang timeout.
     kDeath,  // Of the worker.
+    kNoRoom,  // For another thread; see Rules::spare_threads.
   };
 
   std::string reason;
@@ -178,6 +180,17 @@ std::string NameOfActor(int who);
 using HostFunction = void (*)(const Venue& venue, Pulse& pulse,
                               absl::FunctionRef<void(Host&)> job);
 inline constinit HostFunction host_instrumented_code = nullptr;
+
+// Set with that. On a thread under test it ends the schedule as a violation,
+// whose reason is the thread's name, `verb`, the place and `detail`. On any
+// other it returns. With no `file`, the place is left out.
+inline constinit void (*fail_under_test)(const char* verb, const char* file,
+                                         int line,
+                                         const char* detail) = nullptr;
+
+// Set by a test framework's header. While its result lives, an assertion that
+// fails goes to fail_under_test.
+inline constinit std::shared_ptr<void> (*watch_assertions)() = nullptr;
 
 }  // namespace plumbline::internal
 

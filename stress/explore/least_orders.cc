@@ -55,11 +55,10 @@ class OrderSearch {
     return spent_ + (execution_.has_value() ? execution_->effort() : 0);
   }
 
-  Execution& ExecutionOf(std::size_t threads) {
-    if (!execution_.has_value() ||
-        std::cmp_not_equal(execution_->threads(), threads)) {
+  Execution& ExecutionOf(int callers) {
+    if (!execution_.has_value() || execution_->callers() != callers) {
       spent_ = Effort();
-      execution_.emplace(host_, static_cast<int>(threads)).hasty = true;
+      execution_.emplace(host_, callers).hasty = true;
       judge_ = {};
     }
     return *execution_;
@@ -68,7 +67,7 @@ class OrderSearch {
   // The one that recurs is tried first the next time.
   bool NoFailureRecurs() {
     const auto recurring = std::ranges::find_if(failures_, [&](auto& failure) {
-      Execution& execution = ExecutionOf(failure.schedule.threads.size());
+      Execution& execution = ExecutionOf(failure.schedule.callers());
       return ReplayLoosely(failure.schedule, Ending{failure.ending}.hangs(),
                            options_, execution, judge_)
           .has_value();
@@ -139,7 +138,7 @@ class OrderSearch {
   // Returns whether it found a failure.
   bool Sample(std::span<const std::uint64_t> operations, std::uint64_t batch) {
     constexpr std::uint64_t kEffort = 1'000'000;
-    Execution& execution = ExecutionOf(operations.size());
+    Execution& execution = ExecutionOf(static_cast<int>(operations.size()));
     const auto strategy = MakeRandomStrategy(options_, batch);
     const std::uint64_t end = execution.effort() + kEffort;
     for (std::uint64_t runs = 0; runs + execution.effort() < end; ++runs) {

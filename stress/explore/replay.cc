@@ -47,7 +47,7 @@ class Rerun {
       : schedule_(schedule),
         saved_(saved),
         luck_(schedule),
-        execution_(host, static_cast<int>(schedule.threads.size())) {
+        execution_(host, schedule.callers()) {
     execution_.rules() = schedule.rules;
     execution_.on_create = [this](const void* address, const CellType& type) {
       interleaving_.NoteRegister(address, type);
@@ -234,7 +234,7 @@ absl::StatusOr<Replayed> ReplayAt(Venue venue, const Schedule& schedule,
   if (absl::Status fits = CheckBounds(venue.target, schedule, options.break_at);
       !fits.ok())
     return fits;
-  venue.threads = static_cast<int>(schedule.threads.size());
+  venue.threads = schedule.callers();
   venue.rules = schedule.rules;
   const Value* initial =
       saved != nullptr ? FromHeader(*saved, "initial") : nullptr;

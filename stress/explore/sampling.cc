@@ -129,7 +129,9 @@ class Sampler : public Strategy, private Director {
       return thread.status == Execution::ThreadView::Status::kRunnable &&
              !thread.at_return;
     };
-    if (in_call_ >= 0 && is_mid_call(in_call_)) return in_call_;
+    if (in_call_ >= 0 && is_mid_call(in_call_) &&
+        !execution.last_step().gives_way)
+      return in_call_;
     const std::span<const int> runnable = execution.runnable();
     const bool any = std::ranges::any_of(runnable, is_mid_call);
     do {
@@ -140,8 +142,12 @@ class Sampler : public Strategy, private Director {
 
   // An unfair schedule can keep a correct object from ever returning.
   static std::uint64_t StepsUntilFair(const Execution& execution) {
+    // Threads that the code starts take their steps outside any call.
+    constexpr std::uint64_t kForSpareThreads = 5000;
+    if (execution.runnable().empty()) return 0;
     const std::uint64_t most =
-        execution.runnable().empty() ? 0 : 200 * execution.threads();
+        200 * execution.threads() +
+        (execution.has_spare_threads() ? kForSpareThreads : 0);
     return most - std::min(most, execution.steps_since_return());
   }
 
@@ -236,7 +242,8 @@ class PctStrategy : public Sampler {
 
   Turn Pick(const Execution& execution) override {
     const std::size_t step = execution.schedule().moves.size();
-    if (leader_ >= 0 && Reached(change_points_, step)) {
+    if (leader_ >= 0 &&
+        (execution.last_step().gives_way || Reached(change_points_, step))) {
       priority_[std::exchange(leader_, -1)] = -1 - random_.Fraction();
     }
     if (leader_ < 0 || roster_version_ != execution.roster_version()) {

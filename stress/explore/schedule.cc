@@ -68,8 +68,12 @@ absl::StatusOr<Rules> RulesFrom(const Value& value) {
   const Value& memory = Field(value, "memory");
   if (!memory.is_null() && memory != "weak" && memory != "sequential")
     return Malformed(R"(its memory is "weak" or "sequential")");
+  const Value& spare = Field(value, "spare_threads");
+  const std::int64_t spares = spare.is_null() ? 0 : spare.AsInt().value_or(-1);
+  if (spares < 0 || spares > (version > 1 ? kMostSpareThreads : 0))
+    return Malformed(Concat("spare_threads is from 0 to ", kMostSpareThreads));
   return Rules{static_cast<int>(version), *allocations, steady, system,
-               memory == "weak"};
+               memory == "weak", static_cast<int>(spares)};
 }
 
 // False unless it is a whole number from `least` up that fits.
@@ -127,7 +131,8 @@ void Schedule::Truncate(std::size_t count) {
 std::vector<std::uint64_t> Schedule::Operations() const {
   std::vector<std::uint64_t> operations;
   operations.reserve(threads.size());
-  for (const Thread& thread : threads) operations.push_back(thread.operations);
+  for (int thread = 0; thread < callers(); ++thread)
+    operations.push_back(threads[thread].operations);
   return operations;
 }
 
@@ -164,12 +169,13 @@ Value Schedule::ToValue() const {
                            {"moves", std::move(runs)},
                            {"checks", checks}};
   if (rules != Rules()) {
-    members["rules"] =
-        Value::Object{{"version", rules.version},
+    Value::Object fields = {{"version", rules.version},
                       {"allocations_are_steps", rules.allocations_are_steps},
                       {"steady_start", rules.steady_start},
                       {"system_start", rules.system_start},
                       {"memory", rules.weak ? "weak" : "sequential"}};
+    if (rules.spare_threads > 0) fields["spare_threads"] = rules.spare_threads;
+    members["rules"] = std::move(fields);
   }
   return members;
 }
@@ -187,6 +193,8 @@ absl::StatusOr<Schedule> Schedule::FromValue(const Value& value) {
   }
   const absl::StatusOr<Rules> rules = RulesFrom(Field(value, "rules"));
   if (!rules.ok()) return rules.status();
+  if (rules->spare_threads >= std::ssize(*threads))
+    return Malformed("all of its threads are spare");
   Schedule schedule{.checks = std::string(*checks), .rules = *rules};
   for (const Value& thread : *threads) {
     const auto operations = Field(thread, "operations").AsInt();

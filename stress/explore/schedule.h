@@ -15,6 +15,7 @@
 namespace plumbline::internal {
 
 inline constexpr int kMaxSimulatedThreads = 4096;
+inline constexpr int kMostSpareThreads = 64;
 
 struct Move {
   bool operator==(const Move&) const = default;
@@ -38,6 +39,9 @@ struct Rules {
   // Whether an atomic may miss the newest store. Each call and each return is
   // then a step of its own.
   bool weak = false;
+  // The last so many of a schedule's threads are for the code under test to
+  // start. If there are any, thread 0 makes and destroys the object in steps.
+  int spare_threads = 0;
 };
 
 struct Schedule {
@@ -74,6 +78,10 @@ struct Schedule {
   // Keeps the first `count` moves.
   void Truncate(std::size_t count);
 
+  // The threads that make calls, and how many each makes.
+  int callers() const {
+    return static_cast<int>(threads.size()) - rules.spare_threads;
+  }
   std::vector<std::uint64_t> Operations() const;
   std::size_t CountLags() const;
   std::size_t CountSpurious() const;

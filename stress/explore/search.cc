@@ -288,6 +288,8 @@ class SearchLeader {
         std::max(counts.longest_call, part.counts.longest_call);
     counts.anyone_waited |= part.counts.anyone_waited;
     counts.weak_orders |= part.counts.weak_orders;
+    counts.spare_threads_used =
+        std::max(counts.spare_threads_used, part.counts.spare_threads_used);
     total_.bounds = std::move(part.bounds);
     total_.max_flips = part.max_flips;
     total_.provisos = std::move(part.provisos);

@@ -73,7 +73,7 @@ class Shrinker {
   }
 
   void Edit() {
-    Execution execution(host_, static_cast<int>(best_.schedule.threads.size()));
+    Execution execution(host_, best_.schedule.callers());
     execution.hasty = true;
     Judge judge;
     for (bool smaller = true; smaller;) {
@@ -87,7 +87,7 @@ class Shrinker {
   }
 
   void SearchSmallerScenarios() {
-    const auto threads = static_cast<int>(best_.schedule.threads.size());
+    const int threads = best_.schedule.callers();
     const std::uint64_t operations = best_.schedule.threads[0].operations;
     const auto next = [](auto size) { return size < 4 ? size + 1 : 2 * size; };
     const int fewest = best_.fault == Fault::Kind::kInvariant

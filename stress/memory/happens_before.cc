@@ -111,4 +111,10 @@ void HappensBefore::Follow(int later, int earlier) {
   Tick(later);
 }
 
+void HappensBefore::Fork(int child, int parent) {
+  FillClock(&times_[AtReleaseFence(child)], 0, width_);
+  FillClock(&times_[ForAcquireFence(child)], 0, width_);
+  Follow(child, parent);
+}
+
 }  // namespace plumbline::internal

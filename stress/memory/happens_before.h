@@ -58,6 +58,9 @@ class HappensBefore {
   void Release(int thread, std::uintptr_t object);
   // All that `earlier` has done happens before what `later` does next.
   void Follow(int later, int earlier);
+  // The same for a new thread. It may have the number of one whose end happens
+  // before this, but takes over none of its fences.
+  void Fork(int child, int parent);
 
   // Ends the release sequences of these bytes, as any store does.
   void Overwrite(Shadow::Word& word, std::uint8_t bytes);

@@ -7,6 +7,7 @@ plumbline_library(unmodified
   SOURCES
     allocator.cc
     annotations.cc
+    assertions.cc
     atlas.cc
     atomic.cc
     atomic_step.cc
@@ -19,6 +20,7 @@ plumbline_library(unmodified
     debug_file.cc
     debug_types.cc
     entry.cc
+    exceptions.cc
     futex.cc
     heap.cc
     layout.cc
@@ -36,12 +38,14 @@ plumbline_library(unmodified
     semaphore.cc
     sites.cc
     snapshot.cc
+    spawn.cc
     storage.cc
     suppressions.cc
     symbols.cc
     system_call.cc
     thread.cc
     thread_exit.cc
+    thread_life.cc
     unseen.cc
     waiters.cc
     world.cc

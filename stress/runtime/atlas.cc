@@ -228,7 +228,7 @@ Atlas::Object* Atlas::VariableAt(std::uintptr_t address) {
 
 Atlas::Object* Atlas::ThreadLocalAt(std::uintptr_t address) {
   const auto [offset, size] = OffsetAndSizeOfThreadLocals();
-  for (int index = 0; index < world_.venue.threads; ++index) {
+  for (int index = 0; index < world_.execution->threads(); ++index) {
     const std::uintptr_t start =
         AddressOf(static_cast<void*>(world_.thread(index).storage.pointer())) +
         offset;

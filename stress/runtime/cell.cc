@@ -56,6 +56,7 @@ constinit const CellType kCellTypes[] = {
     TypeOfCell(Cell::kClock, "clock", NoBits),
     TypeOfCell(Cell::kHeap, "heap", NoBits),
     TypeOfCell(Cell::kGenerator, "random generator", NoBits),
+    TypeOfCell(Cell::kThread, "thread", BitsAt),
 };
 
 std::uint64_t BitsAt(const void* address, std::uint32_t size) {

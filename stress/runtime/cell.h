@@ -23,6 +23,7 @@ enum class Cell : std::uint8_t {
   kClock,
   kHeap,
   kGenerator,
+  kThread,  // The access's operand is its number.
 };
 
 // NOLINTNEXTLINE(*-avoid-c-arrays): one for each Cell.

@@ -44,6 +44,18 @@ int DestroyCondition(Thread& thread, const void* condition) {
                      thread.Where(), ")"));
 }
 
+// A worker process has none of the threads that ran before it, so all that
+// waits for one would seem to hang. Only they are in glibc's count of waiters.
+int Notify(Thread& thread, const void* condition, int most) {
+  if (!Heap::IsInAnArena(condition) &&
+      static_cast<const Condition*>(condition)->__data.__wrefs >> 3 != 0)
+    thread.Refuse(
+        "a thread that was started before the run cannot be explored; let the "
+        "object, or the body, start it");
+  NotifyCondition(thread, condition, most);
+  return 0;
+}
+
 }  // namespace
 
 bool WaitOnCondition(Thread& thread, const void* condition,
@@ -84,9 +96,9 @@ PLUMBLINE_MODEL_SINCE(kVersion1, int, pthread_cond_clockwait,
                       (Condition * c, void* m, clockid_t k, const timespec* t),
                       (c, m, k, t), WaitWithMutex(thread, c, m, {k, t}))
 PLUMBLINE_MODEL_SINCE(kVersion1, int, pthread_cond_signal, (Condition * c), (c),
-                      (NotifyCondition(thread, c, 1), 0))
+                      Notify(thread, c, 1))
 PLUMBLINE_MODEL_SINCE(kVersion1, int, pthread_cond_broadcast, (Condition * c),
-                      (c), (NotifyCondition(thread, c, INT_MAX), 0))
+                      (c), Notify(thread, c, INT_MAX))
 
 PLUMBLINE_MODEL(int, cnd_init, (cnd_t * c), (c),
                 (Renew(thread, c), original_cnd_init(c)))
@@ -98,9 +110,9 @@ PLUMBLINE_MODEL(int, cnd_timedwait, (cnd_t * c, mtx_t* m, const timespec* t),
                 (c, m, t),
                 ResultOfC11(WaitWithMutex(thread, c, m, {CLOCK_REALTIME, t})))
 PLUMBLINE_MODEL(int, cnd_signal, (cnd_t * c), (c),
-                (NotifyCondition(thread, c, 1), thrd_success))
+                ResultOfC11(Notify(thread, c, 1)))
 PLUMBLINE_MODEL(int, cnd_broadcast, (cnd_t * c), (c),
-                (NotifyCondition(thread, c, INT_MAX), thrd_success))
+                ResultOfC11(Notify(thread, c, INT_MAX)))
 
 }  // namespace plumbline::internal
 // NOLINTEND(bugprone-reserved-identifier,readability-identifier-naming)

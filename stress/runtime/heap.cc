@@ -18,7 +18,7 @@ namespace {
 // Far from where Linux puts programs, heaps and libraries. Only a debugger's
 // replays make a second world in one process, and each takes the next place.
 constexpr std::uintptr_t kFirstPlace = 0x10'0000'0000;
-constexpr std::uintptr_t kPlaceBytes = std::uintptr_t{32} << 30;
+constexpr std::uintptr_t kPlaceBytes = std::uintptr_t{33} << 30;
 constinit std::uintptr_t places_taken = 0;
 
 // Before each block.

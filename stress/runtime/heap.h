@@ -23,8 +23,8 @@ class Thread;
 
 class Heap {
  public:
-  static constexpr int kDestroyersArena = kMostInstrumentedThreads;
-  static constexpr int kSchedulersArena = kMostInstrumentedThreads + 1;
+  static constexpr int kDestroyersArena = kMostInstrumentedThreads + kMostSpareThreads;
+  static constexpr int kSchedulersArena = kDestroyersArena + 1;
 
   static constexpr std::size_t kArenas = kSchedulersArena + 1;
   static constexpr std::size_t kArenaBytes = 256 << 20;

@@ -22,8 +22,8 @@ struct Lock {
   int owner = -1;
   int depth = 0;
   std::vector<int> sharers;
-  std::uint64_t passed =
-      0;  // Of what is done once: a bit for each that found it done.
+  // Of what is done once: the threads that have found it done.
+  std::vector<int> passed;
 };
 
 class Locks {

@@ -9,6 +9,7 @@
 #include <threads.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <climits>
 
 #include "plumbline/stress/runtime/entry.h"
@@ -28,14 +29,13 @@ bool EnterOnce(Thread& thread, const void* flag,
     if (!thread.world.locks.HasSeen(flag)) return false;
     // Nor if this thread has been here before, and a few such calls are no
     // spin.
-    std::uint64_t& passed = thread.world.locks[flag].passed;
-    const std::uint64_t own = std::uint64_t{1} << thread.index % 64;
-    if ((passed & own) != 0) {
+    std::vector<int>& passed = thread.world.locks[flag].passed;
+    if (std::ranges::count(passed, thread.index) > 0) {
       thread.Acquire(AddressOf(flag));
       thread.Check(flag, 1, Touch::kAtomicRead);
       return false;
     }
-    passed |= own;
+    passed.push_back(thread.index);
     thread.Step({Cell::kOnce, flag, 1, AccessKind::kRead, "pass"}, [&] {
       thread.Acquire(AddressOf(flag));
       thread.Check(flag, 1, Touch::kAtomicRead);
@@ -44,7 +44,8 @@ bool EnterOnce(Thread& thread, const void* flag,
   }
   AcquireLock(thread, flag, Hold::kAlone, /*waits=*/true, Cell::kOnce);
   if (!is_done()) {
-    thread.world.locks[flag].passed = 0;  // Another may have been here before.
+    // Another may have been here before.
+    thread.world.locks[flag].passed.clear();
     return true;
   }
   ReleaseLock(thread, flag, Cell::kOnce, /*publishes=*/false);

@@ -1,5 +1,6 @@
 // What a compiler calls at each function and each plain access. None is a step.
 
+#include "plumbline/stress/runtime/assertions.h"
 #include "plumbline/stress/runtime/entry.h"
 #include "plumbline/stress/runtime/world.h"
 
@@ -44,6 +45,7 @@ namespace {
 
 PLUMBLINE_ENTRY void __tsan_init() {
   host_instrumented_code = HostInstrumentedCode;
+  fail_under_test = FailUnderTest;
 }
 
 PLUMBLINE_ENTRY void __tsan_func_entry(const void* caller) {

@@ -55,8 +55,7 @@ Storage::Storage(std::span<char> memory) {
   sigset_t all;
   sigfillset(&all);
   pthread_attr_setsigmask_np(&attributes, &all);
-  pthread_t handle;
-  const int error = pthread_create(&handle, &attributes, park, &start);
+  const int error = pthread_create(&handle_, &attributes, park, &start);
   pthread_attr_destroy(&attributes);
   if (error != 0)
     throw std::system_error(error, std::generic_category(),

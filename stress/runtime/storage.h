@@ -4,6 +4,8 @@
 #ifndef PLUMBLINE_STRESS_RUNTIME_STORAGE_H_
 #define PLUMBLINE_STRESS_RUNTIME_STORAGE_H_
 
+#include <pthread.h>
+
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -22,6 +24,7 @@ class Storage {
   void Restore() const;
 
   void** pointer() const { return pointer_; }
+  pthread_t handle() const { return handle_; }  // Of the parked thread.
   // The rest of the memory.
   std::span<char> stack() const { return stack_; }
 
@@ -35,6 +38,7 @@ class Storage {
   void FindBlocks(std::span<char> memory);
 
   void** pointer_ = nullptr;
+  pthread_t handle_{};
   std::span<char> stack_;
   std::vector<Block> blocks_;
 };

@@ -61,7 +61,7 @@ PLUMBLINE_REPLACE(long, syscall,
   const InRuntime runtime(PLUMBLINE_CALLER, Since::kVersion1InProgram);
   Thread& thread = *runtime.thread;
   if (number == SYS_clone || number == SYS_clone3)
-    thread.Refuse("code that starts threads of its own cannot be explored");
+    thread.Refuse("a thread started with clone cannot be explored");
   if (number == SYS_futex_waitv)
     thread.Refuse("a futex can be explored only with wait and wake");
   if (number == SYS_membarrier && a != 0)

@@ -5,7 +5,6 @@
 #include <stdexcept>
 
 #include "plumbline/core/base/text.h"
-#include "plumbline/core/base/type_name.h"
 #include "plumbline/stress/runtime/entry.h"
 #include "plumbline/stress/runtime/world.h"
 
@@ -13,18 +12,6 @@ namespace plumbline::internal {
 namespace {
 
 constexpr std::uint64_t kMostStepsAlone = 50'000'000;
-constexpr std::uint64_t kCallsAlone = 1000;
-
-// Within a catch block. What was thrown is in the heap of the code under test.
-std::exception_ptr CaughtAsError() {
-  try {
-    throw;
-  } catch (const std::exception& exception) {
-    return std::make_exception_ptr(std::runtime_error(exception.what()));
-  } catch (...) {
-    return std::make_exception_ptr(std::runtime_error(CaughtTypeName()));
-  }
-}
 
 }  // namespace
 
@@ -40,132 +27,6 @@ Thread::Thread(World& whole, int number, std::span<char> memory)
       stack_start_(AddressOf(memory.data())),
       stack_bytes_(memory.size()),
       arenas_start_(whole.heap.start()) {}
-
-void Thread::Reset() {
-  static_cast<ThreadState&>(*this) = {};
-  storage.Restore();
-  specifics.clear();
-  std::construct_at(&set_up_);  // What it held is gone with the heap.
-}
-
-void Thread::Begin(bool by_itself) {
-  alone = by_itself;
-  is_weak = !alone && execution().rules().weak;
-  checks_races = is_weak || (!alone && host_.venue.races);
-  unusual = watched = !alone && world.unseen_watch.has_value();
-  const bool guesses = host_.may_guess;
-  private_start = stack_start_;
-  private_bytes = !checks_races || (guesses && world.guesses.stacks_are_private)
-                      ? stack_bytes_
-                      : 0;
-  read_only_beyond =
-      guesses && world.guesses.outside_is_read_only ? Heap::kBytes : SIZE_MAX;
-  if (!in_version_1()) current_process.hook = this;
-}
-
-template <typename Body>
-[[gnu::always_inline]] inline void Thread::RunUnderTest(const Body& body) {
-  try {
-    under_test = this;
-    if (unusual) LeaveUnusually();
-    body();
-    under_test = nullptr;
-    CountWork();
-  } catch (...) {
-    under_test = nullptr;
-    execution().Interrupt(CaughtAsError());
-  }
-}
-
-void Thread::UnderTest(absl::FunctionRef<void()> body) { RunUnderTest(body); }
-
-void Thread::SetUp() {
-  const Target& target = host_.venue.target;
-  if (target.set_up_thread)
-    UnderTest([&] { set_up_ = target.set_up_thread(); });
-}
-
-void Thread::Make(int threads) {
-  Begin(/*by_itself=*/true);
-  // Until something is freed, no access of the constructor can be at fault.
-  private_start = 0;
-  private_bytes = SIZE_MAX;
-  SetUp();
-  UnderTest([&] { world.workload = host_.venue.target.fresh(threads); });
-}
-
-// A thread of its own does it, since the others may use the object as they
-// exit.
-void Thread::Destroy() {
-  Begin(/*by_itself=*/true);
-  SetUp();
-  UnderTest([this] { const Workload last = std::move(world.workload); });
-  Exit();
-}
-
-void Thread::Run(std::uint64_t operations) {
-  const Workload& workload = world.workload;
-  Begin(/*by_itself=*/false);
-  started = true;
-  if (index != 0) SetUp();
-  if (workload.before && index == 0) LeadThePrefix();
-  if (workload.before && index != 0)
-    PassGate("pass", [this] { return !world.prefix_done; });
-  Play(workload.run, operations);
-  const bool joins = workload.after || workload.broken_invariant;
-  if (joins && index == 0) LeadTheEnd();
-  Exit();
-  // The gate orders this with the join.
-  if (joins && index != 0) PassGate("end at", [] { return false; });
-  ended = true;
-}
-
-void Thread::LeadThePrefix() {
-  Play(world.workload.before, kCallsAlone);
-  for (int other = 1; checks_races && other < execution().threads(); ++other)
-    races_.order().Follow(other, 0);
-  PassGate("open", [] { return false; });
-  world.prefix_done = true;
-}
-
-void Thread::LeadTheEnd() {
-  const Workload& workload = world.workload;
-  const int threads = execution().threads();
-  PassGate("join at", [this, threads] {
-    for (int other = 1; other < threads; ++other) {
-      if (world.thread(other).started && !world.thread(other).ended)
-        return true;
-    }
-    return false;
-  });
-  for (int other = 1; checks_races && other < threads; ++other)
-    races_.order().Follow(0, other);
-  if (workload.after) Play(workload.after, 2 * kCallsAlone);
-  if (!workload.broken_invariant) return;
-  std::optional<std::string> broken;
-  UnderTest([&] { broken = workload.broken_invariant(execution().history()); });
-  if (broken.has_value())
-    Fail(BrokenInvariantReason(*broken), Fault::Kind::kInvariant);
-}
-
-void Thread::Exit() {
-  if (set_up_ != nullptr) UnderTest([this] { set_up_.reset(); });
-  if (exit_handlers != nullptr || !specifics.empty()) RunExitHandlers(*this);
-}
-
-inline void Thread::Play(const std::function<void(Worker& worker)>& part,
-                         std::uint64_t operations) {
-  Worker worker(index, operations, *this, nullptr);
-  RunUnderTest([&] { part(worker); });
-}
-
-void Thread::PassGate(const char* verb, absl::FunctionRef<bool()> shut) {
-  caller = 0;
-  const WaitWhile gate(shut, /*of_the_harness=*/true);
-  Step({Cell::kGate, &world.prefix_done, 1, AccessKind::kReadModifyWrite, verb,
-        &gate},
-       [] {});
-}
 
 bool Thread::AwaitTurn(const Intent& intent) {
   const void* const address = const_cast<const void*>(intent.address);
@@ -185,6 +46,7 @@ bool Thread::AwaitTurn(const Intent& intent) {
   const Access access = {.kind = intent.kind,
                          .address = address,
                          .type = &type,
+                         .operand = intent.operand,
                          .site = sites.Child(frame, caller),
                          .size = intent.size,
                          .verb = intent.verb,
@@ -253,6 +115,7 @@ void Thread::SettleMemory() const {
 }
 
 void Thread::Yield() {
+  execution().GiveWay();
   Step({Cell::kYield, this, 1, AccessKind::kRead, "yield the"}, [] {});
 }
 

@@ -1,5 +1,5 @@
 // One thread of instrumented code: what the rest of the runtime acts through,
-// and its life from set-up to exit.
+// and, in thread_life.cc, its life from set-up to exit.
 
 #ifndef PLUMBLINE_STRESS_RUNTIME_THREAD_H_
 #define PLUMBLINE_STRESS_RUNTIME_THREAD_H_
@@ -41,6 +41,7 @@ struct Intent {
   AccessKind kind;
   const char* verb = nullptr;                // Null for an atomic.
   const Obstruction* obstruction = nullptr;  // If it can block.
+  std::uint32_t operand = 0;
 };
 
 // Blocks for as long as `blocks()` is true.
@@ -69,8 +70,8 @@ struct ThreadState {
   bool is_weak = false;  // See Rules.
   // Weak memory needs that, even if no race is to be reported.
   bool checks_races = false;
-  // The constructor and the destructor run alone: they take no steps, and are
-  // ordered with all else.
+  // The constructor and the destructor run alone, unless the code has started a
+  // thread: they take no steps, and are ordered with all else.
   bool alone = false;
   bool started = false;
   bool ended = false;
@@ -101,6 +102,19 @@ struct ThreadState {
   struct ExitHandler* exit_handlers = nullptr;
 };
 
+// Of a thread that the code under test has started.
+struct Errand {
+  // One of the two is set.
+  void* (*routine)(void*) = nullptr;
+  int (*c11_routine)(void*) = nullptr;
+  void* argument = nullptr;
+
+  bool joinable = true;
+  bool over = false;
+  void* result = nullptr;
+  int joined_by = -1;
+};
+
 class Thread final : public ThreadState, private Driver, private AccessHook {
  public:
   // `number` is that of its arena.
@@ -108,9 +122,16 @@ class Thread final : public ThreadState, private Driver, private AccessHook {
 
   // For the world. Each runs on the stack of its part.
   void Reset();
-  void Make(int threads);
+  void Make(int callers);
   void Run(std::uint64_t operations);
   void Destroy();
+
+  // Before it starts a thread.
+  void StopBeingAlone() {
+    if (alone) Begin(/*by_itself=*/false);
+  }
+  // As a new thread with the same number.
+  void Renew();
 
   // Does `act` once the scheduler has chosen this thread.
   template <typename Act>
@@ -201,6 +222,7 @@ class Thread final : public ThreadState, private Driver, private AccessHook {
   Sites& sites;
   const int index;
   Storage storage;
+  Errand errand;
   std::vector<std::pair<pthread_key_t, void*>> specifics;
 
  private:
@@ -219,6 +241,9 @@ class Thread final : public ThreadState, private Driver, private AccessHook {
   void PassGate(const char* verb, absl::FunctionRef<bool()> shut);
   void LeadThePrefix();
   void LeadTheEnd();
+  void RunWithTheObject(std::uint64_t operations);
+  void RunErrand();
+  void LetGoOfTheObject();
   void Exit();
 
   bool Choose(double probability) override;

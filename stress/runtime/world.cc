@@ -67,7 +67,7 @@ World::World(const Venue& where, Pulse& signs,
                        : Storage()),
       pointer_(own_storage_, /*may_cheat=*/snapshot_ != nullptr),
       first_free_descriptor_(FirstFreeDescriptor()) {
-  for (int index = 0; index < venue.threads; ++index)
+  for (int index = 0; index < venue.threads + venue.rules.spare_threads; ++index)
     threads_.push_back(
         std::make_unique<Thread>(*this, index, heap.StackOf(index)));
   storage_of_ = {&destroyer_->storage, &thread(0).storage, &own_storage_};
@@ -115,7 +115,7 @@ void World::Prepare(Execution& next) {
     reordering.ForgetSites();
   }
   names = names_places ? std::make_unique<Names>(*this) : nullptr;
-  for (int index = 0; index < next.threads(); ++index) thread(index).Reset();
+  for (int index = 0; index < next.callers(); ++index) thread(index).Reset();
   destroyer_->Reset();
   races.Reset(next.threads(), venue.rules.weak || next.rules().weak);
   if (next.rules().weak) memory.Reset();
@@ -124,11 +124,12 @@ void World::Prepare(Execution& next) {
   clock.Reset(venue.rules, next.rules());
   std::construct_at(&workload);  // What it held is gone with the heap.
   prefix_done = false;
+  spare_threads_used = 0;
   benign.clear();
 }
 
 void World::DestroyObject() {
-  if (execution->rules().version > 1) destroyer_->Destroy();
+  if (execution->rules().version > 1 && !execution->has_spare_threads()) destroyer_->Destroy();
 }
 
 // The model's statics and thread_locals are put back too, and so whatever they
@@ -235,6 +236,8 @@ void HostInstrumentedCode(const Venue& venue, Pulse& pulse,
                kMostInstrumentedThreads, " threads"));
   }
   std::unique_ptr<Snapshot> snapshot;
+  const std::shared_ptr<void> assertions =
+      watch_assertions != nullptr ? watch_assertions() : nullptr;
   if (venue.isolated) {
     EngineHeap::Install();
     snapshot = std::make_unique<Snapshot>(engine_heap->range());

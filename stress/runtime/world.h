@@ -44,7 +44,9 @@ class World final : public Host {
   std::span<char> StackOf(int who) override;
   void Prepare(Execution& next) override;
   void Enter(int who) override { pointer_.Set(*storage_of_[who - kDestroyer]); }
-  void MakeObject(int threads) override { thread(0).Make(threads); }
+  void MakeObject(int callers) override {
+    if (!execution->has_spare_threads()) thread(0).Make(callers);
+  }
   void RunThread(int index, std::uint64_t operations) override {
     thread(index).Run(operations);
   }
@@ -102,6 +104,7 @@ class World final : public Host {
 
   Workload workload;
   bool prefix_done = false;
+  int spare_threads_used = 0;
   // Ranges in which annotations allow races.
   std::vector<AddressRange> benign;
 

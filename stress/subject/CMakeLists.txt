@@ -1,5 +1,6 @@
 plumbline_part(subject
   SOURCES
+    body.cc
     caller.cc
     cast.cc
     conventions.cc
@@ -7,7 +8,7 @@ plumbline_part(subject
     plan.cc
     run.cc
     saved_page.cc
-  HEADERS .
+  HEADERS . ../schedules.h
   USES plumbline_threads plumbline_explore)
 
 plumbline_tests(subject OVER stress

@@ -8,6 +8,7 @@
 
 #include "plumbline/core/base/text.h"
 #include "plumbline/stress/explore/host.h"
+#include "plumbline/stress/subject/body.h"
 #include "plumbline/stress/subject/conventions.h"
 
 namespace plumbline::internal {
@@ -150,6 +151,7 @@ int FewestThreads(const Plan& plan) {
 }
 
 std::optional<int> FixedThreads(const Plan& plan) {
+  if (plan.body) return 1;
   if (!plan.scenario.empty()) return static_cast<int>(plan.scenario.size());
   const bool all_bound = std::ranges::all_of(plan.ops, [](const OpPlan& op) {
     return !op.role.empty() || op.weight == 0;
@@ -181,6 +183,7 @@ Cast::Cast(std::shared_ptr<const Plan> whole, int threads)
 }
 
 Target TargetOf(Plan plan, bool cast_early) {
+  if (plan.body) return TargetOfBody(std::move(plan));
   CheckPlan(plan);
   Target target = {.name = plan.name, .parameters = plan.header};
   ApplyConventions(plan, target);

@@ -71,6 +71,14 @@ absl::StatusOr<Venue> VenueOf(const Target& target,
   return venue;
 }
 
+// A body has no history to be linearizable.
+std::string Headline(const Plan& plan, Verdict verdict) {
+  return Concat(Printable(plan.name), ": ",
+                plan.body && verdict == Verdict::kLinearizable
+                    ? "passed"
+                    : VerdictName(verdict));
+}
+
 absl::Status ReplayFile(const Plan& plan, const TestOptions& options,
                         TestReport& report) {
   const std::string& path = options.replay;
@@ -93,8 +101,7 @@ absl::Status ReplayFile(const Plan& plan, const TestOptions& options,
   absl::StatusOr<Replayed> replayed = ReplayAt(*venue, *schedule, &*saved);
   if (!replayed.ok()) return At(path, replayed.status());
   report.text =
-      Concat(Printable(target.name), ": ",
-             VerdictName(replayed->result.verdict), " (replayed exactly)\n");
+      Headline(plan, replayed->result.verdict) + " (replayed exactly)\n";
   AddReplay(*venue, *saved, *std::move(replayed), report);
   report.history = *std::move(saved);
   report.saved = path;
@@ -140,8 +147,9 @@ absl::Status ExploreSubject(const Plan& plan, const TestOptions& options,
                             TestReport& report) {
   if (!options.replay.empty()) return ReplayFile(plan, options, report);
   const Target target = TargetOf(plan);
-  const absl::StatusOr<Venue> venue = VenueOf(target, options);
+  absl::StatusOr<Venue> venue = VenueOf(target, options);
   if (!venue.ok()) return venue.status();
+  if (plan.body) venue->rules.spare_threads = 3;
   absl::StatusOr<Explored> explored =
       ExploreAt(*venue, {.strategy = options.strategy,
                          .threads = options.threads,
@@ -156,7 +164,7 @@ absl::Status ExploreSubject(const Plan& plan, const TestOptions& options,
   if (!explored.ok()) return explored.status();
   ExploreReport& run = explored->report;
   report.verdict = run.result.verdict;
-  if (report.passed() && run.accesses == 0 && run.schedules > 0) {
+  if (report.passed() && run.accesses == 0 && run.schedules > 0 && !plan.body) {
     return absl::FailedPreconditionError(
         "nothing was explored, since no call made an instrumented access; add "
         "plumbline_instrument(TARGET) in CMake, "
@@ -165,8 +173,8 @@ absl::Status ExploreSubject(const Plan& plan, const TestOptions& options,
   report.operations = run.operations;
   report.schedules = run.schedules;
   report.text = Concat(
-      Printable(target.name), ": ", VerdictName(report.verdict), " (",
-      options.strategy, ", ", Counted(run.threads, "thread"), ", ",
+      Headline(plan, report.verdict), " (", options.strategy, ", ",
+      Counted(run.threads + (plan.body ? explored->own_threads : 0), "thread"), ", ",
       Counted(run.schedules, "schedule"),
       !report.passed() ? ""
       : run.complete
@@ -176,6 +184,8 @@ absl::Status ExploreSubject(const Plan& plan, const TestOptions& options,
   if (report.passed()) {
     for (const std::string& proviso : run.provisos)
       report.text += proviso + '\n';
+    if (plan.body && explored->own_threads == 0)
+      report.text += "It started no thread, so nothing concurrent was tested.\n";
     return absl::OkStatus();
   }
 

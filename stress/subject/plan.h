@@ -104,6 +104,9 @@ struct Plan {
   std::deque<OpPlan> ops;  // Their addresses last.
   std::map<std::string, int> role_sizes;
 
+  // For RunSchedules, instead of all the rest but the name.
+  std::function<void()> body;
+
   Script script;
   std::vector<Script> scenario;
   std::vector<Script> before;

@@ -110,6 +110,8 @@ class TestRun {
         FromEnvironment("PLUMBLINE_STRATEGY", options_.strategy);
     explored.replay = FromEnvironment("PLUMBLINE_REPLAY", options_.replay);
     started_ = explored.replay.empty();
+    if (plan_.body && explored.strategy == "threads")
+      explored.strategy = "random";
     if (explored.strategy != "threads" || !explored.replay.empty()) {
       explored.out = FromEnvironment("PLUMBLINE_OUT", options_.out);
       if (!explored.threads.has_value()) explored.threads = FixedThreads(plan_);

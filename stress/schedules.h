@@ -1,0 +1,44 @@
+// A test with no specification: it runs a function under many schedules.
+//
+//   plumbline::TestReport report = plumbline::RunSchedules([] {
+//     Counter counter;
+//     std::thread other([&] { counter.Add(1); });
+//     counter.Add(1);
+//     other.join();
+//     assert(counter.Read() == 2);
+//   });
+
+#ifndef PLUMBLINE_STRESS_SCHEDULES_H_
+#define PLUMBLINE_STRESS_SCHEDULES_H_
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <utility>
+
+#include "plumbline/stress/subject/run.h"
+
+namespace plumbline {
+namespace internal {
+
+TestReport RunBody(std::string name, std::function<void()> body,
+                   const TestOptions& options);
+
+// For a test framework's header; see watch_assertions in explore/host.h.
+bool WatchAssertionsWith(std::shared_ptr<void> (*watch)()) noexcept;
+void FailAnAssertion(const char* file, int line, const char* message);
+
+}  // namespace internal
+
+// A failed assertion, an exception, a data race, a deadlock and a crash are
+// violations. The program must be built with plumbline_instrument. `body` runs
+// in other processes, each time from the memory as it is now. The strategy
+// "threads" stands for "random", and the options about calls have no effect.
+[[nodiscard]] inline TestReport RunSchedules(std::function<void()> body,
+                                             const TestOptions& options = {}) {
+  return internal::RunBody("body", std::move(body), options);
+}
+
+}  // namespace plumbline
+
+#endif  // PLUMBLINE_STRESS_SCHEDULES_H_
