@@ -13,6 +13,7 @@ plumbline_library(checkers
     independent.cc
     model_of.cc
     setting.cc
+    stuck.cc
     verifier.cc
     wire.cc
     explain/core.cc
@@ -39,6 +40,7 @@ plumbline_library(checkers
     models/semaphore.cc
     models/set.cc
     models/tas.cc
+    models/waits.cc
     monitors/consensus.cc
     monitors/container.cc
     monitors/items.cc
@@ -79,6 +81,7 @@ plumbline_tests(checkers
   search/dead_ends_test.cc
   search/sequential_test.cc
   search/wing_gong_test.cc
+  stuck_test.cc
   verifier_test.cc
   wire_test.cc)
 if(PLUMBLINE_BUILD_TESTS)

@@ -29,7 +29,11 @@ std::string ListResults(const Signature& signature) {
 BoundHistory::BoundHistory(const History& history, const Model& model)
     : history_(&history), model_(&model), by_call_(OrderByCall(history)) {
   for (const std::string& name : history.names()) {
-    kind_of_name_.push_back(FindSignature(model, name));
+    const std::size_t kind = FindSignature(model, name);
+    kind_of_name_.push_back(kind);
+    model_names_.push_back(kind < model.signatures.size()
+                               ? model.signatures[kind].name
+                               : std::string_view(name));
   }
 }
 

@@ -38,7 +38,7 @@ class BoundHistory {
   Call call(OpIndex index) const {
     const Operation& op = (*this)[index];
     return {kind_of_name_[op.name_index()], op.process, history_->args(op),
-            op.pending ? nullptr : &op.result, history_->name(op)};
+            op.pending ? nullptr : &op.result, model_names_[op.name_index()]};
   }
 
   // See OrderByCall.
@@ -81,6 +81,7 @@ class BoundHistory {
   std::unique_ptr<State> initial_state_;
   Value initial_value_;
   std::vector<std::size_t> kind_of_name_;
+  std::vector<std::string_view> model_names_;  // As the signatures have them.
   std::vector<OpIndex> by_call_;
   std::optional<std::pair<OpIndex, OpIndex>> call_after_pending_;
   std::vector<std::string> warnings_;

@@ -14,9 +14,11 @@
 #include "plumbline/checkers/search/partitions.h"
 #include "plumbline/checkers/search/sequential.h"
 #include "plumbline/checkers/setting.h"
+#include "plumbline/checkers/stuck.h"
 #include "plumbline/checkers/verifier.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/base/type_name.h"
+#include "plumbline/core/waiting.h"
 
 namespace plumbline {
 namespace internal {
@@ -211,6 +213,8 @@ std::vector<std::string> EngineNames() {
 
 absl::StatusOr<CheckResult> Check(const History& history,
                                   const CheckOptions& options) try {
+  if (internal::HasWaitingCalls(history.header()))
+    return internal::CheckWithWaitingCalls(history, options);
   const auto setting = internal::Setting::Of(history, options);
   if (!setting.ok()) return setting.status();
   if (absl::Status fits = internal::CheckConsistency(history, options);

@@ -42,7 +42,8 @@ struct CheckOptions {
 };
 
 // The header may also hold a container's "capacity", "spurious" failures
-// to allow, such as {"pop": null}, and whether keys are "independent".
+// to allow, such as {"pop": null}, whether keys are "independent", and which
+// calls wait (core/waiting.h).
 //
 // Fails if the options are bad or the history is ill-formed. A verdict of
 // kLinearizable is given only once its order has been verified.

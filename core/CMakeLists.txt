@@ -10,6 +10,7 @@ plumbline_library(core
     traced_step.cc
     tsc.cc
     value.cc
+    waiting.cc
     base/child.cc
     base/cores.cc
     base/debugger.cc

@@ -56,8 +56,8 @@ class AssertionWatcher : public ::testing::ScopedFakeTestPartResultReporter {
   }
 };
 
-inline const bool kWatchesAssertions = WatchAssertionsWith(
-    []() -> std::shared_ptr<void> {
+inline const bool kWatchesAssertions =
+    WatchAssertionsWith([]() -> std::shared_ptr<void> {
       return std::make_shared<AssertionWatcher>();
     });
 

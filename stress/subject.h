@@ -30,10 +30,13 @@
 namespace plumbline {
 
 // More about an operation that returns `Result`. It lasts as its Subject does.
-template <typename Result>
+template <typename Result, typename Reference = void>
 class OpOptions {
  public:
   explicit OpOptions(internal::OpPlan& op) : op_(&op) {}
+  template <typename Other>
+  // NOLINTNEXTLINE(google-explicit-constructor): code may name only the Result.
+  OpOptions(const OpOptions<Result, Other>& other) : op_(other.op_) {}
 
   // How often it is chosen, beside the others. With 0, only scripts call it.
   OpOptions Weight(double weight) const {
@@ -57,6 +60,21 @@ class OpOptions {
     return *this;
   }
 
+  // With a built-in model: it waits where the plain call would answer empty,
+  // full or false, and so need return only an item, or nothing.
+  OpOptions Blocks() const {
+    op_->blocks = true;
+    return *this;
+  }
+
+  // With a specification of your own: it waits for as long as `predicate` holds
+  // of the state. That may take the call's arguments too.
+  template <typename Predicate>
+  OpOptions BlocksWhile(Predicate predicate) const {
+    op_->waits_while = internal::BindPredicate<Reference>(std::move(predicate));
+    return Blocks();
+  }
+
   // Throwing an `Exception` counts as returning `result`.
   template <typename Exception>
   OpOptions Throws(Value result) const {
@@ -74,6 +92,9 @@ class OpOptions {
   }
 
  private:
+  template <typename, typename>
+  friend class OpOptions;
+
   internal::OpPlan* op_;
 };
 
@@ -167,8 +188,8 @@ class Subject {
 
   // An After that calls `name` until it returns null or false.
   void Drain(std::string name) {
-    After(internal::DrainWith(std::move(name)));
-    ++plan_.drains;
+    After(internal::DrainWith(name));
+    plan_.drains.push_back(std::move(name));
   }
 
   // `holds(object)` or `holds(object, history)` must be true after each round.
@@ -250,9 +271,9 @@ class Subject {
           internal::BindTwin<Reference>(op, args, std::move(twin));
         }
       }
-      return OpOptions<typename Shape::Result>(op);
+      return OpOptions<typename Shape::Result, Reference>(op);
     } else {
-      return OpOptions<Value>(op);
+      return OpOptions<Value, Reference>(op);
     }
   }
 

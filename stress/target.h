@@ -98,6 +98,10 @@ struct Target {
 
   // What its histories are checked for.
   Consistency consistency = Consistency::kLinearizable;
+
+  // A Subject sets it. Stress then runs the workload on one thread more than
+  // `fresh` is told of, to release calls that wait.
+  bool has_spare_caller = false;
 };
 
 namespace internal {

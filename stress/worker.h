@@ -32,6 +32,14 @@ class Driver {
 
   // Only for a Worker with no ThreadLog, whose driver does the recording.
   virtual void AfterCall(const Value& /*result*/) {}
+
+  // Only for a target with calls that wait; see threads/waiting_room.h. A
+  // controlled schedule just ends with them.
+  virtual bool AwaitStuckCalls(bool /*keen*/) { return false; }
+  virtual bool Admits(std::string_view /*name*/,
+                      std::span<const Value> /*args*/) {
+    return true;
+  }
 };
 
 }  // namespace internal
@@ -45,6 +53,7 @@ class Worker {
         operations_(operations),
         driver_(driver),
         log_(log) {}
+  internal::Driver& driver() { return driver_; }
 
   // From 0.
   int process() const { return process_; }

@@ -202,7 +202,7 @@ class Reducer {
       const History& current = core_.history;
       const Operation& op = current[index];
       if (op.result.is_null() || op.line == anchor_ ||
-          current.name(op).starts_with("push"))
+          current.name(op).find("push") != std::string_view::npos)
         continue;
       History candidate = current;
       candidate[index].Forget();

@@ -11,6 +11,7 @@
 #include "plumbline/checkers/search/sequential.h"
 #include "plumbline/checkers/setting.h"
 #include "plumbline/core/base/text.h"
+#include "plumbline/core/waiting.h"
 
 namespace plumbline::internal {
 namespace {
@@ -98,6 +99,18 @@ Explanation ExplainTheKey(const History& history, CheckOptions options,
   return explanation;
 }
 
+Explanation ExplainTheCalls(const History& history, const CheckOptions& options,
+                            const CheckResult& result,
+                            std::chrono::duration<double> time_limit) {
+  if (HasIndependentKeys(history))
+    return ExplainTheKey(history, options, result, time_limit);
+  Explanation explanation =
+      ExplainOneObject(history, options, result, time_limit);
+  explanation.sequentially_consistent =
+      IsPlainlySequential(history, options, time_limit / 5);
+  return explanation;
+}
+
 std::vector<OrderStep> ReplayEachKey(const History& history,
                                      CheckOptions options,
                                      std::span<const OpIndex> order,
@@ -133,12 +146,13 @@ Explanation Explain(const History& history, const CheckOptions& options,
       explanation.core.history.AddCopy(history, history[index]);
     return explanation;
   }
-  if (HasIndependentKeys(history))
-    return ExplainTheKey(history, options, result, time_limit);
-  explanation = ExplainOneObject(history, options, result, time_limit);
-  explanation.sequentially_consistent =
-      IsPlainlySequential(history, options, time_limit / 5);
-  return explanation;
+  if (HasWaitingCalls(history.header())) {
+    // The calls fail even if those are merely pending.
+    History plain = history;
+    ForgetWaitingCalls(plain.header());
+    return ExplainTheCalls(plain, options, result, time_limit);
+  }
+  return ExplainTheCalls(history, options, result, time_limit);
 }
 
 std::vector<OrderStep> ReplayOrder(const History& history,

@@ -118,6 +118,9 @@ struct Model {
 
   // Where no model is named and this one fits too, it is the one meant.
   std::string_view yields_to;
+
+  // Of a user's model; see WithWaits.
+  std::vector<std::string> own_waiting_operations;
 };
 
 inline Value FirstArgument(const Call& call) { return call.args[0]; }
@@ -153,6 +156,8 @@ class StateOf final : public State {
     }
   }
   std::string Describe() const override { return plain_.Describe(); }
+
+  T& plain() { return plain_; }
 
  private:
   static const T& Of(const State& state) {

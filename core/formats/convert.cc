@@ -4,6 +4,7 @@
 
 #include "plumbline/core/formats/events.h"
 #include "plumbline/core/formats/format_table.h"
+#include "plumbline/core/waiting.h"
 
 namespace plumbline::internal {
 namespace {
@@ -47,6 +48,8 @@ absl::Status CompareHeaders(const History& given, const History& copy,
     const Value* value = FromHeader(history, key);
     return value != nullptr ? *value : Value();
   };
+  if (HasWaitingCalls(given.header()) && !HasWaitingCalls(copy.header()))
+    return BadInput("it has no form for calls that wait");
   for (const char* key : {"initial", "capacity", "spurious", kCutOff}) {
     if (member(given, key) != member(copy, key))
       return BadInput("it has no form for the ", key, " ",

@@ -4,6 +4,8 @@
 #include <cstdlib>
 #include <utility>
 
+#include "plumbline/core/waiting.h"
+
 namespace plumbline::internal {
 namespace {
 
@@ -65,6 +67,7 @@ void Execution::Start(std::span<const std::uint64_t> operations, Luck& luck) {
   Drop();
   luck_ = &luck;
   history_.Clear();
+  ForgetWaitingCalls();
   schedule_.Truncate(0);
   runnable_.clear();
   waiting_.clear();
@@ -121,6 +124,29 @@ void Execution::Crash(int thread) {
   ++crashes_;
   SetStatus(thread, ThreadStatus::kCrashed);
   if (any_may_block_) UpdateBlocked();
+}
+
+bool Execution::NoteWaitingCalls() {
+  if (!HasWaitingCalls(history_.header())) return false;
+  Value::Array processes;
+  for (int index = 0; index < callers_; ++index) {
+    const Thread& thread = threads_[index];
+    if (!thread.alive() ||
+        (thread.blocked() && thread.access.obstruction->IsOfTheHarness()))
+      continue;
+    if (!thread.in_call || thread.at_return ||
+        !MayWait(history_.header(), history_.name(history_[thread.open_call])))
+      return false;
+    processes.emplace_back(index);
+  }
+  if (processes.empty()) return false;
+  history_.header()[kWaiting] = std::move(processes);
+  return has_waiting_calls_ = true;
+}
+
+void Execution::ForgetWaitingCalls() {
+  if (std::exchange(has_waiting_calls_, false))
+    history_.header().erase(kWaiting);
 }
 
 void Execution::Close() {

@@ -125,7 +125,7 @@ struct ExecutionCounts {
   std::uint64_t accesses_in_calls = 0;
   std::uint64_t longest_call = 0;
   bool anyone_waited = false;
-  bool weak_orders = false;  // Whether any access was less than seq_cst.
+  bool weak_orders = false;    // Whether any access was less than seq_cst.
   int spare_threads_used = 0;  // In any one of them.
 };
 
@@ -207,6 +207,11 @@ class Execution final : public AccessHook, public Driver {
 
   // Step s has the stamps 2s and 2s + 1, counting moves from 1.
   const History& history() const { return history_; }
+  // Notes in its header the callers that are left as still waiting, if all are
+  // in calls that may wait. Returns whether they are.
+  bool NoteWaitingCalls();
+  void ForgetWaitingCalls();
+  bool has_waiting_calls() const { return has_waiting_calls_; }
   const Schedule& schedule() const { return schedule_; }
   // Set if the object failed by itself, which ends every thread.
   const std::optional<Fault>& fault() const { return fault_; }
@@ -336,6 +341,7 @@ class Execution final : public AccessHook, public Driver {
   bool after_is_known_ = false;
   bool any_may_block_ = false;
   bool has_object_ = false;
+  bool has_waiting_calls_ = false;
   bool cut_short_ = false;  // By Fail or Interrupt.
   StepRecord record_;
   History history_;

@@ -336,7 +336,8 @@ class ExhaustiveStrategy : public Strategy, private Luck {
         std::ranges::find(trail_[node].asleep, move, &Sleeper::move);
     oldest_store_ =
         sleeper != trail_[node].asleep.end() ? sleeper->since + 1 : 0;
-    if (thread.at_call || thread.steps_in_call == 0) liberties_[move.thread] = {};
+    if (thread.at_call || thread.steps_in_call == 0)
+      liberties_[move.thread] = {};
     const StepRecord& step = execution.Step(move.thread);
     // A step that faults has no source.
     if (step.chooses_a_store && step.source < oldest_store_ &&
@@ -401,7 +402,8 @@ class ExhaustiveStrategy : public Strategy, private Luck {
     if (spent)
       execution.host().NoteProviso(
           execution.has_spare_threads()
-              ? "Each call, or thread that makes none, had at most one spurious failure or wake-up."
+              ? "Each call, or thread that makes none, had at most one "
+                "spurious failure or wake-up."
               : "Each call had at most one spurious failure or wake-up.");
     return !spent && (spent = Branch(2) == 1);
   }

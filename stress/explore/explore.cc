@@ -94,7 +94,8 @@ class Exploration {
           Concat(kInterrupted, ", with no violation so far");
     }
     if (report_.complete) report_.provisos = std::move(tally->provisos);
-    return Explored{std::move(report_), std::move(replayed_), tally->counts.spare_threads_used};
+    return Explored{std::move(report_), std::move(replayed_),
+                    tally->counts.spare_threads_used};
   }
 
  private:

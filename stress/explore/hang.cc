@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "absl/container/flat_hash_set.h"
+#include "plumbline/checkers/stuck.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/stress/explore/namer.h"
 
@@ -44,6 +45,7 @@ Ending::Kind KindOfHang(const Execution& execution) {
 
 // The idle turns that a report shows.
 constexpr int kTellingTurns = 3;
+constexpr int kTurnsOfWaiting = 12;
 
 // Mostly a few steps, and now and then enough for a long call.
 std::uint64_t DrawTurnLength(const Execution& execution, int stale_turns,
@@ -79,6 +81,23 @@ class Novelty {
       seen_;
 };
 
+// Calls that poll never block, and need not be watched for long if the model
+// says that they are right to wait.
+bool RightlyWait(Execution& execution) {
+  if (!execution.NoteWaitingCalls()) return false;
+  Host& host = execution.host();
+  Verdict verdict = Verdict::kUndecided;
+  host.RunBriefly(
+      [&] { verdict = MayAllWait(execution.history(), host.venue.check); });
+  if (verdict != Verdict::kLinearizable) execution.ForgetWaitingCalls();
+  return verdict == Verdict::kLinearizable;
+}
+
+Ending Hang(Execution& execution, Ending::Kind kind, std::size_t moves) {
+  execution.NoteWaitingCalls();
+  return {kind, moves};
+}
+
 enum class Progress : std::uint8_t { kNone, kNewAccess, kCoin, kReturn };
 
 // It ends early at any progress, or where the thread only waits.
@@ -101,7 +120,7 @@ std::string_view HangName(Ending::Kind kind) {
   return kind == Ending::Kind::kDeadlock ? "deadlock" : "livelock";
 }
 
-std::string DescribeHang(const Execution& execution, Ending::Kind kind) {
+std::string DescribeStuckThreads(const Execution& execution) {
   constexpr int kMostNamed = 4;
   std::string stuck;
   int count = 0;
@@ -125,8 +144,14 @@ std::string DescribeHang(const Execution& execution, Ending::Kind kind) {
   if (crashes > 0) {
     stuck += Concat(" after ", crashes, crashes == 1 ? " crash" : " crashes");
   }
+  return stuck;
+}
+
+std::string DescribeHang(const Execution& execution, Ending::Kind kind) {
+  std::string stuck = DescribeStuckThreads(execution);
   // Shrinking turns an early crash into this.
-  if (const auto absent = std::ranges::count(execution.schedule().Operations(), 0U)) {
+  if (const auto absent =
+          std::ranges::count(execution.schedule().Operations(), 0U)) {
     stuck += Concat(", with ", Counted(absent, "thread"), " never starting");
   }
   return Concat(HangName(kind), ": ", stuck);
@@ -144,7 +169,8 @@ Ending RunFairlyToReturn(Execution& execution, Random& random,
            execution, stale_turns, execution.effort() - effort_at_progress);) {
     if (execution.done()) return {};
     if (!AnyCanStep(execution))
-      return {Ending::Kind::kDeadlock, execution.schedule().moves.size()};
+      return Hang(execution, Ending::Kind::kDeadlock,
+                  execution.schedule().moves.size());
     if (execution.steps_since_return() >= max_steps) {
       return {Ending::Kind::kTooLong};
     }
@@ -164,9 +190,10 @@ Ending RunFairlyToReturn(Execution& execution, Random& random,
     if (stale_turns == kTellingTurns) {
       telling_moves = execution.schedule().moves.size();
     }
+    if (stale_turns == kTurnsOfWaiting && RightlyWait(execution)) break;
   }
   if (execution.done()) return {};
-  return {KindOfHang(execution), telling_moves};
+  return Hang(execution, KindOfHang(execution), telling_moves);
 }
 
 Ending RunFairlyToEnd(Execution& execution, Random& random,

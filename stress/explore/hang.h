@@ -51,11 +51,13 @@ struct Ending {
 // "spinning", "deadlock", "livelock".
 std::string_view HangName(Ending::Kind kind);
 
-// Who is stuck where, for an execution that hangs.
+// Who is stuck where, for an execution that hangs. The second says how.
+std::string DescribeStuckThreads(const Execution& execution);
 std::string DescribeHang(const Execution& execution, Ending::Kind kind);
 
 // Runs fairly until a call returns or all threads end (both kFinished), they
-// hang, or no call has returned for `max_steps`.
+// hang, or no call has returned for `max_steps`. A hang is no fault in itself
+// if the execution then has waiting calls: its history decides.
 Ending RunFairlyToReturn(Execution& execution, Random& random,
                          std::uint64_t max_steps);
 

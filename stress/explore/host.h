@@ -61,8 +61,8 @@ struct Fault {
     kRace,
     kInvariant,  // Or an assertion.
     kCrash,
-    kStuck,  // In one step, for the hang timeout.
-    kDeath,  // Of the worker.
+    kStuck,   // In one step, for the hang timeout.
+    kDeath,   // Of the worker.
     kNoRoom,  // For another thread; see Rules::spare_threads.
   };
 

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "plumbline/checkers/stuck.h"
 #include "plumbline/core/base/text.h"
+#include "plumbline/core/waiting.h"
 
 namespace plumbline::internal {
 namespace {
@@ -14,9 +16,10 @@ constexpr std::size_t kMostRemembered = 200'000;
 
 // All that a verdict depends on: the calls in order, and for each how many of
 // them had been called when it returned.
-absl::string_view Judge::KeyOf(const History& history) {
+absl::string_view Judge::KeyOf(const History& history, bool still_waits) {
   key_.clear();
   boxed_.clear();
+  if (still_waits) key_.push_back(UINT64_MAX);  // Which starts no call.
   const auto add = [this](const Value& value) {
     key_.push_back(WordOf(value).value_or(0b1000));  // Which no value has.
     if (key_.back() == 0b1000) AppendExactly(value, boxed_);
@@ -56,14 +59,17 @@ absl::StatusOr<std::optional<Failure>> Judge::Assess(Execution& execution,
   execution.Close();
   if (execution.fault().has_value()) ending = {Ending::Kind::kFault};
   const History& history = execution.history();
-  const bool memorable = history.size() <= kLongestRemembered &&
-                         ending.kind == Ending::Kind::kFinished;
-  const absl::string_view key = memorable ? KeyOf(history) : "";
+  const bool waits = execution.has_waiting_calls();
+  const bool may_pass = waits || ending.kind == Ending::Kind::kFinished;
+  // The key does not tell a call that waits from one that has crashed.
+  const bool memorable = history.size() <= kLongestRemembered && may_pass &&
+                         (!waits || execution.crashes() == 0);
+  const absl::string_view key = memorable ? KeyOf(history, waits) : "";
   if (memorable && passed_.contains(key)) return std::nullopt;
   if (absl::Status checked = CheckHistory(execution); !checked.ok())
     return checked;
   const bool passed = last_result_.verdict == Verdict::kLinearizable;
-  if (passed && ending.kind == Ending::Kind::kFinished) {
+  if (passed && may_pass) {
     if (memorable && passed_.size() < kMostRemembered) passed_.emplace(key);
     return std::nullopt;
   }
@@ -73,6 +79,14 @@ absl::StatusOr<std::optional<Failure>> Judge::Assess(Execution& execution,
   if (ending.hangs()) failure.schedule.Truncate(ending.telling_moves);
   const std::optional<Fault>& fault = execution.fault();
   if (fault.has_value()) failure.fault = fault->kind;
+  if (waits && last_result_.reason.starts_with(kLostWakeUp)) {
+    failure.ending = ending.kind;
+    failure.result.reason += Concat("; ", DescribeStuckThreads(execution));
+    return failure;
+  }
+  // A replay does not go on to the hang.
+  if (waits && last_result_.verdict == Verdict::kViolation)
+    failure.history.header().erase(kWaiting);
   if (last_result_.verdict == Verdict::kViolation ||
       (!passed && !fault.has_value()))
     return failure;

@@ -45,7 +45,7 @@ class Judge {
 
  private:
   // It lasts until the next.
-  absl::string_view KeyOf(const History& history);
+  absl::string_view KeyOf(const History& history, bool still_waits);
   absl::Status CheckHistory(const Execution& execution);
 
   CheckResult last_result_;

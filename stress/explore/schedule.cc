@@ -72,8 +72,9 @@ absl::StatusOr<Rules> RulesFrom(const Value& value) {
   const std::int64_t spares = spare.is_null() ? 0 : spare.AsInt().value_or(-1);
   if (spares < 0 || spares > (version > 1 ? kMostSpareThreads : 0))
     return Malformed(Concat("spare_threads is from 0 to ", kMostSpareThreads));
-  return Rules{static_cast<int>(version), *allocations, steady, system,
-               memory == "weak", static_cast<int>(spares)};
+  return Rules{
+      static_cast<int>(version), *allocations, steady, system, memory == "weak",
+      static_cast<int>(spares)};
 }
 
 // False unless it is a whole number from `least` up that fits.
@@ -169,11 +170,12 @@ Value Schedule::ToValue() const {
                            {"moves", std::move(runs)},
                            {"checks", checks}};
   if (rules != Rules()) {
-    Value::Object fields = {{"version", rules.version},
-                      {"allocations_are_steps", rules.allocations_are_steps},
-                      {"steady_start", rules.steady_start},
-                      {"system_start", rules.system_start},
-                      {"memory", rules.weak ? "weak" : "sequential"}};
+    Value::Object fields = {
+        {"version", rules.version},
+        {"allocations_are_steps", rules.allocations_are_steps},
+        {"steady_start", rules.steady_start},
+        {"system_start", rules.system_start},
+        {"memory", rules.weak ? "weak" : "sequential"}};
     if (rules.spare_threads > 0) fields["spare_threads"] = rules.spare_threads;
     members["rules"] = std::move(fields);
   }

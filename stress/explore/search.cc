@@ -178,7 +178,8 @@ class BatchRunner {
       tally_.failure = *std::move(failure);
     } else if (!tally_.sample.has_value() ||
                std::has_single_bit(tally_.schedules)) {
-      tally_.sample = {{}, ending.kind, history, execution_.schedule()};
+      tally_.sample = {
+          {}, Ending::Kind::kFinished, history, execution_.schedule()};
     }
   }
 

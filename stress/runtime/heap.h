@@ -23,7 +23,8 @@ class Thread;
 
 class Heap {
  public:
-  static constexpr int kDestroyersArena = kMostInstrumentedThreads + kMostSpareThreads;
+  static constexpr int kDestroyersArena =
+      kMostInstrumentedThreads + kMostSpareThreads;
   static constexpr int kSchedulersArena = kDestroyersArena + 1;
 
   static constexpr std::size_t kArenas = kSchedulersArena + 1;

@@ -107,7 +107,8 @@ Namer::Mention Names::MentionCell(const Access& access) {
 }
 
 Namer::Mention Names::MentionCellAt(const Access& access, Time time) {
-  if (access.type == &kCellTypes[static_cast<int>(Cell::kThread)] && access.operand != 0)
+  if (access.type == &kCellTypes[static_cast<int>(Cell::kThread)] &&
+      access.operand != 0)
     return Add([number = access.operand] { return Concat("thread ", number); });
   if (!IsOnTheUsersMemory(access)) return Add([] { return ""; });
   const Spot spot = atlas_.SpotAt(AddressOf(access.address), time);

@@ -20,9 +20,9 @@ constexpr bool IsTheEngines(int signal) {
 
 // None takes more than six arguments, or any that is not a word.
 #define PLUMBLINE_UNSUPPORTED(name)                                 \
-  PLUMBLINE_MODEL(long, name,                                       \
-                  (long a, long b, long c, long d, long e, long f), \
-                  (a, b, c, d, e, f), (thread.Refuse(#name " cannot be explored"), 0))
+  PLUMBLINE_MODEL(                                                  \
+      long, name, (long a, long b, long c, long d, long e, long f), \
+      (a, b, c, d, e, f), (thread.Refuse(#name " cannot be explored"), 0))
 
 PLUMBLINE_UNSUPPORTED(pthread_exit)
 PLUMBLINE_UNSUPPORTED(pthread_cancel)

@@ -167,18 +167,18 @@ PLUMBLINE_MODEL(int, pthread_timedjoin_np,
                 (t, result, limit),
                 JoinBefore(thread, t, result, {CLOCK_REALTIME, limit}))
 PLUMBLINE_MODEL(int, pthread_clockjoin_np,
-                (pthread_t t, void** result, clockid_t k, const timespec* limit),
+                (pthread_t t, void** result, clockid_t k,
+                 const timespec* limit),
                 (t, result, k, limit),
                 JoinBefore(thread, t, result, {k, limit}))
 PLUMBLINE_MODEL(int, pthread_detach, (pthread_t t), (t),
                 DetachThread(thread, t))
 
-PLUMBLINE_MODEL(int, thrd_create,
-                (thrd_t * handle, thrd_start_t routine, void* argument),
-                (handle, routine, argument),
-                ResultOfC11(StartThread(thread, handle,
-                                        {.c11_routine = routine,
-                                         .argument = argument})))
+PLUMBLINE_MODEL(
+    int, thrd_create, (thrd_t * handle, thrd_start_t routine, void* argument),
+    (handle, routine, argument),
+    ResultOfC11(StartThread(thread, handle,
+                            {.c11_routine = routine, .argument = argument})))
 PLUMBLINE_MODEL(int, thrd_join, (thrd_t t, int* result), (t, result),
                 JoinOfC11(thread, t, result))
 PLUMBLINE_MODEL(int, thrd_detach, (thrd_t t), (t),

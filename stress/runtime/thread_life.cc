@@ -68,8 +68,9 @@ template <typename Body>
   } catch (...) {
     under_test = nullptr;
     if (index >= execution().callers() && index != Heap::kDestroyersArena)
-      Fail(Concat("crash: ", Name(), " ends in an exception: ", CaughtInWords()),
-           Fault::Kind::kCrash);
+      Fail(
+          Concat("crash: ", Name(), " ends in an exception: ", CaughtInWords()),
+          Fault::Kind::kCrash);
     execution().Interrupt(
         std::make_exception_ptr(std::runtime_error(CaughtInWords())));
   }

@@ -79,11 +79,6 @@ TEST_F(UnmodifiedTest,
 TEST_F(UnmodifiedTest, CodeThatIsNotInstrumentedDoesNotPass) {
   EXPECT_THAT(Explored(Counting<std::atomic<int>>(OnlyPrecompiled)),
               AllOf(HasSubstr("error"), HasSubstr("plumbline_instrument")));
-  EXPECT_THAT(Explored(Counting<int>([](int&) {
-                std::thread([] {}).join();
-                return 0;
-              })),
-              HasSubstr("threads of its own"));
 }
 
 struct Mailbox {

@@ -34,8 +34,8 @@ bool Waiters::Join(Thread& thread, const volatile void* object, Cell cell,
 bool Waiters::AwaitWaking(Thread& thread, const volatile void* object,
                           Cell cell, bool waits) {
   const WaitWhile asleep([this, &thread] { return Has(thread.index); });
-  const bool restless =
-      cell != Cell::kBarrier && !thread.alone && thread.execution().IsSpurious();
+  const bool restless = cell != Cell::kBarrier && !thread.alone &&
+                        thread.execution().IsSpurious();
   if (!waits) thread.execution().GiveWay();
   bool woken = false;
   thread.Step({cell, object, kWaitedBytes, AccessKind::kReadModifyWrite,

@@ -67,7 +67,8 @@ World::World(const Venue& where, Pulse& signs,
                        : Storage()),
       pointer_(own_storage_, /*may_cheat=*/snapshot_ != nullptr),
       first_free_descriptor_(FirstFreeDescriptor()) {
-  for (int index = 0; index < venue.threads + venue.rules.spare_threads; ++index)
+  for (int index = 0; index < venue.threads + venue.rules.spare_threads;
+       ++index)
     threads_.push_back(
         std::make_unique<Thread>(*this, index, heap.StackOf(index)));
   storage_of_ = {&destroyer_->storage, &thread(0).storage, &own_storage_};
@@ -129,7 +130,8 @@ void World::Prepare(Execution& next) {
 }
 
 void World::DestroyObject() {
-  if (execution->rules().version > 1 && !execution->has_spare_threads()) destroyer_->Destroy();
+  if (execution->rules().version > 1 && !execution->has_spare_threads())
+    destroyer_->Destroy();
 }
 
 // The model's statics and thread_locals are put back too, and so whatever they

@@ -12,7 +12,7 @@ plumbline_part(subject
   USES plumbline_threads plumbline_explore)
 
 plumbline_tests(subject OVER stress
-  conventions_test.cc saved_page_test.cc subject_test.cc)
+  conventions_test.cc saved_page_test.cc subject_test.cc waiting_test.cc)
 if(PLUMBLINE_BUILD_TESTS AND NOT PLUMBLINE_SANITIZE)
   include(misuse_test.cmake)
 endif()

@@ -264,6 +264,81 @@ auto ReferenceModel(Reference initial) {
   };
 }
 
+// `holds(state, args)` says whether a call waits. `Own` is the type of the
+// Reference, if `kIsReference`, or else that of a model struct.
+template <typename Own, bool kIsReference, typename Holds>
+WaitFilter FilterOf(Holds holds) {
+  return [holds = std::move(holds)](State& state, std::span<const Value> args,
+                                    bool waits) {
+    const auto fits = [&](const Own& own) { return holds(own, args) == waits; };
+    const auto as = [&state]<typename Plain>(TypeList<Plain>) -> Plain& {
+      auto* const typed = dynamic_cast<StateOf<Plain>*>(&state);
+      if (typed == nullptr)
+        Misuse(
+            "the predicate of BlocksWhile takes another type than the model");
+      return typed->plain();
+    };
+    if constexpr (kIsReference) {
+      return fits(as(TypeList<ReferenceState<Own>>()).state);
+    } else if constexpr (HasOutcomes<Own>) {
+      std::vector<Own>& states = as(TypeList<PossibleStates<Own>>()).states;
+      std::erase_if(states, std::not_fn(fits));
+      return !states.empty();
+    } else {
+      return fits(as(TypeList<OneState<Own>>()).state);
+    }
+  };
+}
+
+template <typename Own, bool kIsReference, typename Predicate, typename... Args>
+WaitFilter FilterWithArguments(Predicate predicate,
+                               TypeList<Args...> /*args*/) {
+  return FilterOf<Own, kIsReference>(
+      [predicate = std::move(predicate)](const Own& state,
+                                         std::span<const Value> given) -> bool {
+        if (sizeof...(Args) > 0 && given.size() != sizeof...(Args))
+          Misuse("the predicate of BlocksWhile takes all arguments, or none");
+        std::tuple<Args...> args = DecodeArguments<Args...>(given);
+        return CallWithArguments(predicate, args, state);
+      });
+}
+
+template <typename F>
+using StateOfPredicate = std::remove_cvref_t<typename ShapeOf<void, F>::Object>;
+
+template <typename F>
+concept PredicateOnAModel =
+    PlainLambda<F> && ShapeOf<void, F>::kValid &&
+    requires(StateOfPredicate<F>& model, const Invocation& call) {
+      model.Step(call);
+    };
+
+template <typename Reference, typename F>
+WaitFilter BindPredicate(F predicate) {
+  if constexpr (std::is_void_v<Reference>) {
+    static_assert(PredicateOnAModel<F>,
+                  "Plumbline: BlocksWhile takes a predicate on the model "
+                  "struct, by its type; with a built-in model, use Blocks");
+    if constexpr (PredicateOnAModel<F>)
+      return FilterWithArguments<StateOfPredicate<F>, false>(
+          std::move(predicate), typename ShapeOf<void, F>::Args());
+  } else if constexpr (std::is_member_pointer_v<F>) {
+    return BindPredicate<Reference>(
+        [predicate](const Reference& state) -> bool {
+          return std::invoke(predicate, state);
+        });
+  } else {
+    static_assert(
+        OperationOn<F, const Reference>,
+        "Plumbline: BlocksWhile takes a predicate on a const "
+        "reference to the sequential class, and perhaps the arguments");
+    if constexpr (OperationOn<F, const Reference>)
+      return FilterWithArguments<Reference, true>(
+          std::move(predicate), typename ShapeOf<const Reference, F>::Args());
+  }
+  return nullptr;
+}
+
 // Keeps what `make` returns, though it can be neither copied nor moved.
 template <typename Make>
 std::shared_ptr<void> Keep(const Make& make) {

@@ -5,7 +5,7 @@
 
 namespace plumbline {
 
-int Caller::threads() const { return static_cast<int>(cast_.menus.size()); }
+int Caller::threads() const { return cast_.threads; }
 
 // By halves, since a Worker offers only chances.
 std::uint64_t Caller::Below(std::uint64_t bound) {

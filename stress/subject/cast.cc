@@ -6,7 +6,9 @@
 #include <ranges>
 #include <set>
 
+#include "plumbline/checkers/stuck.h"
 #include "plumbline/core/base/text.h"
+#include "plumbline/core/waiting.h"
 #include "plumbline/stress/explore/host.h"
 #include "plumbline/stress/subject/body.h"
 #include "plumbline/stress/subject/conventions.h"
@@ -53,6 +55,35 @@ void CheckPlan(const Plan& plan) {
   }
 }
 
+// All threads may be waiting at once, and so one more has to release them. It
+// can make only the calls that any thread may.
+bool HasSpareCaller(const Plan& plan) {
+  return plan.Blocks() && std::ranges::any_of(plan.ops, [](const OpPlan& op) {
+           return op.role.empty() && op.weight > 0;
+         });
+}
+
+// Puts in the header which operations wait, and in a user's model where.
+void DeclareWaiting(const Plan& plan, Target& target) {
+  if (plan.consistency != Consistency::kLinearizable)
+    Misuse(kOnlyLinearizability);
+  WaitFilters filters;
+  for (const OpPlan& op : plan.ops) {
+    if (!op.blocks) continue;
+    if (std::ranges::count(plan.drains, op.name) > 0)
+      Misuse(
+          Concat(op.name, " waits, and so cannot drain; add a try_", op.name));
+    if (op.own_model && !op.waits_while)
+      Misuse(Concat("with a specification of your own, say where ", op.name,
+                    " waits, with BlocksWhile"));
+    if (op.own_model) filters[op.name] = op.waits_while;
+    DeclareBlocking(op.name, target.parameters);
+  }
+  if (!filters.empty())
+    target.model = WithWaits(target.model, std::move(filters));
+  target.has_spare_caller = HasSpareCaller(plan);
+}
+
 // What the threads of one round share.
 struct Stage {
   void Play(Worker& worker, int lane, std::span<const Script> scripts) const {
@@ -62,7 +93,18 @@ struct Stage {
       guards.push_back(set_up(object.get(), me));
     }
     for (const Script& script : scripts) script(me);
+    if (lane < std::ssize(cast->menus) && cast->releases) Release(me, worker);
     while (!guards.empty()) guards.pop_back();
+  }
+
+  // Another thread does it sooner, unless this one has calls of its own.
+  void Release(Caller& me, Worker& worker) const {
+    const std::vector<Cast::Choice>& menu = cast->menus[me.index()];
+    const bool keen = me.index() == cast->threads ||
+                      std::ranges::any_of(menu, [](const Cast::Choice& choice) {
+                        return !choice.op->role.empty();
+                      });
+    while (!menu.empty() && worker.driver().AwaitStuckCalls(keen)) me.CallAny();
   }
 
   std::shared_ptr<const Cast> cast;
@@ -73,6 +115,7 @@ Workload WorkloadOf(const Stage& stage) {
   Workload workload = [stage](Worker& worker) {
     const Plan& plan = *stage.cast->plan;
     const int me = worker.process();
+    if (me == stage.cast->threads) return stage.Play(worker, me, {});
     stage.Play(worker, me,
                {plan.scenario.empty() ? &plan.script : &plan.scenario[me], 1});
   };
@@ -117,11 +160,10 @@ class Casting {
   std::shared_ptr<const Cast> For(int threads) {
     for (const Cast& cast : early_) {
       // Not counted, so that it writes nothing. The target outlives its rounds.
-      if (std::ssize(cast.menus) == threads)
-        return {std::shared_ptr<void>(), &cast};
+      if (cast.threads == threads) return {std::shared_ptr<void>(), &cast};
     }
     const std::lock_guard lock(mutex_);
-    if (latest_ == nullptr || std::ssize(latest_->menus) != threads) {
+    if (latest_ == nullptr || latest_->threads != threads) {
       latest_ = std::make_shared<const Cast>(plan_, threads);
     }
     return latest_;
@@ -160,8 +202,11 @@ std::optional<int> FixedThreads(const Plan& plan) {
   return FewestThreads(plan);
 }
 
-Cast::Cast(std::shared_ptr<const Plan> whole, int threads)
-    : plan(std::move(whole)), menus(threads) {
+Cast::Cast(std::shared_ptr<const Plan> whole, int count)
+    : plan(std::move(whole)),
+      threads(count),
+      releases(plan->Blocks()),
+      menus(count + (HasSpareCaller(*plan) ? 1 : 0)) {
   const std::optional<int> fixed = FixedThreads(*plan);
   if (fixed ? threads != *fixed : threads < FewestThreads(*plan)) {
     Misuse(Concat("the subject needs ", fixed ? "exactly " : "at least ",
@@ -169,8 +214,8 @@ Cast::Cast(std::shared_ptr<const Plan> whole, int threads)
                   ", not ", threads));
   }
   std::vector<std::string> roles = RolesOfThreads(*plan);
-  roles.resize(threads);
-  for (int thread = 0; thread < threads; ++thread) {
+  roles.resize(menus.size());
+  for (std::size_t thread = 0; thread < menus.size(); ++thread) {
     double rest = 0;
     for (const OpPlan& op : std::views::reverse(plan->ops)) {
       if (op.weight == 0 || (!op.role.empty() && op.role != roles[thread])) {
@@ -197,11 +242,13 @@ Target TargetOf(Plan plan, bool cast_early) {
   const auto shared = std::make_shared<const Plan>(std::move(plan));
   target.model =
       shared->reference_model ? shared->reference_model(shared) : shared->model;
+  if (shared->Blocks()) DeclareWaiting(*shared, target);
   target.fresh = [casting = std::make_shared<Casting>(
                       shared, cast_early && host_instrumented_code != nullptr)](
                      int threads) {
     Stage stage = {casting->For(threads)};
-    stage.object = stage.cast->plan->make(threads);
+    stage.object =
+        stage.cast->plan->make(static_cast<int>(stage.cast->menus.size()));
     if (stage.object == nullptr) Misuse("the factory made no object");
     return WorkloadOf(stage);
   };

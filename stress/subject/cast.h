@@ -19,13 +19,16 @@ struct Cast {
   };
 
   // Throws if the plan cannot be run with so many threads.
-  Cast(std::shared_ptr<const Plan> whole, int threads);
+  Cast(std::shared_ptr<const Plan> whole, int count);
 
-  // One for each thread, and one each for what runs before and after them.
+  // One for each menu, and one each for what runs before and after them.
   int lanes() const { return static_cast<int>(menus.size()) + 2; }
 
   std::shared_ptr<const Plan> plan;
-  std::vector<std::vector<Choice>> menus;  // Of each thread.
+  int threads;
+  bool releases;  // Whether any call may wait.
+  // Of each thread, and then of the spare caller if there is one.
+  std::vector<std::vector<Choice>> menus;
 };
 
 // The number of threads that a scenario or the roles fix, if they do.

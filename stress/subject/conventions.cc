@@ -14,6 +14,8 @@ constexpr std::uint64_t kShortRounds = 8;
 constexpr std::uint64_t kMiddleRounds = 200;
 // Without real time, it can grow with each interleaving of the threads' calls.
 constexpr std::uint64_t kSequentialRounds = 4;
+// On real threads, each release of waiting calls checks the round so far.
+constexpr std::uint64_t kWaitingRounds = 32;
 constexpr std::int64_t kTinyCapacity = 4;
 
 bool Has(const Plan& plan, std::string_view name) {
@@ -49,7 +51,8 @@ void LockEitherWay(Caller& me) {
   while (me.calls_left() > 0) {
     const std::string& name = OpPlan::Choose(me).name;
     if (me.Call(name) != false)
-      me.Call(name.ends_with("_shared") ? "unlock_shared" : "unlock");
+      me.Call(name.find("_shared") != std::string::npos ? "unlock_shared"
+                                                        : "unlock");
   }
 }
 
@@ -81,6 +84,7 @@ void ScriptSemaphore(Plan& plan) {
   const auto open_to_all = [&](std::string_view name) {
     return Has(plan, name) && plan.Find(name).role.empty();
   };
+  if (Has(plan, "acquire") && plan.Find("acquire").blocks) return;
   const auto initial = plan.header.find("initial");
   const bool starts_empty =
       initial == plan.header.end() || initial->second == 0;
@@ -88,7 +92,7 @@ void ScriptSemaphore(Plan& plan) {
   if (!chosen("acquire") && (starts_empty || !open_to_all("release"))) return;
   if (!open_to_all("release")) {
     Misuse(
-        "acquire could wait for good, unless every thread may release; give "
+        "acquire could wait for good; say that it Blocks(), or give "
         "the subject a release with no role, or a Script or Scenario");
   }
   LeaveToScript(plan, "release");
@@ -97,20 +101,21 @@ void ScriptSemaphore(Plan& plan) {
                       chosen("try_acquire") && open_to_all("try_acquire"));
 }
 
-Habit HabitOf(const Plan& plan, const OpPlan& op, std::size_t argument) {
-  if (op.name == "push" && plan.model.name() == "priority-queue") {
+// `name` is the model's for the operation.
+Habit HabitOf(const Plan& plan, std::string_view name, std::size_t argument) {
+  if (name == "push" && plan.model.name() == "priority-queue") {
     return Habit::kUniqueInAnyOrder;
   }
   // A cas would never succeed among unique values.
   const bool stores =
-      op.name.starts_with("push") || op.name == "propose" ||
-      (op.name == "write" && !Has(plan, "cas")) ||
+      name.starts_with("push") || name == "propose" ||
+      (name == "write" && !Has(plan, "cas")) ||
       ((plan.model.name() == "kv" || plan.model.name() == "map") &&
        argument == 1);
   return stores ? Habit::kUnique : Habit::kFew;
 }
 
-void CheckFit(const OpPlan& op, const Model& model) {
+const Signature& CheckFit(const OpPlan& op, const Model& model) {
   const std::size_t kind = FindSignature(model, op.name);
   if (kind == model.signatures.size()) {
     Misuse(Concat("the ", model.name, " model has no operation ",
@@ -127,17 +132,31 @@ void CheckFit(const OpPlan& op, const Model& model) {
       (!op.returns_nothing || !op.catchers.empty())) {
     Misuse(Concat(subject, " has no result, so its lambda must have none"));
   }
-  if (op.returns_nothing &&
-      std::ranges::count(signature.results, Value()) == 0) {
+  const auto may_give = [&](const Value& result) {
+    return std::ranges::count(signature.results, result) > 0;
+  };
+  if (op.returns_nothing && !may_give({}) && !(op.blocks && may_give(true))) {
     Misuse(Concat(subject, " has a result, so its lambda must return it"));
   }
+  return signature;
+}
+
+void CheckWaiting(const Plan& plan, const OpPlan& op, const Model& model) {
+  if (op.waits_while)
+    Misuse(Concat(op.name,
+                  " has a built-in model, so it takes Blocks() and "
+                  "not BlocksWhile"));
+  const bool bounded = model.with_capacity && plan.header.contains("capacity");
+  if (RefusalOf(bounded ? model.with_capacity(1) : model, op.name)) return;
+  Misuse(Concat(op.name, " never waits in the ", model.name, " model",
+                model.with_capacity ? ", unless it has a Capacity" : ""));
 }
 
 // Whether a container's histories will surely have distinct values, and no
 // bound.
 bool SuitsMonitor(const Plan& plan) {
   return plan.header.empty() && !plan.script && plan.before.empty() &&
-         plan.after.size() == plan.drains &&
+         plan.after.size() == plan.drains.size() &&
          std::ranges::all_of(plan.ops, &OpPlan::keeps_numbers_apart);
 }
 
@@ -160,11 +179,14 @@ void FitToBuiltIn(Plan& plan, Target& target) {
   if (!found.ok()) Misuse(std::string(found.status().message()));
   const Model& model = **found;
   for (OpPlan& op : plan.ops) {
-    CheckFit(op, model);
+    const Signature& signature = CheckFit(op, model);
+    if (op.blocks) CheckWaiting(plan, op, model);
+    op.returns_on_success = op.returns_nothing &&
+                            std::ranges::count(signature.results, Value()) == 0;
     op.unwraps_result =
         op.returns_nullable && (model.with_capacity || model.name == "map");
     for (std::size_t argument = 0; argument < op.arguments; ++argument) {
-      op.habits[argument] = HabitOf(plan, op, argument);
+      op.habits[argument] = HabitOf(plan, signature.name, argument);
     }
   }
   if (model.name == "consensus" || model.name == "coin") {
@@ -201,6 +223,9 @@ void ApplyConventions(Plan& plan, Target& target) {
     FitToBuiltIn(plan, target);
   }
   if (!plan.script) plan.script = CallAtRandom;
+  if (plan.Blocks())
+    target.useful_operations =
+        std::min(target.useful_operations, kWaitingRounds);
   target.consistency = plan.consistency;
   if (plan.consistency == Consistency::kSequential)
     target.useful_operations =

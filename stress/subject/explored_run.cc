@@ -174,8 +174,8 @@ absl::Status ExploreSubject(const Plan& plan, const TestOptions& options,
   report.schedules = run.schedules;
   report.text = Concat(
       Headline(plan, report.verdict), " (", options.strategy, ", ",
-      Counted(run.threads + (plan.body ? explored->own_threads : 0), "thread"), ", ",
-      Counted(run.schedules, "schedule"),
+      Counted(run.threads + (plan.body ? explored->own_threads : 0), "thread"),
+      ", ", Counted(run.schedules, "schedule"),
       !report.passed() ? ""
       : run.complete
           ? ", complete"
@@ -185,7 +185,8 @@ absl::Status ExploreSubject(const Plan& plan, const TestOptions& options,
     for (const std::string& proviso : run.provisos)
       report.text += proviso + '\n';
     if (plan.body && explored->own_threads == 0)
-      report.text += "It started no thread, so nothing concurrent was tested.\n";
+      report.text +=
+          "It started no thread, so nothing concurrent was tested.\n";
     return absl::OkStatus();
   }
 

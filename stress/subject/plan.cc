@@ -26,6 +26,7 @@ std::int64_t DrawBetween(Caller& caller, std::int64_t low, std::int64_t high) {
 
 Value OpPlan::Record(Caller& caller, std::span<const Value> args,
                      Body body) const {
+  if (blocks && !caller.worker_.driver().Admits(name, args)) return {};
   return caller.worker_.Call(name, args, [&] { return Attempt(body); });
 }
 
@@ -34,6 +35,7 @@ Value OpPlan::Attempt(Body body) const {
     Value result = body();
     // A built-in container gives a null item just as it gives none.
     if (unwraps_result) return Unwrap(result);
+    if (returns_on_success) return true;
     return result;
   } catch (const Abandoned&) {
     throw;
@@ -74,6 +76,8 @@ const OpPlan& Plan::Find(std::string_view op_name) const {
   Misuse(Concat("unknown operation ", Quoted(op_name), "; the subject has ",
                 names));
 }
+
+bool Plan::Blocks() const { return std::ranges::any_of(ops, &OpPlan::blocks); }
 
 Model ReferenceHints(const std::shared_ptr<const Plan>& plan) {
   return {.read_only = [plan](const Call& call) { return plan->Find(call.name).reads_only; },

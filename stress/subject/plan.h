@@ -16,6 +16,7 @@
 #include <vector>
 
 #include "plumbline/checkers/model_of.h"
+#include "plumbline/checkers/models/waits.h"
 #include "plumbline/core/history.h"
 #include "plumbline/stress/subject/caller.h"
 #include "plumbline/stress/target.h"
@@ -79,10 +80,13 @@ struct OpPlan {
   // Within a catch block, each gives the result for the exception, if it is
   // its.
   std::vector<std::function<std::optional<Value>()>> catchers;
+  bool blocks = false;
+  WaitFilter waits_while;  // With `blocks`, for a specification of the user's.
 
   // These follow from the model.
   bool own_model = false;
   bool unwraps_result = false;
+  bool returns_on_success = false;  // With nothing, which is recorded as true.
   std::vector<Habit> habits;
 };
 
@@ -91,6 +95,7 @@ using Script = std::function<void(Caller& me)>;
 struct Plan {
   // Throws if there is none.
   const OpPlan& Find(std::string_view op_name) const;
+  bool Blocks() const;
 
   std::string name;
   Spec model;
@@ -111,7 +116,7 @@ struct Plan {
   std::vector<Script> scenario;
   std::vector<Script> before;
   std::vector<Script> after;
-  std::size_t drains = 0;  // Among those.
+  std::vector<std::string> drains;  // The operations of those that drain.
   std::vector<std::function<std::shared_ptr<void>()>> per_thread;
   std::vector<std::function<std::shared_ptr<void>(void* object, Caller& me)>>
       per_round;

@@ -188,7 +188,7 @@ class TestRun {
     report_.text +=
         TextOf(run.history, WithModelOf(target_, options.check), run.result) +
         saved;
-    if (report_.verdict == Verdict::kUndecided) {
+    if (report_.verdict == Verdict::kUndecided && !EndedInAFault(run)) {
       report_.text +=
           "Try a smaller round_operations, or a model with == and a hash.\n";
     }

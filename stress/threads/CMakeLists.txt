@@ -12,6 +12,7 @@ plumbline_part(threads
     lifeguard.cc
     round_gate.cc
     stress.cc
+    waiting_room.cc
   HEADERS . ../stress.h
   USES plumbline_workload absl::function_ref)
 

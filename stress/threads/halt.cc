@@ -4,8 +4,40 @@
 
 #include "plumbline/core/base/stop_request.h"
 #include "plumbline/core/base/text.h"
+#include "plumbline/core/waiting.h"
 
 namespace plumbline::internal {
+
+namespace {
+
+// A hang is no fault in itself if every call in flight is one that waits.
+void JudgeWaitingCalls(StressReport& report, const CheckOptions& check) {
+  History& history = report.history;
+  Value::Array processes;
+  for (const Operation& op : history) {
+    if (!op.pending) continue;
+    if (!MayWait(history.header(), history.name(op))) return;
+    processes.emplace_back(op.process);
+  }
+  if (processes.empty()) return;
+  history.header()[kWaiting] = std::move(processes);
+  absl::StatusOr<CheckResult> result = Check(history, check);
+  report.result =
+      result.ok()
+          ? *std::move(result)
+          : CheckResult{.reason = std::string(result.status().message())};
+  if (report.result.verdict == Verdict::kLinearizable) {
+    report.result.verdict = Verdict::kUndecided;
+    report.result.order.clear();
+    report.result.reason =
+        "calls are right to wait, but on real threads a round must end, and "
+        "no thread has an operation that releases them; add one with no role, "
+        "balance the script, or explore it";
+  }
+  history.header()["fault"] = report.result.reason;
+}
+
+}  // namespace
 
 void Blame(StressReport& report, const char* key, const Value& value,
            const std::string& reason) {
@@ -53,6 +85,8 @@ absl::StatusOr<StressReport> ReportOnHalt(const Halt& halt, StressReport so_far,
     reason += Concat("; before that, ", halt.violation);
   Blame(report, "fault", reason, reason);
   if (halt.hangs) report.history.header()["hang"] = "timeout";
+  if (halt.hangs && halt.phase == RunPhase::kRound)
+    JudgeWaitingCalls(report, options.check);
   absl::Status status;
   if (!RunsTheObject(halt.phase)) {
     report.result.verdict = Verdict::kUndecided;

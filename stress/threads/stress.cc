@@ -12,6 +12,7 @@
 #include "plumbline/core/base/stop_request.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/base/type_name.h"
+#include "plumbline/core/waiting.h"
 #include "plumbline/stress/threads/black_box.h"
 #include "plumbline/stress/threads/cross_check.h"
 #include "plumbline/stress/threads/delays.h"
@@ -22,49 +23,12 @@
 #include "plumbline/stress/threads/lifeguard.h"
 #include "plumbline/stress/threads/round_gate.h"
 #include "plumbline/stress/threads/round_plan.h"
+#include "plumbline/stress/threads/thread_driver.h"
 #include "plumbline/stress/threads/watchdog.h"
 
 namespace plumbline {
 namespace internal {
 namespace {
-
-class ThreadDriver : public Driver {
- public:
-  ThreadDriver(Delays& delays, std::uint64_t seed, int process,
-               Watchdog& watchdog, Lifeguard& lifeguard, const ThreadLog& log,
-               Journal* journal)
-      : delays_(delays),
-        choices_(seed),
-        process_(process),
-        watchdog_(watchdog),
-        lifeguard_(lifeguard),
-        log_(log),
-        journal_(journal) {}
-
-  bool Choose(double probability) override {
-    return choices_.Chance(probability);
-  }
-  void BeforeCall(std::string_view name, std::span<const Value> args) override {
-    NoteProgress();
-    delays_.MaybeDelay();
-    lifeguard_.ParkIfHalted();
-    if (journal_ != nullptr) journal_->NoteCall(process_, name, args);
-  }
-
-  void NoteProgress() {
-    watchdog_.Beat(process_);
-    if (journal_ != nullptr) journal_->NoteReturn(process_, log_);
-  }
-
- private:
-  Delays& delays_;
-  Random choices_;
-  const int process_;
-  Watchdog& watchdog_;
-  Lifeguard& lifeguard_;
-  const ThreadLog& log_;
-  Journal* const journal_;
-};
 
 absl::Status Validate(const StressOptions& options) {
   if (options.threads < 1 || options.threads > StressOptions::kMaxThreads) {
@@ -82,11 +46,17 @@ absl::Status Validate(const StressOptions& options) {
   return CheckShard(options.shard);
 }
 
+// Once the options count the spare one.
+int CallersOf(const Target& target, const StressOptions& options) {
+  return options.threads - (target.has_spare_caller ? 1 : 0);
+}
+
 Value::Object HeaderOf(const Target& target, const StressOptions& options,
                        const Spec& model, const Clock& clock) {
-  Value::Object header = {{"model", model.name()}, {"clock", clock.name()},
-                          {"object", target.name}, {"threads", options.threads},
-                          {"seed", options.seed},  {"round", 0}};
+  Value::Object header = {
+      {"model", model.name()}, {"clock", clock.name()},
+      {"object", target.name}, {"threads", CallersOf(target, options)},
+      {"seed", options.seed},  {"round", 0}};
   if (options.check.initial.has_value())
     header["initial"] = *options.check.initial;
   header.insert(target.parameters.begin(), target.parameters.end());
@@ -155,6 +125,7 @@ class StressRun {
         phase_gate_.Pass();
       }
       Play(workload_.run, process, round_->operations, round_->tempo, seeds);
+      if (room_ != nullptr) room_->Leave(process);
       if (workload_.after) {
         phase_gate_.Pass();
         if (process == 0) Play(workload_.after, process, 2 * alone, {}, seeds);
@@ -177,8 +148,9 @@ class StressRun {
     Delays delays(tempo, seeds.Next());
     const ScopedAccessHook hook(delays);
     ThreadLog& log = recorder_.log(process);
-    ThreadDriver driver(delays, seeds.Next(), process, watchdog_, lifeguard_,
-                        log, journal_);
+    ThreadDriver driver(
+        {watchdog_, lifeguard_, journal_, room_.get(), has_thrown_}, delays,
+        seeds.Next(), process, log);
     Worker worker(process, operations, driver, &log);
     Guarded([&] { part(worker); }, &log);
     driver.NoteProgress();
@@ -211,7 +183,8 @@ class StressRun {
     header_["round"] = next->number;
     if (journal_ != nullptr) journal_->BeginRound(next->number);
     Enter(RunPhase::kRound);
-    workload_ = target_.fresh(options_.threads);
+    workload_ = target_.fresh(CallersOf(target_, options_));
+    if (room_ != nullptr) room_->BeginRound();
     round_ = next;
   }
 
@@ -370,7 +343,7 @@ class StressRun {
   const Target& target_;
   const StressOptions& options_;
   Journal* const journal_;
-  const CheckOptions check_ = WithModelOf(target_, options_.check);
+  const CheckOptions check_ = options_.check;
   const Clock clock_ = options_.clock ? *options_.clock : Clock::Best();
   const std::vector<int> cores_ = AllowedCores();
   Value::Object header_ = HeaderOf(target_, options_, check_.model, clock_);
@@ -380,6 +353,10 @@ class StressRun {
                         [] {}};  // Around what thread 0 does alone.
   Interrupter interrupter_{options_.threads};
   RoundPlan plan_{target_, options_};
+  const std::unique_ptr<WaitingRoom> room_ =
+      HasWaitingCalls(header_)
+          ? std::make_unique<WaitingRoom>(options_.threads, header_, check_)
+          : nullptr;
   const std::chrono::steady_clock::time_point start_ =
       std::chrono::steady_clock::now();
   std::optional<Round> round_;
@@ -405,7 +382,6 @@ class StressRun {
 
 absl::StatusOr<StressReport> StressIsolated(const Target& target,
                                             StressOptions options) {
-  options.check = WithModelOf(target, options.check);
   if (!options.clock.has_value()) options.clock = Clock::Best();
   return StressInAChild(
       options, HeaderOf(target, options, options.check.model, *options.clock),
@@ -422,12 +398,15 @@ absl::StatusOr<StressReport> Stress(const Target& target,
   if (absl::Status valid = internal::Validate(options); !valid.ok()) {
     return valid;
   }
-  if (options.isolate) return internal::StressIsolated(target, options);
+  StressOptions full = options;
+  full.check = internal::WithModelOf(target, options.check);
+  if (target.has_spare_caller) ++full.threads;
+  if (options.isolate) return internal::StressIsolated(target, full);
   const auto free_if_safe = [](internal::StressRun* run) {
     if (!run->has_parked_workers()) delete run;
   };
   const std::unique_ptr<internal::StressRun, decltype(free_if_safe)> run(
-      new internal::StressRun(target, options));
+      new internal::StressRun(target, full));
   return run->Run();
 }
 

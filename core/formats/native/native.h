@@ -12,6 +12,7 @@
 
 namespace plumbline::internal {
 
+// But see core/waiting.h.
 inline constexpr int kNativeVersion = 1;
 
 // Members of the header that tell of the file, and not of the history. By them

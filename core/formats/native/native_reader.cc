@@ -8,6 +8,7 @@
 #include "plumbline/core/formats/native/native.h"
 #include "plumbline/core/formats/native/native_block.h"
 #include "plumbline/core/formats/stray_names.h"
+#include "plumbline/core/waiting.h"
 
 namespace plumbline::internal {
 
@@ -20,18 +21,18 @@ absl::Status ReadNativeHeader(std::string_view line, History& history) {
         R"(expected a header like {"plumbline":1,"model":"tas"} first)");
   }
   if (const Value& version = header->at("plumbline");
-      version != kNativeVersion) {
+      version != kNativeVersion && version != kVersionWithWaiting) {
     return AtWord(
         line, R"("plumbline")",
         BadInput("format version ", Abridged(version.ToJson()),
-                 " is not known to this release, which reads version ",
-                 kNativeVersion));
+                 " is not known to this release, which reads versions ",
+                 kNativeVersion, " and ", kVersionWithWaiting));
   }
   if (header->contains("op") && header->contains("call")) {
     return BadInput("the header must have a line to itself");
   }
   history.header() = *header;
-  history.header().erase("plumbline");
+  if (!HasWaitingCalls(*header)) history.header().erase("plumbline");
   return absl::OkStatus();
 }
 

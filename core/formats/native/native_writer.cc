@@ -3,6 +3,7 @@
 
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/native/native.h"
+#include "plumbline/core/waiting.h"
 
 namespace plumbline::internal {
 
@@ -26,7 +27,9 @@ bool AppendNativeFields(const History& history, const Operation& op,
 }
 
 bool AppendNativeHeader(const Value::Object& header, std::string& out) {
-  absl::StrAppend(&out, "{\"plumbline\":", kNativeVersion);
+  absl::StrAppend(
+      &out, "{\"plumbline\":",
+      HasWaitingCalls(header) ? kVersionWithWaiting : kNativeVersion);
   bool exact = true;
   for (const auto& [key, value] : header) {
     if (key == "plumbline" || key == kOperationsWritten || key == kSortedBy)
