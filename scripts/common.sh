@@ -10,7 +10,10 @@ build_packages=(
 )
 
 # shellcheck disable=SC2034 # Other scripts use it.
-example_packages=(libtbb-dev libconcurrentqueue-dev libxenium-dev libcuckoo-dev libcds-dev)
+example_packages=(
+  libtbb-dev libconcurrentqueue-dev libreaderwriterqueue-dev libxenium-dev libcuckoo-dev libcds-dev
+  libboost-thread-dev
+)
 
 # Installs those of the named Debian packages that are missing.
 install_packages() {

@@ -9,7 +9,7 @@ add_library(gallery_weak_pairs STATIC weak_pairs.cc)
 target_link_libraries(gallery_weak_pairs PUBLIC plumbline::plumbline)
 plumbline_instrument(gallery_weak_pairs)
 
-add_executable(gallery_test gallery_test.cc weak_memory_test.cc)
+add_executable(gallery_test everyday_test.cc gallery_test.cc weak_memory_test.cc)
 target_link_libraries(gallery_test PRIVATE gallery_weak_pairs plumbline::gtest)
 plumbline_instrument(gallery_test)
 

@@ -42,6 +42,11 @@ void ExpectViolation(const Subject& subject) {
   std::cout << report.text;
 }
 
+// For a type whose calls go to sleep, and so take long.
+inline plumbline::TestOptions Briefly() {
+  return {.operations = 10'000, .schedules = 10'000};
+}
+
 // For a type whose orders are too weak; docs/libraries.md has each cause. It
 // makes no difference on real threads.
 inline plumbline::TestOptions Interleavings() {

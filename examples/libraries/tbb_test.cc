@@ -19,6 +19,26 @@ TEST(TbbTest, PriorityQueue) {
   ExpectContainer<tbb::concurrent_priority_queue<int>>("priority-queue");
 }
 
+TEST(TbbTest, BoundedQueue) {
+  using Queue = tbb::concurrent_bounded_queue<int>;
+  plumbline::Subject<Queue> queue("queue", [] {
+    auto made = std::make_unique<Queue>();
+    made->set_capacity(2);
+    return made;
+  });
+  queue.Capacity(2);
+  queue.Op("push", [](Queue& q, int item) { q.push(item); }).Blocks();
+  queue
+      .Op("pop",
+          [](Queue& q) {
+            int item = 0;
+            q.pop(item);
+            return item;
+          })
+      .Blocks();
+  EXPECT_LINEARIZABLE(queue, Briefly());
+}
+
 TEST(TbbTest, HashMap) {
   using Table = tbb::concurrent_hash_map<int, int>;
   plumbline::Subject<Table, Map> table;

@@ -46,5 +46,6 @@ def bench_tas(inputs: Inputs, repeats: int) -> None:
 
 
 def bench_micro() -> None:
-    for program in ("checkers/checkers_benchmark", "stress/catalog/catalog_benchmark"):
+    for program in ("checkers/checkers_benchmark", "stress/catalog/catalog_benchmark",
+                    "stress/subject/stress_benchmark"):
         subprocess.run([str(BUILD / program)], check=True, stderr=subprocess.DEVNULL)

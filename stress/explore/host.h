@@ -184,13 +184,14 @@ inline constinit HostFunction host_instrumented_code = nullptr;
 // Set with that. On a thread under test it ends the schedule as a violation,
 // whose reason is the thread's name, `verb`, the place and `detail`. On any
 // other it returns. With no `file`, the place is left out.
-inline constinit void (*fail_under_test)(const char* verb, const char* file,
-                                         int line,
-                                         const char* detail) = nullptr;
+using FailFunction = void (*)(const char* verb, const char* file, int line,
+                              const char* detail);
+inline constinit FailFunction fail_under_test = nullptr;
 
 // Set by a test framework's header. While its result lives, an assertion that
 // fails goes to fail_under_test.
-inline constinit std::shared_ptr<void> (*watch_assertions)() = nullptr;
+using WatchFunction = std::shared_ptr<void> (*)();
+inline constinit WatchFunction watch_assertions = nullptr;
 
 }  // namespace plumbline::internal
 

@@ -22,6 +22,7 @@ plumbline_library(unmodified
     entry.cc
     exceptions.cc
     futex.cc
+    future.cc
     heap.cc
     layout.cc
     lock.cc
@@ -59,6 +60,8 @@ target_compile_options(plumbline_unmodified PRIVATE -O2 -fno-lto -U_FORTIFY_SOUR
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
   target_compile_options(plumbline_unmodified PRIVATE -mno-tls-direct-seg-refs)
 endif()
+set_source_files_properties(future.cc PROPERTIES
+  COMPILE_OPTIONS "-fsanitize=thread;-U__SANITIZE_THREAD__")
 # It is built only for those who link with it, unless it is to be installed.
 if(NOT PLUMBLINE_INSTALL)
   set_target_properties(plumbline_unmodified PROPERTIES EXCLUDE_FROM_ALL ON)

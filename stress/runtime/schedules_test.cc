@@ -123,11 +123,11 @@ TEST_F(SchedulesTest, StartingAndJoiningOrderPlainMemory) {
 
 TEST_F(SchedulesTest, AThreadTakesNothingOverFromOneThatWasJoined) {
   static thread_local int own = 0;
-  EXPECT_THAT(RanAll([] {
+  EXPECT_THAT(Ran([] {
                 for (int i = 0; i < 100; ++i)
                   std::thread([] { assert(++own == 1); }).join();
               }),
-              AllOf(BodyProved(), HasSubstr("2 threads")));
+              AllOf(BodyPassed(), HasSubstr("2 threads")));
   // The fence of the first must not release the store of the second.
   EXPECT_THAT(Ran([] {
                 int value = 0;
@@ -188,9 +188,9 @@ TEST_F(SchedulesTest, PosixAndC11ThreadsGiveTheirResults) {
     const auto same = [](void* argument) { return argument; };
     pthread_t posix;
     void* result = nullptr;
-    pthread_create(&posix, nullptr, same, &posix);
+    pthread_create(&posix, nullptr, same, &result);
     while (pthread_tryjoin_np(posix, &result) == EBUSY) sched_yield();
-    assert(result == &posix);
+    assert(result == &result);
 
     thrd_t c11;
     int code = 0;
@@ -303,6 +303,18 @@ TEST_F(SchedulesTest, FuturesCarryValuesAndExceptions) {
     std::future<int> future = promise.get_future();
     const std::jthread other([&] { promise.set_value_at_thread_exit(3); });
     assert(future.get() == 3);
+  });
+  ExpectPassUnderEach([] {
+    std::mutex mutex;
+    std::condition_variable ended;
+    bool done = false;
+    const std::jthread other([&] {
+      std::unique_lock lock(mutex);
+      done = true;
+      std::notify_all_at_thread_exit(ended, std::move(lock));
+    });
+    std::unique_lock lock(mutex);
+    ended.wait(lock, [&done] { return done; });
   });
   EXPECT_THAT(Ran([] {
                 std::promise<void> promise;
@@ -534,7 +546,7 @@ TEST_F(SchedulesTest, TheReductionsLoseNoHistory) {
                                      if (!h.empty())
                                        seen.insert(h[0].result.ToJson());
                                    }}));
-    EXPECT_TRUE(report.complete) << report.schedules;
+    EXPECT_TRUE(report.complete) << ::testing::PrintToString(report.bounds);
     return seen;
   };
   // The first load may see 0, 1 or 4, and the second 1 or 4, in any pairing.

@@ -10,6 +10,7 @@
 #include <climits>
 
 #include "plumbline/stress/runtime/entry.h"
+#include "plumbline/stress/runtime/future.h"
 #include "plumbline/stress/runtime/mutex.h"
 #include "plumbline/stress/runtime/world.h"
 
@@ -36,6 +37,10 @@ struct Key {
 // Keys may be made before the run. Being a global, it is put back like the
 // rest.
 constinit Key keys[PTHREAD_KEYS_MAX] = {};  // NOLINT(*-avoid-c-arrays)
+
+constinit Original<void(void*)> original_make_ready(
+    "_ZNSt13__future_base13_State_baseV211_Make_ready6_M_setEv");
+[[maybe_unused]] const bool kFoundMakeReady = original_make_ready.Find();
 
 int AddExitHandler(Thread& thread, Destructor destroy, void* object) {
   void* block = thread.world.heap.Allocate(thread, sizeof(ExitHandler), 1,
@@ -89,6 +94,11 @@ void RunExitHandlers(Thread& thread) {
   for (int round = 0;
        round < PTHREAD_DESTRUCTOR_ITERATIONS && DestroySpecifics(thread);)
     ++round;
+}
+
+bool RegisterWithTheLibrary(void* make_ready) {
+  original_make_ready(make_ready);
+  return under_test != nullptr;
 }
 
 PLUMBLINE_MODEL(int, __cxa_thread_atexit_impl,

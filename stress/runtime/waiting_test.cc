@@ -77,7 +77,8 @@ auto PollingSemaphore(int wanted, bool locks) {
 TEST_F(ExploredWaitingTest, ACallMayWaitByPolling) {
   for (const bool locks : {false, true}) {
     EXPECT_THAT(Explored(PollingSemaphore(1, locks)), Passed());
-    EXPECT_THAT(Explored(PollingSemaphore(1, locks), Everything()),
+    EXPECT_THAT(Explored(PollingSemaphore(1, locks),
+                         {.round_operations = 1, .strategy = "exhaustive"}),
                 AllOf(Passed(), Not(Proved())));
     EXPECT_THAT(Explored(PollingSemaphore(2, locks), {.shrink = false}),
                 Found("lost wake-up: acquire()"));

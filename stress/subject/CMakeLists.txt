@@ -13,6 +13,7 @@ plumbline_part(subject
 
 plumbline_tests(subject OVER stress
   conventions_test.cc saved_page_test.cc subject_test.cc waiting_test.cc)
+plumbline_benchmarks(stress waiting_benchmark.cc)
 if(PLUMBLINE_BUILD_TESTS AND NOT PLUMBLINE_SANITIZE)
   include(misuse_test.cmake)
 endif()
