@@ -165,7 +165,8 @@ class StuckHistory {
       const auto refusal = refusals_.find(history_.name(op));
       if (refusal != refusals_.end() && !op.pending &&
           refusal->second.name == refusal->first &&
-          refusal->second.result == op.result &&
+          (refusal->second.result == op.result ||
+           (refusal->second.result == false && op.result == 0)) &&
           !setting_.IsSpurious(history_, op))
         return index;
     }

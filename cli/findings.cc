@@ -85,7 +85,9 @@ absl::Status Findings::WriteFiles(const std::string& title,
   };
   absl::Status status;
   if (options_.core.has_value() && explanation_.has_value()) {
-    History core = explanation_->core.history;
+    // A lost wake-up rests on all the other calls.
+    History core =
+        explanation_->has_core ? explanation_->core.history : history_;
     core.header()["_core_of"] = Printable(title);
     status = write(*options_.core, WriteNative(core, /*with_lines=*/true));
   } else if (options_.core.has_value()) {

@@ -108,12 +108,16 @@ class LinearizableMatcher {
     return passed;
   }
 
-  static void DescribeTo(std::ostream* out) { *out << "is linearizable"; }
-  static void DescribeNegationTo(std::ostream* out) {
-    *out << "is not linearizable";
+  void DescribeTo(std::ostream* out) const { *out << "is " << Condition(); }
+  void DescribeNegationTo(std::ostream* out) const {
+    *out << "is not " << Condition();
   }
 
  private:
+  std::string_view Condition() const {
+    return VerdictNameUnder(options_.consistency, Verdict::kLinearizable);
+  }
+
   CheckOptions options_;
 };
 

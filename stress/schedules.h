@@ -30,14 +30,28 @@ void FailAnAssertion(const char* file, int line, const char* message);
 
 }  // namespace internal
 
+// The tag keeps apart the copies of a program that is built both ways.
+#ifdef NDEBUG
+#define PLUMBLINE_ASSERT_TAG "without_assert"
+#else
+#define PLUMBLINE_ASSERT_TAG "with_assert"
+#endif
+
 // A failed assertion, an exception, a data race, a deadlock and a crash are
 // violations. The program must be built with plumbline_instrument. `body` runs
 // in other processes, each time from the memory as it is now. The strategy
 // "threads" stands for "random", and the options about calls have no effect.
-[[nodiscard]] inline TestReport RunSchedules(std::function<void()> body,
-                                             const TestOptions& options = {}) {
-  return internal::RunBody("body", std::move(body), options);
+[[nodiscard, gnu::abi_tag(PLUMBLINE_ASSERT_TAG)]] inline TestReport
+RunSchedules(std::function<void()> body, const TestOptions& options = {}) {
+  TestReport report = internal::RunBody("body", std::move(body), options);
+#ifdef NDEBUG
+  if (report.passed())
+    report.text += "NDEBUG is defined, so assert checked nothing.\n";
+#endif
+  return report;
 }
+
+#undef PLUMBLINE_ASSERT_TAG
 
 }  // namespace plumbline
 

@@ -29,14 +29,23 @@
 
 namespace plumbline {
 
+namespace internal {
+struct NoOptions {
+  explicit NoOptions(const OpPlan& /*op*/) {}
+};
+}  // namespace internal
+
 // More about an operation that returns `Result`. It lasts as its Subject does.
+// Code may name the `Result` alone.
 template <typename Result, typename Reference = void>
-class OpOptions {
+class OpOptions
+    : public std::conditional_t<std::is_void_v<Reference>, internal::NoOptions,
+                                OpOptions<Result>> {
+  using Base = std::conditional_t<std::is_void_v<Reference>,
+                                  internal::NoOptions, OpOptions<Result>>;
+
  public:
-  explicit OpOptions(internal::OpPlan& op) : op_(&op) {}
-  template <typename Other>
-  // NOLINTNEXTLINE(google-explicit-constructor): code may name only the Result.
-  OpOptions(const OpOptions<Result, Other>& other) : op_(other.op_) {}
+  explicit OpOptions(internal::OpPlan& op) : Base(op), op_(&op) {}
 
   // How often it is chosen, beside the others. With 0, only scripts call it.
   OpOptions Weight(double weight) const {
@@ -92,9 +101,6 @@ class OpOptions {
   }
 
  private:
-  template <typename, typename>
-  friend class OpOptions;
-
   internal::OpPlan* op_;
 };
 
@@ -120,6 +126,7 @@ class Subject {
     plan_.root = {nullptr, sizeof(Object),
                   static_cast<const void*>(&internal::type_mark<Object>)};
     if constexpr (internal::Factory<Factory, Object>) {
+      plan_.sees_threads = !std::invocable<const Factory&>;
       plan_.make = internal::BindFactory<Object>(std::move(factory));
     }
     if constexpr (!kHasReference) {
@@ -223,6 +230,7 @@ class Subject {
       plan_.per_thread.emplace_back(
           [set_up] { return internal::Keep(set_up); });
     } else if constexpr (std::invocable<const SetUp&, Object&, Caller&>) {
+      plan_.sees_threads = true;
       plan_.per_round.emplace_back([set_up](void* object, Caller& me) {
         return internal::Keep(
             [&] { return set_up(*static_cast<Object*>(object), me); });
@@ -264,6 +272,7 @@ class Subject {
     if constexpr (internal::CheckOperation<Object, Function, Gens...>()) {
       using Shape = internal::ShapeOf<Object, Function>;
       const typename Shape::Args args;
+      plan_.sees_threads |= Shape::kTakesCaller;
       internal::BindOperation<Object>(op, args, std::move(function),
                                       std::move(gens)...);
       if constexpr (kHasReference) {

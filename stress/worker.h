@@ -35,7 +35,8 @@ class Driver {
 
   // Only for a target with calls that wait; see threads/waiting_room.h. A
   // controlled schedule just ends with them.
-  virtual bool AwaitStuckCalls(bool /*keen*/) { return false; }
+  virtual bool ReleasesStuckCalls() const { return false; }
+  virtual bool AwaitStuckCalls(bool /*has_role*/) { return false; }
   virtual bool Admits(std::string_view /*name*/,
                       std::span<const Value> /*args*/) {
     return true;

@@ -103,17 +103,22 @@ absl::StatusOr<std::shared_ptr<const Model>> InferModel(
              : AtWordFromLine(stray->line, history.name(*stray), error);
 }
 
+std::string_view PlainName(std::string_view name) {
+  for (const std::string_view limit : {"_for", "_until"}) {
+    if (name.ends_with(limit)) name.remove_suffix(limit.size());
+  }
+  if (name.starts_with("try_")) name.remove_prefix(4);
+  return name;
+}
+
 std::size_t FindSignature(const Model& model, std::string_view name) {
   const std::vector<Signature>& all = model.signatures;
   const auto find = [&all](std::string_view wanted) -> std::size_t {
     return std::ranges::find(all, wanted, &Signature::name) - all.begin();
   };
   if (const std::size_t kind = find(name); kind < all.size()) return kind;
-  for (const std::string_view limit : {"_for", "_until"}) {
-    if (name.ends_with(limit)) name.remove_suffix(limit.size());
-  }
-  if (name.starts_with("try_")) name.remove_prefix(4);
-  return model.with_capacity ? find(name) : find(Concat("try_", name));
+  return model.with_capacity ? find(PlainName(name))
+                             : find(Concat("try_", PlainName(name)));
 }
 
 std::string ListOperations(const Model& model) {

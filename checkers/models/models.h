@@ -51,6 +51,9 @@ absl::StatusOr<std::shared_ptr<const Model>> FindModel(std::string_view name);
 // have and none yields, since a guess could give a wrong verdict.
 absl::StatusOr<std::shared_ptr<const Model>> InferModel(const History& history);
 
+// "pop" for try_pop, pop_for and try_pop_until.
+std::string_view PlainName(std::string_view name);
+
 // The index of the signature with this name, or the number of signatures. A
 // call that gives up at once or after a time, such as try_pop, pop_for or
 // try_lock_until, has that of the call that answers empty, full or false.

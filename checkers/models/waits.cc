@@ -54,7 +54,11 @@ std::optional<Refusal> RefusalOf(const Model& model,
   if (std::ranges::count(model.own_waiting_operations, operation) > 0)
     return Refusal{std::string(operation), kStillWaits};
   const std::size_t kind = FindSignature(model, operation);
-  if (kind == model.signatures.size()) return std::nullopt;
+  // One that gives up does not wait for good. Without room for an item, a push
+  // would have to meet a pop, which no sequence of calls describes.
+  if (kind == model.signatures.size() || PlainName(operation) != operation ||
+      model.capacity == 0U)
+    return std::nullopt;
   const Signature& signature = model.signatures[kind];
   if (signature.results.empty())
     return Refusal{std::string(operation), nullptr};

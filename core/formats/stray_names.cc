@@ -64,6 +64,9 @@ std::string DoubtAboutField(
 }
 
 std::string DoubtAboutHeader(const Value::Object& header) {
+  if (header.contains(kWaiting) && header.contains(kBlocks) &&
+      !HasWaitingCalls(header))
+    return R"("blocks" and "waiting" are ignored; they need "plumbline":2)";
   for (const auto& [key, value] : header) {
     for (const std::string_view known :
          {"model", "initial", "capacity", "spurious", "independent"}) {

@@ -265,25 +265,33 @@ void Execution::UpdateBlocked() {
     if (index < callers_)
       over = over && blocked && thread.access.obstruction->IsOfTheHarness();
   }
-  if (!over || !SpareThreadsAreDone()) return;
-  for (int index = 0; index < threads(); ++index) {
-    if (threads_[index].alive()) SetStatus(index, ThreadStatus::kFinished);
-  }
+  if (over) FinishThoseLeft();
 }
 
-// Once the callers are. One that outlives the object may wait for work, or poll
-// for it, for ever; but to wait for a lock for ever is a deadlock.
-bool Execution::SpareThreadsAreDone() {
+// Once the callers are done. A thread that outlives the object may wait for
+// work, or poll for it, for ever, and so may one that waits for its lock. Only
+// those stay that wait for the lock of one that has ended, or of each other.
+void Execution::FinishThoseLeft() {
   constexpr int kMostStepsAfterCallers = 1000;
-  const auto is_idle = [](const Thread& thread) {
-    return !thread.alive() ||
-           (thread.blocked() && thread.access.obstruction->Holders().empty());
+  if (std::ranges::any_of(threads_, &Thread::can_step)) {
+    if (++steps_after_callers_ <= kMostStepsAfterCallers) return;
+    host_.NoteBound("threads left running");
+  }
+  std::vector<int> finished;
+  const auto is_finished = [&finished](int index) {
+    return std::ranges::count(finished, index) > 0;
   };
-  if (std::ranges::all_of(std::span(threads_).subspan(callers_), is_idle))
-    return true;
-  if (++steps_after_callers_ <= kMostStepsAfterCallers) return false;
-  host_.NoteBound("threads left running");
-  return true;
+  for (int index = 0; index < threads(); ++index) {
+    const Thread& thread = threads_[index];
+    if (!thread.alive() || is_finished(index) ||
+        (thread.blocked() &&
+         !std::ranges::all_of(thread.access.obstruction->Holders(),
+                              is_finished)))
+      continue;
+    finished.push_back(index);
+    index = -1;
+  }
+  for (const int index : finished) SetStatus(index, ThreadStatus::kFinished);
 }
 
 void Execution::SetStatus(int index, ThreadStatus status) {

@@ -316,7 +316,7 @@ class Execution final : public AccessHook, public Driver {
   void SetStatus(int index, ThreadView::Status status);
   void UpdateWaiting();
   void UpdateBlocked();
-  bool SpareThreadsAreDone();
+  void FinishThoseLeft();
   void Drop();
 
   Host& host_;

@@ -20,6 +20,9 @@ struct Explored {
   std::optional<Replayed> replayed;
   // The most threads that the code had started, at a time, in one schedule.
   int own_threads = 0;
+  // See SearchTally.
+  std::uint64_t judged = 0;
+  std::uint64_t left_waiting = 0;
 };
 
 // It searches, shrinks, confirms, and puts any fix in the history's header.

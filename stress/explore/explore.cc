@@ -95,7 +95,8 @@ class Exploration {
     }
     if (report_.complete) report_.provisos = std::move(tally->provisos);
     return Explored{std::move(report_), std::move(replayed_),
-                    tally->counts.spare_threads_used};
+                    tally->counts.spare_threads_used, tally->judged,
+                    tally->left_waiting};
   }
 
  private:

@@ -150,15 +150,17 @@ std::string DescribeStuckThreads(const Execution& execution) {
 std::string DescribeHang(const Execution& execution, Ending::Kind kind) {
   std::string stuck = DescribeStuckThreads(execution);
   // Shrinking turns an early crash into this.
-  if (const auto absent =
-          std::ranges::count(execution.schedule().Operations(), 0U)) {
+  std::vector<std::uint64_t> operations = execution.schedule().Operations();
+  if (execution.has_spare_threads()) operations[0] = 1;  // It always starts.
+  if (const auto absent = std::ranges::count(operations, 0U)) {
     stuck += Concat(", with ", Counted(absent, "thread"), " never starting");
   }
   return Concat(HangName(kind), ": ", stuck);
 }
 
 Ending RunFairlyToReturn(Execution& execution, Random& random,
-                         std::uint64_t max_steps) {
+                         std::uint64_t max_steps, std::uint64_t enough) {
+  const std::uint64_t steps_before = execution.steps_since_return();
   Novelty novelty;
   std::size_t telling_moves = 0;
   // Strict turns expose a livelock, but are the worst case for many randomized
@@ -184,6 +186,7 @@ Ending RunFairlyToReturn(Execution& execution, Random& random,
       if (progress == Progress::kReturn) return {};
       coins_fall |= progress == Progress::kCoin;
       if (progress == Progress::kNone) continue;
+      if (execution.steps_since_return() - steps_before >= enough) return {};
       stale_turns = 0;
       effort_at_progress = execution.effort();
     }

@@ -57,9 +57,11 @@ std::string DescribeHang(const Execution& execution, Ending::Kind kind);
 
 // Runs fairly until a call returns or all threads end (both kFinished), they
 // hang, or no call has returned for `max_steps`. A hang is no fault in itself
-// if the execution then has waiting calls: its history decides.
+// if the execution then has waiting calls: its history decides. Past `enough`
+// steps, any new access counts as a return does.
 Ending RunFairlyToReturn(Execution& execution, Random& random,
-                         std::uint64_t max_steps);
+                         std::uint64_t max_steps,
+                         std::uint64_t enough = UINT64_MAX);
 
 // The same, past every return.
 Ending RunFairlyToEnd(Execution& execution, Random& random,

@@ -50,6 +50,9 @@ struct Venue {
   // Of new schedules. If they are weak, a strategy may take any liberty, though
   // it may also run schedules that are not weak.
   Rules rules{};
+  bool runs_a_body = false;  // Of RunSchedules, on thread 0.
+  // Whether the process has other threads, which its workers will lack.
+  bool has_other_threads = false;
   bool proves = false;                 // Whether Host::bounds will be read.
   std::optional<OrderSites> orders{};  // See Host::orders.
 };
@@ -138,6 +141,11 @@ class Host {
   // From the next Prepare on, takes any code that is not instrumented for a
   // lock around itself, and lists it in `unseen`. It is slow.
   virtual void WatchUnseenCode(Doubts /*doubts*/) {}
+
+  // Whether a thread from before the run could be watching that cell.
+  virtual bool IsFromBeforeTheRun(const Access& /*access*/) const {
+    return false;
+  }
 
   // Null where cells have only the names of their types.
   virtual Namer* namer() { return nullptr; }

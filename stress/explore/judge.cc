@@ -12,6 +12,15 @@ namespace {
 constexpr std::size_t kLongestRemembered = 16;  // Longer ones seldom repeat.
 constexpr std::size_t kMostRemembered = 200'000;
 
+// The others wait for the harness only then.
+bool IsStillInThePrefix(const Execution& execution) {
+  return std::ranges::any_of(execution.waiting(), [&](int index) {
+    const Execution::ThreadView& thread = execution.thread(index);
+    return index > 0 && thread.blocked() &&
+           thread.access.obstruction->IsOfTheHarness();
+  });
+}
+
 }  // namespace
 
 // All that a verdict depends on: the calls in order, and for each how many of
@@ -59,7 +68,8 @@ absl::StatusOr<std::optional<Failure>> Judge::Assess(Execution& execution,
   execution.Close();
   if (execution.fault().has_value()) ending = {Ending::Kind::kFault};
   const History& history = execution.history();
-  const bool waits = execution.has_waiting_calls();
+  const bool waits =
+      execution.has_waiting_calls() && !execution.fault().has_value();
   const bool may_pass = waits || ending.kind == Ending::Kind::kFinished;
   // The key does not tell a call that waits from one that has crashed.
   const bool memorable = history.size() <= kLongestRemembered && may_pass &&
@@ -69,6 +79,9 @@ absl::StatusOr<std::optional<Failure>> Judge::Assess(Execution& execution,
   if (absl::Status checked = CheckHistory(execution); !checked.ok())
     return checked;
   const bool passed = last_result_.verdict == Verdict::kLinearizable;
+  if (passed && waits && IsStillInThePrefix(execution))
+    return BadInput(
+        "a call of Before is right to wait, so the other threads never start");
   if (passed && may_pass) {
     if (memorable && passed_.size() < kMostRemembered) passed_.emplace(key);
     return std::nullopt;

@@ -79,8 +79,9 @@ class Rerun {
     if (!ending.ok()) return ending.status();
 
     Judge judge;
-    const auto failure = judge.Assess(execution_, *ending);
+    auto failure = judge.Assess(execution_, *ending);
     if (!failure.ok()) return failure.status();
+    if (failure->has_value()) DoubtAHang(**failure);
     History history = execution_.history();
     const std::optional<Value>& initial = execution_.host().venue.check.initial;
     if (initial.has_value()) history.header()["initial"] = *initial;
@@ -94,6 +95,18 @@ class Rerun {
   std::size_t CountLags() const { return execution_.schedule().CountLags(); }
 
  private:
+  // A thread that is not in this process may be the one that it waits for.
+  void DoubtAHang(Failure& failure) const {
+    if (!execution_.host().venue.has_other_threads || !signalled_outside_ ||
+        !Ending{failure.ending}.hangs() ||
+        !(failure.awaits_a_call || execution_.has_waiting_calls()))
+      return;
+    failure.result.verdict = Verdict::kUndecided;
+    failure.result.reason +=
+        "; but it may be waiting for a thread that was started before the run, "
+        "and those are not explored: let the object, or the body, start it";
+  }
+
   bool IsOfVersion1() const {
     return execution_.instrumented() && schedule_.rules.version == 1;
   }
@@ -131,6 +144,8 @@ class Rerun {
       return Misfit(place, " is blocked");
     const StepRecord& step = execution_.Step(move.thread);
     interleaving_.NoteStep(execution_, step);
+    signalled_outside_ |=
+        step.accessed() && execution_.host().IsFromBeforeTheRun(step.access);
     if (Fits(step, schedule_.checks[index]) ||
         (IsOfVersion1() && fault().has_value()))
       return absl::OkStatus();
@@ -169,6 +184,7 @@ class Rerun {
   ScriptedLuck luck_;
   Interleaving interleaving_;
   Execution execution_;
+  bool signalled_outside_ = false;
 };
 
 // Runs it once more where unseen code matters: to list that, or to learn

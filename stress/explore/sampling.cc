@@ -43,12 +43,18 @@ class Sampler : public Strategy, private Director {
         options_.crashes > 0 ? random_.Below(options_.crashes + 1) : 0;
     DrawPoints(std::min(crashes, execution.threads()), crash_points_);
 
+    // A body may go on for long with no return.
+    constexpr std::uint64_t kFairStretch = 2000;
+    fair_until_ = 0;
     Ending ending;
     const std::vector<Move>& moves = execution.schedule().moves;
     while (!execution.done() && ending.kind == Ending::Kind::kFinished) {
       if (StepsUntilFair(execution) == 0) {
         luck_.fair = true;
-        ending = RunFairlyToReturn(execution, random_, options_.max_steps);
+        ending = RunFairlyToReturn(
+            execution, random_, options_.max_steps,
+            execution.has_spare_threads() ? kFairStretch : UINT64_MAX);
+        fair_until_ = moves.size();
         luck_.fair = false;
       } else if (Reached(crash_points_, moves.size())) {
         execution.Crash(Pick(execution).thread);
@@ -141,14 +147,16 @@ class Sampler : public Strategy, private Director {
   }
 
   // An unfair schedule can keep a correct object from ever returning.
-  static std::uint64_t StepsUntilFair(const Execution& execution) {
+  std::uint64_t StepsUntilFair(const Execution& execution) const {
     // Threads that the code starts take their steps outside any call.
     constexpr std::uint64_t kForSpareThreads = 5000;
     if (execution.runnable().empty()) return 0;
     const std::uint64_t most =
         200 * execution.threads() +
         (execution.has_spare_threads() ? kForSpareThreads : 0);
-    return most - std::min(most, execution.steps_since_return());
+    return most - std::min<std::uint64_t>(
+                      {most, execution.steps_since_return(),
+                       execution.schedule().moves.size() - fair_until_});
   }
 
   Turn NextTurn(const Execution& execution) final {
@@ -173,6 +181,7 @@ class Sampler : public Strategy, private Director {
   bool whole_calls_ = false;
   int in_call_ = -1;
   std::uint64_t usual_length_ = 0;
+  std::uint64_t fair_until_ = 0;  // The step at which it last stopped being so.
   std::vector<std::uint64_t> crash_points_;
 };
 

@@ -165,6 +165,8 @@ class BatchRunner {
     if (ending.kind == Ending::Kind::kPruned) return;
     const History& history = execution_.history();
     tally_.operations += history.size();
+    ++tally_.judged;
+    if (execution_.has_waiting_calls()) ++tally_.left_waiting;
     if (plan_.options.on_history && plan_.venue.isolated) {
       news_.histories.push_back(history);
     } else if (plan_.options.on_history) {
@@ -282,6 +284,8 @@ class SearchLeader {
     total_.schedules += part.schedules;
     total_.operations += part.operations;
     total_.effort += part.effort;
+    total_.judged += part.judged;
+    total_.left_waiting += part.left_waiting;
     ExecutionCounts& counts = total_.counts;
     counts.steps += part.counts.steps;
     counts.accesses_in_calls += part.counts.accesses_in_calls;

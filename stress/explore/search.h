@@ -27,7 +27,7 @@ struct SearchTally {
   auto Fields() {
     return std::tie(schedules, operations, effort, counts, limit, bounds,
                     max_flips, provisos, exhausted, failure, sample, witnesses,
-                    error);
+                    error, judged, left_waiting);
   }
 
   std::uint64_t schedules = 0;
@@ -44,6 +44,10 @@ struct SearchTally {
   // The first that each went a new way through instrumented code.
   std::vector<Schedule> witnesses{};
   absl::Status error{};
+  // The schedules that were not pruned, and those of them in which calls were
+  // left waiting.
+  std::uint64_t judged = 0;
+  std::uint64_t left_waiting = 0;
 };
 
 // `options` are valid. `progress`, if given, counts the schedules as they go.

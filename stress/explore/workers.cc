@@ -9,6 +9,7 @@
 #include <cstdlib>
 #include <deque>
 #include <exception>
+#include <filesystem>
 #include <vector>
 
 #include "absl/strings/numbers.h"
@@ -166,6 +167,10 @@ absl::StatusOr<Venue> VenueFor(const Target& target, const CheckOptions& check,
       .workers = std::min(static_cast<int>(CoreCount()), kMaxWorkers),
       .instrumented = instrumented};
   if (instrumented) {
+    std::error_code ignored;
+    venue.has_other_threads = std::distance(std::filesystem::directory_iterator(
+                                                "/proc/self/task", ignored),
+                                            {}) > 1;
     venue.rules = {.version = Rules::kLatest,
                    .steady_start = StartOf<std::chrono::steady_clock>(),
                    .system_start = StartOf<std::chrono::system_clock>(),

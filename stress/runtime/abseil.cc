@@ -76,7 +76,7 @@ bool AwaitAbseil(Thread& thread, const AbseilMutex* mutex,
     if (!in_time) return false;
     in_time = WaitOnCondition(
         thread, mutex, [&] { UnlockAbseil(thread, mutex, may_have_written); },
-        IsNever(thread, limit.deadline()));
+        PatienceOf(thread, limit.deadline()));
     AcquireLock(thread, mutex, hold, /*waits=*/true);
     if (!in_time) TimeOut(thread, limit.deadline());
   }
@@ -104,7 +104,7 @@ bool WaitOnAbseil(Thread& thread, const absl::CondVar* condition,
   const Hold hold = HoldOn(thread, mutex);
   const bool woken = WaitOnCondition(
       thread, condition, [&] { UnlockAbseil(thread, mutex); },
-      IsNever(thread, limit.deadline()));
+      PatienceOf(thread, limit.deadline()));
   AcquireLock(thread, mutex, hold, /*waits=*/true);
   if (!woken) TimeOut(thread, limit.deadline());
   return !woken;

@@ -13,12 +13,6 @@ namespace plumbline::internal {
 
 namespace {
 
-// The standard promises that a notify reaches a wait whatever the orders, and
-// the library counts on more than the model to keep that.
-bool AlwaysMeetsTheNewest(const void* cell) {
-  return AddressOf(cell) - AddressOf(library_waiters) < sizeof(library_waiters);
-}
-
 // libstdc++ loads both counts of a shared_ptr at once, as a shortcut. Older
 // values would only send it the long way.
 bool IsInASharedPointer(const Thread& thread) {
@@ -52,6 +46,10 @@ std::memory_order Stronger(std::memory_order order, Strength added) {
 }
 
 }  // namespace
+
+bool IsInTheLibrarysWaiters(const void* cell) {
+  return AddressOf(cell) - AddressOf(library_waiters) < sizeof(library_waiters);
+}
 
 [[gnu::flatten]] AtomicStep::AtomicStep(Thread& thread, AtomicAccess& access,
                                         bool is_weak)
@@ -94,7 +92,9 @@ inline void AtomicStep::Choose(bool is_weak) {
   memory_ = thread_.weak_memory();
   bool may_lag = false;
   if (memory_ != nullptr) {
-    const bool is_free = !AlwaysMeetsTheNewest(cell_);
+    // The standard promises that a notify reaches a wait whatever the orders,
+    // and the library counts on more than the model to keep that.
+    const bool is_free = !IsInTheLibrarysWaiters(cell_);
     may_lag = memory_->Begin(thread_.index, access_) && is_free;
     execution.step().chooses_a_store = is_free;
   }

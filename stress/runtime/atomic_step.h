@@ -46,6 +46,9 @@ void AtomicFence(Thread& thread, std::memory_order order);
 void FenceInTheKernel(Thread& thread);
 void ReadInTheKernel(Thread& thread, const int* word);
 
+// In the table of libstdc++'s atomic::wait.
+bool IsInTheLibrarysWaiters(const void* cell);
+
 }  // namespace plumbline::internal
 
 #endif  // PLUMBLINE_STRESS_RUNTIME_ATOMIC_STEP_H_

@@ -3,8 +3,8 @@
 
 #include <pthread.h>
 
-#include <bit>
 #include <climits>
+#include <vector>
 
 #include "plumbline/stress/runtime/entry.h"
 #include "plumbline/stress/runtime/world.h"
@@ -19,29 +19,26 @@ unsigned SizeOfBarrier(const pthread_barrier_t* barrier) {
 }
 
 // Those that wait have done nothing since they arrived.
-void JoinArrivals(const Thread& last, std::uint64_t others) {
+void JoinArrivals(const Thread& last, const std::vector<int>& others) {
   HappensBefore* const edges = last.order();
   if (edges == nullptr) return;
-  for (std::uint64_t left = others; left != 0; left &= left - 1)
-    edges->Follow(last.index, std::countr_zero(left));
-  for (std::uint64_t left = others; left != 0; left &= left - 1)
-    edges->Follow(std::countr_zero(left), last.index);
+  for (const int other : others) edges->Follow(last.index, other);
+  for (const int other : others) edges->Follow(other, last.index);
 }
 
 int WaitAtBarrier(Thread& thread, const pthread_barrier_t* barrier) {
   Waiters& waiters = thread.world.waiters;
   const auto must_wait = [&] {
     thread.Check(barrier, 1, Touch::kAtomicRead);
-    const std::uint64_t others = waiters.ThreadsAt(barrier);
-    if (std::cmp_less(std::popcount(others) + 1, SizeOfBarrier(barrier)))
-      return true;
+    const std::vector<int> others = waiters.ThreadsAt(barrier);
+    if (others.size() + 1 < SizeOfBarrier(barrier)) return true;
     JoinArrivals(thread, others);
     waiters.Wake(thread, barrier, INT_MAX);
     return false;
   };
   if (!waiters.Join(thread, barrier, Cell::kBarrier, must_wait))
     return PTHREAD_BARRIER_SERIAL_THREAD;
-  waiters.AwaitWaking(thread, barrier, Cell::kBarrier, /*waits=*/true);
+  waiters.AwaitWaking(thread, barrier, Cell::kBarrier, Patience::kEndless);
   return 0;
 }
 

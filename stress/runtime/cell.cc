@@ -1,5 +1,6 @@
 #include "plumbline/stress/runtime/cell.h"
 
+#include <algorithm>
 #include <cstring>
 
 #include "plumbline/core/base/text.h"
@@ -20,7 +21,7 @@ std::uint64_t BitsOfLock(const void* address, std::uint32_t /*size*/) {
 }
 
 std::uint64_t BitsOfWaiters(const void* address, std::uint32_t /*size*/) {
-  return the_world->waiters.ThreadsAt(address) << 15;
+  return the_world->waiters.BitsOf(address);
 }
 
 // A loop around a step on what never changes is seen to spin.
@@ -58,6 +59,16 @@ constinit const CellType kCellTypes[] = {
     TypeOfCell(Cell::kGenerator, "random generator", NoBits),
     TypeOfCell(Cell::kThread, "thread", BitsAt),
 };
+
+bool IsOnTheUsersMemory(const Access& access) {
+  return std::ranges::any_of(
+      std::initializer_list<Cell>{Cell::kAtomic, Cell::kMutex, Cell::kCondition,
+                                  Cell::kFutex, Cell::kOnce, Cell::kSemaphore,
+                                  Cell::kBarrier},
+      [&](Cell cell) {
+        return access.type == &kCellTypes[static_cast<int>(cell)];
+      });
+}
 
 std::uint64_t BitsAt(const void* address, std::uint32_t size) {
   if (size == 8) return BitsAs<std::uint64_t>(address);

@@ -29,6 +29,9 @@ enum class Cell : std::uint8_t {
 // NOLINTNEXTLINE(*-avoid-c-arrays): one for each Cell.
 extern const CellType kCellTypes[];
 
+// The others are the runtime's own.
+bool IsOnTheUsersMemory(const Access& access);
+
 // The value, or for more than 8 bytes a digest of it.
 std::uint64_t BitsAt(const void* address, std::uint32_t size);
 

@@ -34,14 +34,18 @@ std::int64_t TimeUntil(Thread& thread, Deadline deadline) {
 }
 
 std::int64_t LookAtClock(Thread& thread, clockid_t clock) {
-  constexpr int kSlowLooks = 16;
+  // Outside a call, many looks are less of a sign that it polls.
+  const bool roams = !thread.in_call && thread.execution().has_spare_threads();
+  const int slow_looks = roams ? 512 : 16;
+  const int looks_a_doubling = roams ? 256 : 2;
   constexpr int kMostDoublings = 32;  // To over an hour.
   World& world = thread.world;
   thread.Step(
       {Cell::kClock, &world.clock, 1, AccessKind::kReadModifyWrite, "read the"},
       [&] {
         const int doublings = std::clamp(
-            (thread.looks_at_clock++ - kSlowLooks) / 2, 0, kMostDoublings);
+            (thread.looks_at_clock++ - slow_looks) / looks_a_doubling, 0,
+            kMostDoublings);
         world.clock.Advance(std::int64_t{1000}
                             << (thread.in_version_1() ? 0 : doublings));
       });
@@ -121,6 +125,16 @@ bool IsNever(Thread& thread, Deadline deadline) {
   return deadline.time == nullptr ||
          (!thread.in_version_1() && IsValid(deadline) &&
           TimeUntil(thread, deadline) > kYear);
+}
+
+Patience PatienceOf(Thread& thread, Deadline deadline) {
+  if (IsNever(thread, deadline)) return Patience::kEndless;
+  // The limit was worked out a few looks at the clock ago.
+  const bool is_long = thread.world.venue.runs_a_body && thread.index == 0 &&
+                       IsValid(deadline) &&
+                       TimeUntil(thread, deadline) > kSecond * 9 / 10;
+  if (is_long) thread.world.NoteBound("time");
+  return is_long ? Patience::kLong : Patience::kNone;
 }
 
 int TimeOut(Thread& thread, Deadline deadline) {

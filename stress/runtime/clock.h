@@ -40,6 +40,16 @@ struct Deadline {
 bool IsValid(Deadline deadline);
 // Also for one that is over a year away, as time_point::max() is.
 bool IsNever(Thread& thread, Deadline deadline);
+
+enum class Patience : std::uint8_t {
+  kNone,  // The time may run out at any step.
+  // A limit of a second or more in the body of RunSchedules is there to keep a
+  // test from hanging. It runs out only once the others have had their chance.
+  kLong,
+  kEndless,
+};
+Patience PatienceOf(Thread& thread, Deadline deadline);
+
 // Moves time on to it. Returns ETIMEDOUT, or EINVAL if it is not valid.
 int TimeOut(Thread& thread, Deadline deadline);
 

@@ -23,7 +23,7 @@ int WaitWithMutex(Thread& thread, const void* condition, void* lock,
   if (RefusesUnlock(thread, mutex)) return EPERM;
   const bool woken = WaitOnCondition(
       thread, condition, [&] { ReleaseLock(thread, mutex); },
-      IsNever(thread, deadline));
+      PatienceOf(thread, deadline));
   LockMutex(thread, mutex);
   return woken ? 0 : TimeOut(thread, deadline);
 }
@@ -37,29 +37,18 @@ clockid_t ClockOf(const Condition* condition) {
 // Those that have been notified may still be on their way out.
 int DestroyCondition(Thread& thread, const void* condition) {
   Renew(thread, condition);
-  if (thread.world.waiters.ThreadsAt(condition) == 0 || thread.in_version_1())
+  if (thread.world.waiters.ThreadsAt(condition).empty() ||
+      thread.in_version_1())
     return 0;
   thread.Fail(Concat(thread.Name(),
                      " destroys a condition variable on which a thread waits (",
                      thread.Where(), ")"));
 }
 
-// A worker process has none of the threads that ran before it, so all that
-// waits for one would seem to hang. Only they are in glibc's count of waiters.
-int Notify(Thread& thread, const void* condition, int most) {
-  if (!Heap::IsInAnArena(condition) &&
-      static_cast<const Condition*>(condition)->__data.__wrefs >> 3 != 0)
-    thread.Refuse(
-        "a thread that was started before the run cannot be explored; let the "
-        "object, or the body, start it");
-  NotifyCondition(thread, condition, most);
-  return 0;
-}
-
 }  // namespace
 
 bool WaitOnCondition(Thread& thread, const void* condition,
-                     absl::FunctionRef<void()> unlock, bool waits) {
+                     absl::FunctionRef<void()> unlock, Patience patience) {
   Waiters& waiters = thread.world.waiters;
   static_cast<void>(
       *static_cast<const volatile char*>(condition));  // A bad address crashes.
@@ -68,7 +57,7 @@ bool WaitOnCondition(Thread& thread, const void* condition,
     return true;
   });
   unlock();
-  return waiters.AwaitWaking(thread, condition, Cell::kCondition, waits);
+  return waiters.AwaitWaking(thread, condition, Cell::kCondition, patience);
 }
 
 void NotifyCondition(Thread& thread, const void* condition, int most) {
@@ -96,9 +85,9 @@ PLUMBLINE_MODEL_SINCE(kVersion1, int, pthread_cond_clockwait,
                       (Condition * c, void* m, clockid_t k, const timespec* t),
                       (c, m, k, t), WaitWithMutex(thread, c, m, {k, t}))
 PLUMBLINE_MODEL_SINCE(kVersion1, int, pthread_cond_signal, (Condition * c), (c),
-                      Notify(thread, c, 1))
+                      (NotifyCondition(thread, c, 1), 0))
 PLUMBLINE_MODEL_SINCE(kVersion1, int, pthread_cond_broadcast, (Condition * c),
-                      (c), Notify(thread, c, INT_MAX))
+                      (c), (NotifyCondition(thread, c, INT_MAX), 0))
 
 PLUMBLINE_MODEL(int, cnd_init, (cnd_t * c), (c),
                 (Renew(thread, c), original_cnd_init(c)))
@@ -110,9 +99,9 @@ PLUMBLINE_MODEL(int, cnd_timedwait, (cnd_t * c, mtx_t* m, const timespec* t),
                 (c, m, t),
                 ResultOfC11(WaitWithMutex(thread, c, m, {CLOCK_REALTIME, t})))
 PLUMBLINE_MODEL(int, cnd_signal, (cnd_t * c), (c),
-                ResultOfC11(Notify(thread, c, 1)))
+                (NotifyCondition(thread, c, 1), thrd_success))
 PLUMBLINE_MODEL(int, cnd_broadcast, (cnd_t * c), (c),
-                ResultOfC11(Notify(thread, c, INT_MAX)))
+                (NotifyCondition(thread, c, INT_MAX), thrd_success))
 
 }  // namespace plumbline::internal
 // NOLINTEND(bugprone-reserved-identifier,readability-identifier-naming)

@@ -49,7 +49,7 @@ long Futex(Thread& thread, const int* word, int operation, int value,
   if (!waiters.Join(thread, word, Cell::kFutex, has_value, bits))
     return -EAGAIN;
   return waiters.AwaitWaking(thread, word, Cell::kFutex,
-                             IsNever(thread, deadline))
+                             PatienceOf(thread, deadline))
              ? 0
              : -TimeOut(thread, deadline);
 }

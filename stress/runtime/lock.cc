@@ -46,6 +46,12 @@ bool Lock::IsHeldBy(int thread) const {
   return owner == thread || std::ranges::count(sharers, thread) > 0;
 }
 
+bool Locks::IsAnyHeldBy(int thread) const {
+  return std::ranges::any_of(locks_, [thread](const auto& entry) {
+    return entry.second.IsHeldBy(thread);
+  });
+}
+
 std::uint64_t Locks::BitsOf(const void* lock) const {
   const auto found = locks_.find(AddressOf(lock));
   if (found == locks_.end()) return 0;

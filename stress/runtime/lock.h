@@ -36,6 +36,8 @@ class Locks {
     return locks_.contains(AddressOf(lock));
   }
 
+  bool IsAnyHeldBy(int thread) const;
+
   // It changes whenever the lock does. Part of the file format.
   std::uint64_t BitsOf(const void* lock) const;
 

@@ -30,17 +30,6 @@ class OffTheClock {
   const bool was_;
 };
 
-// The others are the runtime's own.
-bool IsOnTheUsersMemory(const Access& access) {
-  return std::ranges::any_of(
-      std::initializer_list<Cell>{Cell::kAtomic, Cell::kMutex, Cell::kCondition,
-                                  Cell::kFutex, Cell::kOnce, Cell::kSemaphore,
-                                  Cell::kBarrier},
-      [&](Cell cell) {
-        return access.type == &kCellTypes[static_cast<int>(cell)];
-      });
-}
-
 std::string PlusOffset(std::size_t offset) {
   return offset == 0 ? "" : Concat("+", offset);
 }

@@ -169,12 +169,18 @@ TEST_F(SchedulesTest, AWeakOrderGetsItsFix) {
 TEST_F(SchedulesTest, SixtyFourThreadsMayStartAndNoMore) {
   const auto crowd = [](int threads) {
     return [threads] {
-      std::atomic<int> count = 0;
-      {
-        std::vector<std::jthread> all(threads);
-        for (std::jthread& each : all) each = std::jthread([&] { ++count; });
+      std::vector<int> came(threads);
+      pthread_barrier_t barrier;
+      pthread_barrier_init(&barrier, nullptr, threads + 1);
+      std::vector<std::jthread> all(threads);
+      for (int i = 0; i < threads; ++i) {
+        all[i] = std::jthread([&, i] {
+          came[i] = 1;
+          pthread_barrier_wait(&barrier);
+        });
       }
-      assert(count == threads);
+      pthread_barrier_wait(&barrier);
+      assert(std::ranges::count(came, 1) == threads);
     };
   };
   EXPECT_THAT(Ran(crowd(64), {.schedules = 20}),
@@ -248,27 +254,118 @@ TEST_F(SchedulesTest, AThreadMayOutliveTheBody) {
               Found("deadlock"));
 }
 
-TEST_F(SchedulesTest, AThreadFromBeforeTheRunIsAnError) {
-  std::mutex mutex;
-  std::condition_variable changed;
-  int stage = 0;
-  const std::jthread old([&] {
-    std::unique_lock lock(mutex);
-    stage = 1;
-    changed.notify_all();
-    changed.wait(lock, [&] { return stage == 2; });
-  });
-  {
-    std::unique_lock lock(mutex);
-    changed.wait(lock, [&] { return stage == 1; });
-  }
-  const auto wake = [&] {
-    const std::lock_guard lock(mutex);
-    stage = 2;
-    changed.notify_all();
+TEST_F(SchedulesTest, AThreadMustNotOutliveTheLocalsThatItUses) {
+  const auto body = [] {
+    int value = 0;
+    std::thread([&value] { value = 1; }).detach();
+    std::this_thread::yield();
   };
-  EXPECT_THAT(Ran(wake), HasSubstr("started before the run"));
-  wake();
+  for (const char* strategy : {"random", "pct", "exhaustive"})
+    EXPECT_THAT(Ran(body, {.strategy = strategy}),
+                Found("a variable of thread 0"));
+}
+
+TEST_F(SchedulesTest, OnlyALockThatWillNeverBeFreeIsADeadlock) {
+  static std::recursive_mutex leader;
+  static std::atomic<int> never = 0;
+  const auto lead = [] {
+    const std::lock_guard lock(leader);
+    never.wait(0);
+  };
+  EXPECT_THAT(Ran([&] {
+                for (int i = 0; i < 3; ++i) std::thread(lead).detach();
+              }),
+              BodyPassed());
+  EXPECT_THAT(
+      Ran(
+          [&] {
+            std::thread([] { leader.lock(); }).join();
+            std::thread(lead).detach();
+            std::thread([] {
+              while (true) std::this_thread::sleep_for(1s);
+            }).detach();
+          },
+          {.shrink = false}),
+      AllOf(Found("deadlock: thread 2"), Not(HasSubstr("never starting"))));
+}
+
+TEST_F(SchedulesTest, AJoinWritesItsThreadObject) {
+  EXPECT_THAT(Ran([] {
+                std::thread worker([] {});
+                const std::jthread asker([&worker] {
+                  if (worker.joinable()) std::this_thread::yield();
+                });
+                worker.join();
+              }),
+              Found("data race"));
+}
+
+TEST_F(SchedulesTest, AThreadFromBeforeTheRunGivesNoDeadlock) {
+  std::atomic<int> stage = 0;
+  const std::jthread old([&stage] {
+    stage.wait(0);
+    stage = 2;
+    stage.notify_all();
+  });
+  const auto ask = [&stage] {
+    stage = 1;
+    stage.notify_all();
+    std::jthread([&stage] { stage.wait(1); });
+  };
+  EXPECT_THAT(Ran(ask), AllOf(HasSubstr(": undecided"),
+                              HasSubstr("started before the run")));
+  ask();
+}
+
+TEST_F(SchedulesTest, OnlyAShortLimitRunsOutWhileOthersCanGoOn) {
+  const auto body = [](std::chrono::milliseconds limit, bool is_kept) {
+    return [=] {
+      std::promise<void> promise;
+      const std::jthread other([&] {
+        if (is_kept) promise.set_value();
+      });
+      assert(promise.get_future().wait_for(limit) == std::future_status::ready);
+    };
+  };
+  ExpectPassUnderEach(body(1s, true));
+  EXPECT_THAT(Ran(body(10ms, true)), Found("time out on"));
+  EXPECT_THAT(Ran(body(1s, false)), Found("time out on"));
+}
+
+TEST_F(SchedulesTest, TimeGoesSlowlyUnlessItIsPolled) {
+  EXPECT_THAT(Ran(
+                  [] {
+                    using Clock = std::chrono::steady_clock;
+                    const Clock::time_point start = Clock::now();
+                    const std::jthread other([] {});
+                    for (int i = 0; i < 1000; ++i)
+                      assert(Clock::now() - start < 1s);
+                    while (Clock::now() - start < 1h) {
+                    }
+                  },
+                  {.schedules = 10}),
+              BodyPassed());
+}
+
+TEST_F(SchedulesTest, TheEndOfALongBodyIsSampledToo) {
+  EXPECT_THAT(Ran(
+                  [] {
+                    std::atomic<int> count = 0;
+                    std::atomic<int> ready = 0;
+                    std::jthread([&count] {
+                      while (++count < 8000) {
+                      }
+                    });
+                    const std::jthread writer([&] {
+                      count.store(0, relaxed);
+                      ready.store(1, relaxed);
+                    });
+                    while (ready.load(relaxed) == 0) {
+                    }
+                    assert(count.load(relaxed) == 0);
+                  },
+                  {.shrink = false}),
+              Found("STALE"));
 }
 
 TEST_F(SchedulesTest, FuturesCarryValuesAndExceptions) {

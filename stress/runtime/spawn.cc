@@ -37,10 +37,11 @@ Thread* FindStarted(const Thread& thread,
 }
 
 // One that the parent has joined comes wholly before the new one, so that the
-// two can share a number and a clock.
+// two can share a number and a clock; but not a lock.
 Thread& TakeASpare(const Thread& parent) {
   if (Thread* joined = FindStarted(parent, [&](const Thread& other) {
-        return other.errand.joined_by == parent.index;
+        return other.errand.joined_by == parent.index &&
+               !parent.world.locks.IsAnyHeldBy(other.index);
       }))
     return *joined;
   const int index =

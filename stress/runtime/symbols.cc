@@ -78,12 +78,13 @@ const std::vector<SourceFrame>& Symbols::FramesAt(
 
 bool IsLibraryFile(std::string_view path) {
   return IsOneOfOurSources(path) ||
-         HasAny(path,
-                {"/c++/", "/lib/gcc/", "/lib/clang/", "-linux-gnu/bits/",
-                 "/boost/atomic/", "/absl/synchronization/",
-                 "/absl/functional/", "/include/plumbline/",
-                 "/plumbline/stress/subject", "/plumbline/stress/worker.h",
-                 "/plumbline/core/", "/plumbline/checkers/"});
+         HasAny(
+             path,
+             {"/c++/", "/lib/gcc/", "/lib/clang/", "-linux-gnu/bits/",
+              "/boost/atomic/", "/absl/synchronization/", "/absl/functional/",
+              "/include/plumbline/", "/plumbline/stress/subject",
+              "/plumbline/stress/worker.h", "/plumbline/stress/target.h",
+              "/plumbline/core/", "/plumbline/checkers/"});
 }
 
 const SourceFrame* Symbols::UsersFrame(std::span<const std::uintptr_t> stack) {

@@ -90,6 +90,11 @@ void Thread::TestGuesses(std::uintptr_t address, Touch touch) const {
     if (Writes(touch)) world.GiveUp(world.guesses.outside_is_read_only);
   } else if (address - stack_start_ >= stack_bytes_) {
     world.GiveUp(world.guesses.stacks_are_private);
+    const auto owner =
+        static_cast<int>((address - arenas_start_) / Heap::kArenaBytes);
+    if (owner < execution().threads() && world.thread(owner).gone)
+      Fail(Concat("use after scope: ", Name(), VerbOf(touch), " (", Where(),
+                  ") a variable of thread ", owner, ", which has ended"));
   }
 }
 
@@ -208,6 +213,7 @@ void Thread::BeforeCall(std::string_view name, std::span<const Value> args) {
   execution().BeforeCall(name, args);
   if (is_weak) races_.order().Call(index);
   ++steps;
+  in_call = true;
   looks_at_clock = 0;
   CountWork();
 }
@@ -215,6 +221,7 @@ void Thread::BeforeCall(std::string_view name, std::span<const Value> args) {
 void Thread::AfterCall(const Value& result) {
   const InRuntime runtime(nullptr);
   execution().AfterCall(result);
+  in_call = false;
   if (is_weak) races_.order().Return(index);
 }
 

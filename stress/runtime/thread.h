@@ -97,7 +97,10 @@ struct ThreadState {
   std::int64_t breath = kFullBreath;  // The work that is left before it yields.
   std::uint64_t steps_alone = 0;
   std::uint32_t steps = 0;  // But for allocations.
-  int looks_at_clock = 0;   // In this call.
+  bool in_call = false;
+  int looks_at_clock =
+      0;              // In this call, or since it was last woken outside one.
+  bool gone = false;  // It has ended, and its stack with it.
   std::optional<Random> noise;
   struct ExitHandler* exit_handlers = nullptr;
 };
@@ -245,6 +248,7 @@ class Thread final : public ThreadState, private Driver, private AccessHook {
   void RunErrand();
   void LetGoOfTheObject();
   void Exit();
+  void GiveUpTheStack();
 
   bool Choose(double probability) override;
   void BeforeCall(std::string_view name, std::span<const Value> args) override;

@@ -147,6 +147,7 @@ void Thread::RunWithTheObject(std::uint64_t operations) {
   } else {
     PassGate("end at", [] { return false; });
   }
+  GiveUpTheStack();
   ended = true;
 }
 
@@ -166,6 +167,15 @@ void Thread::RunErrand() {
   });
   Exit();
   step(AccessKind::kWrite, "end", /*ends=*/true);
+  GiveUpTheStack();
+}
+
+// Its locals and thread_locals end as a block does that is freed.
+void Thread::GiveUpTheStack() {
+  gone = true;
+  caller = 0;
+  if (checks_races && private_bytes == 0)
+    races_.Free(index, stack_start_, stack_bytes_, Here());
 }
 
 void Thread::LeadThePrefix() {

@@ -5,14 +5,36 @@
 #include "plumbline/stress/runtime/thread.h"
 
 namespace plumbline::internal {
+namespace {
 
-std::uint64_t Waiters::ThreadsAt(const volatile void* object) const {
+// Whether another thread can go on, and they have not yet done so for long.
+bool OthersHaveTime(const Execution& execution, int sleeper,
+                    std::size_t since) {
+  constexpr std::size_t kMostSteps = 10'000;
+  if (execution.schedule().moves.size() - since >= kMostSteps) return false;
+  for (int index = 0; index < execution.threads(); ++index) {
+    if (index != sleeper && execution.thread(index).can_step()) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+std::vector<int> Waiters::ThreadsAt(const volatile void* object) const {
+  std::vector<int> threads;
+  for (const Waiter& waiter : waiters_) {
+    if (waiter.object == object) threads.push_back(waiter.thread);
+  }
+  return threads;
+}
+
+std::uint64_t Waiters::BitsOf(const volatile void* object) const {
   std::uint64_t threads = 0;
   for (const Waiter& waiter : waiters_) {
     if (waiter.object == object)
       threads |= std::uint64_t{1} << waiter.thread % 64;
   }
-  return threads;
+  return threads << 15;
 }
 
 bool Waiters::Has(int thread) const {
@@ -32,20 +54,29 @@ bool Waiters::Join(Thread& thread, const volatile void* object, Cell cell,
 }
 
 bool Waiters::AwaitWaking(Thread& thread, const volatile void* object,
-                          Cell cell, bool waits) {
-  const WaitWhile asleep([this, &thread] { return Has(thread.index); });
-  const bool restless = cell != Cell::kBarrier && !thread.alone &&
-                        thread.execution().IsSpurious();
-  if (!waits) thread.execution().GiveWay();
+                          Cell cell, Patience patience) {
+  Execution& execution = thread.execution();
+  const std::size_t since = execution.schedule().moves.size();
+  const WaitWhile asleep([&] {
+    return Has(thread.index) &&
+           (patience == Patience::kEndless ||
+            OthersHaveTime(execution, thread.index, since));
+  });
+  const bool restless =
+      cell != Cell::kBarrier && !thread.alone && execution.IsSpurious();
+  if (patience == Patience::kNone) execution.GiveWay();
   bool woken = false;
-  thread.Step({cell, object, kWaitedBytes, AccessKind::kReadModifyWrite,
-               "wake from", waits && !restless ? &asleep : nullptr},
-              [&] {
-                woken = std::erase_if(waiters_, [&](const Waiter& waiter) {
-                          return waiter.thread == thread.index;
-                        }) == 0;
-                if (restless) thread.execution().step().spurious = !woken;
-              });
+  thread.Step(
+      {cell, object, kWaitedBytes, AccessKind::kReadModifyWrite, "wake from",
+       patience != Patience::kNone && !restless ? &asleep : nullptr},
+      [&] {
+        woken = std::erase_if(waiters_, [&](const Waiter& waiter) {
+                  return waiter.thread == thread.index;
+                }) == 0;
+        if (restless) execution.step().spurious = !woken;
+        if (!woken && !restless) execution.step().access.verb = "time out on";
+      });
+  if (woken && !thread.in_call) thread.looks_at_clock = 0;
   return woken || restless;
 }
 

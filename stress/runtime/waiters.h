@@ -10,6 +10,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "plumbline/stress/runtime/cell.h"
+#include "plumbline/stress/runtime/clock.h"
 
 namespace plumbline::internal {
 
@@ -19,18 +20,19 @@ class Waiters {
  public:
   static constexpr std::uint32_t kAnyBits = ~std::uint32_t{0};
 
-  // A bit for each.
-  std::uint64_t ThreadsAt(const volatile void* object) const;
+  std::vector<int> ThreadsAt(const volatile void* object) const;
+  // It changes as they do. Part of the file format.
+  std::uint64_t BitsOf(const volatile void* object) const;
 
   // Waiting has two steps, so that a mutex can be unlocked between them. The
   // first joins the waiters if `should_wait` says so.
   bool Join(Thread& thread, const volatile void* object, Cell cell,
             absl::FunctionRef<bool()> should_wait,
             std::uint32_t bits = kAnyBits);
-  // Unless it `waits`, it returns false if nobody has woken the thread. All but
-  // a barrier may also return true for no reason.
+  // It returns false if the time ran out. All but a barrier may also return
+  // true for no reason.
   bool AwaitWaking(Thread& thread, const volatile void* object, Cell cell,
-                   bool waits);
+                   Patience patience);
 
   // Within a step on the object: wakes any `most` of the others that share one
   // of `bits`, as the schedule picks. Returns how many.

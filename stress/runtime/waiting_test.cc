@@ -85,6 +85,18 @@ TEST_F(ExploredWaitingTest, ACallMayWaitByPolling) {
   }
 }
 
+TEST_F(ExploredWaitingTest, WhatWaitersKeepFromRunningIsNoPass) {
+  auto starved = WaitingQueue();
+  starved.Scenario({[](Caller& me) { me.Call("pop"); }});
+  EXPECT_THAT(Explored(starved), AllOf(Passed(), HasSubstr("300 of the 300")));
+  starved.Invariant("never", [](Channel&) { return false; });
+  EXPECT_THAT(Explored(starved), HasSubstr("error: every schedule ended with"));
+
+  auto early = WaitingQueue();
+  early.Before([](Caller& me) { me.Call("pop"); });
+  EXPECT_THAT(Explored(early), HasSubstr("error: a call of Before"));
+}
+
 TEST_F(ExploredWaitingTest, OnlyCallsThatBlockMayBeLeftWaiting) {
   auto queue = WaitingQueue();
   queue.Op("try_pop", [](Channel& c) { return c.Pop(); });

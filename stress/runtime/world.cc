@@ -12,6 +12,7 @@
 #include "absl/strings/numbers.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/stress/explore/tripwire.h"
+#include "plumbline/stress/runtime/atomic_step.h"
 #include "plumbline/stress/runtime/entry.h"
 #include "plumbline/stress/runtime/pool.h"
 
@@ -170,6 +171,15 @@ void World::OnRace(const Race& race) {
   const Suppressions::Ruling ruling = suppressions_.Judge(race, sites, symbols);
   if (ruling == Suppressions::Ruling::kSuppressed) NoteBound("races");
   if (ruling != Suppressions::Ruling::kReported) return;
+  if (race.later.touch == Touch::kFree &&
+      Heap::IsInAnArena(PointerTo(race.address)) &&
+      !heap.IsInABlock(race.address))
+    execution->Fail(
+        {Concat("data race: thread ", race.earlier.thread,
+                VerbOf(race.earlier.touch), " (", Locate(race.earlier.place),
+                ") a variable of thread ", race.later.thread,
+                ", and that does not happen before the thread ends"),
+         Fault::Kind::kRace});
   execution->Fail(
       {Concat("data race: thread ", race.later.thread, VerbOf(race.later.touch),
               " (", Locate(race.later.place), ") what thread ",
@@ -203,6 +213,13 @@ bool World::Absorb(const Mishap& mishap) {
     interrupted_the_runtime_ = interrupted == nullptr;
   }
   return absorbed;
+}
+
+bool World::IsFromBeforeTheRun(const Access& access) const {
+  return !Heap::IsInAnArena(access.address) && IsOnTheUsersMemory(access) &&
+         access.type != &kCellTypes[static_cast<int>(Cell::kOnce)] &&
+         access.kind != AccessKind::kRead &&
+         !IsInTheLibrarysWaiters(access.address);
 }
 
 Fault World::Describe(const Mishap& mishap, int who) {

@@ -59,6 +59,7 @@ class World final : public Host {
     unseen_watch.emplace(*this, doubts);
   }
 
+  bool IsFromBeforeTheRun(const Access& access) const override;
   Namer* namer() override { return names.get(); }
 
   Thread& thread(int index) const { return *threads_[index]; }

@@ -55,12 +55,16 @@ void CheckPlan(const Plan& plan) {
   }
 }
 
-// All threads may be waiting at once, and so one more has to release them. It
-// can make only the calls that any thread may.
-bool HasSpareCaller(const Plan& plan) {
-  return plan.Blocks() && std::ranges::any_of(plan.ops, [](const OpPlan& op) {
-           return op.role.empty() && op.weight > 0;
-         });
+// Before the plan is given the usual script.
+void PlanReleases(Plan& plan) {
+  for (OpPlan& op : plan.ops) op.may_release = op.weight > 0;
+  const bool is_scripted = plan.script || !plan.scenario.empty();
+  const bool has_calls_for_all = std::ranges::any_of(
+      plan.ops,
+      [](const OpPlan& op) { return op.role.empty() && op.weight > 0; });
+  if (has_calls_for_all && !plan.sees_threads) plan.spare = Plan::Spare::kExtra;
+  if (has_calls_for_all && plan.sees_threads && !is_scripted)
+    plan.spare = Plan::Spare::kLast;
 }
 
 // Puts in the header which operations wait, and in a user's model where.
@@ -81,7 +85,7 @@ void DeclareWaiting(const Plan& plan, Target& target) {
   }
   if (!filters.empty())
     target.model = WithWaits(target.model, std::move(filters));
-  target.has_spare_caller = HasSpareCaller(plan);
+  target.has_spare_caller = plan.spare == Plan::Spare::kExtra;
 }
 
 // What the threads of one round share.
@@ -97,14 +101,20 @@ struct Stage {
     while (!guards.empty()) guards.pop_back();
   }
 
-  // Another thread does it sooner, unless this one has calls of its own.
+  // It offers its calls in turn, whatever their weights.
   void Release(Caller& me, Worker& worker) const {
-    const std::vector<Cast::Choice>& menu = cast->menus[me.index()];
-    const bool keen = me.index() == cast->threads ||
-                      std::ranges::any_of(menu, [](const Cast::Choice& choice) {
-                        return !choice.op->role.empty();
-                      });
-    while (!menu.empty() && worker.driver().AwaitStuckCalls(keen)) me.CallAny();
+    if (!worker.driver().ReleasesStuckCalls()) return;
+    std::vector<const OpPlan*> offers;
+    for (const Cast::Choice& choice : cast->menus[me.index()]) {
+      if (!choice.op->reads_only) offers.push_back(choice.op);
+    }
+    if (offers.empty()) return;
+    const bool has_role = std::ranges::any_of(
+        cast->menus[me.index()],
+        [](const Cast::Choice& choice) { return !choice.op->role.empty(); });
+    for (std::size_t turn = me.Below(offers.size());
+         worker.driver().AwaitStuckCalls(has_role); ++turn)
+      me.Call(offers[turn % offers.size()]->name);
   }
 
   std::shared_ptr<const Cast> cast;
@@ -115,7 +125,8 @@ Workload WorkloadOf(const Stage& stage) {
   Workload workload = [stage](Worker& worker) {
     const Plan& plan = *stage.cast->plan;
     const int me = worker.process();
-    if (me == stage.cast->threads) return stage.Play(worker, me, {});
+    if (me == stage.cast->spare && worker.driver().ReleasesStuckCalls())
+      return stage.Play(worker, me, {});
     stage.Play(worker, me,
                {plan.scenario.empty() ? &plan.script : &plan.scenario[me], 1});
   };
@@ -206,7 +217,7 @@ Cast::Cast(std::shared_ptr<const Plan> whole, int count)
     : plan(std::move(whole)),
       threads(count),
       releases(plan->Blocks()),
-      menus(count + (HasSpareCaller(*plan) ? 1 : 0)) {
+      menus(count + (plan->spare == Plan::Spare::kExtra ? 1 : 0)) {
   const std::optional<int> fixed = FixedThreads(*plan);
   if (fixed ? threads != *fixed : threads < FewestThreads(*plan)) {
     Misuse(Concat("the subject needs ", fixed ? "exactly " : "at least ",
@@ -215,10 +226,16 @@ Cast::Cast(std::shared_ptr<const Plan> whole, int count)
   }
   std::vector<std::string> roles = RolesOfThreads(*plan);
   roles.resize(menus.size());
+  if (plan->spare != Plan::Spare::kNone && menus.size() > 1 &&
+      roles.back().empty())
+    spare = static_cast<int>(menus.size()) - 1;
   for (std::size_t thread = 0; thread < menus.size(); ++thread) {
     double rest = 0;
     for (const OpPlan& op : std::views::reverse(plan->ops)) {
-      if (op.weight == 0 || (!op.role.empty() && op.role != roles[thread])) {
+      // While it waited, nobody could make the calls of its role.
+      const bool is_for_it =
+          op.role == roles[thread] || (op.role.empty() && !op.blocks);
+      if (op.weight == 0 || !is_for_it) {
         continue;
       }
       rest += op.weight;
@@ -231,6 +248,7 @@ Target TargetOf(Plan plan, bool cast_early) {
   if (plan.body) return TargetOfBody(std::move(plan));
   CheckPlan(plan);
   Target target = {.name = plan.name, .parameters = plan.header};
+  if (plan.Blocks()) PlanReleases(plan);
   ApplyConventions(plan, target);
   target.min_threads = FixedThreads(plan).value_or(FewestThreads(plan));
   Value::Object spurious;
@@ -247,8 +265,7 @@ Target TargetOf(Plan plan, bool cast_early) {
                       shared, cast_early && host_instrumented_code != nullptr)](
                      int threads) {
     Stage stage = {casting->For(threads)};
-    stage.object =
-        stage.cast->plan->make(static_cast<int>(stage.cast->menus.size()));
+    stage.object = stage.cast->plan->make(threads);
     if (stage.object == nullptr) Misuse("the factory made no object");
     return WorkloadOf(stage);
   };

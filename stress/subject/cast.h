@@ -26,8 +26,9 @@ struct Cast {
 
   std::shared_ptr<const Plan> plan;
   int threads;
-  bool releases;  // Whether any call may wait.
-  // Of each thread, and then of the spare caller if there is one.
+  int spare = -1;  // See Plan::spare.
+  bool releases;   // Whether any call may wait.
+  // Of each thread, and then of any extra one.
   std::vector<std::vector<Choice>> menus;
 };
 

@@ -15,7 +15,7 @@ constexpr std::uint64_t kMiddleRounds = 200;
 // Without real time, it can grow with each interleaving of the threads' calls.
 constexpr std::uint64_t kSequentialRounds = 4;
 // On real threads, each release of waiting calls checks the round so far.
-constexpr std::uint64_t kWaitingRounds = 32;
+constexpr std::uint64_t kWaitingRounds = 16;
 constexpr std::int64_t kTinyCapacity = 4;
 
 bool Has(const Plan& plan, std::string_view name) {
@@ -84,12 +84,13 @@ void ScriptSemaphore(Plan& plan) {
   const auto open_to_all = [&](std::string_view name) {
     return Has(plan, name) && plan.Find(name).role.empty();
   };
-  if (Has(plan, "acquire") && plan.Find("acquire").blocks) return;
   const auto initial = plan.header.find("initial");
   const bool starts_empty =
       initial == plan.header.end() || initial->second == 0;
   // It is then a signal, and calls at random cannot hang.
-  if (!chosen("acquire") && (starts_empty || !open_to_all("release"))) return;
+  if ((!chosen("acquire") || plan.Find("acquire").blocks) &&
+      (starts_empty || !open_to_all("release")))
+    return;
   if (!open_to_all("release")) {
     Misuse(
         "acquire could wait for good; say that it Blocks(), or give "
@@ -147,9 +148,15 @@ void CheckWaiting(const Plan& plan, const OpPlan& op, const Model& model) {
                   " has a built-in model, so it takes Blocks() and "
                   "not BlocksWhile"));
   const bool bounded = model.with_capacity && plan.header.contains("capacity");
-  if (RefusalOf(bounded ? model.with_capacity(1) : model, op.name)) return;
-  Misuse(Concat(op.name, " never waits in the ", model.name, " model",
-                model.with_capacity ? ", unless it has a Capacity" : ""));
+  const std::int64_t capacity =
+      bounded ? plan.header.at("capacity").AsInt().value_or(1) : 0;
+  if (RefusalOf(bounded ? model.with_capacity(capacity) : model, op.name))
+    return;
+  if (PlainName(op.name) != op.name)
+    Misuse(Concat(op.name, " gives up, and so takes no Blocks()"));
+  Misuse(Concat(
+      op.name, " never waits in the ", model.name, " model",
+      model.with_capacity ? ", unless it has a Capacity of 1 or more" : ""));
 }
 
 // Whether a container's histories will surely have distinct values, and no
@@ -181,6 +188,10 @@ void FitToBuiltIn(Plan& plan, Target& target) {
   for (OpPlan& op : plan.ops) {
     const Signature& signature = CheckFit(op, model);
     if (op.blocks) CheckWaiting(plan, op, model);
+    op.reads_only =
+        op.arguments == 0 && model.read_only &&
+        model.read_only(
+            {FindSignature(model, op.name), 0, {}, nullptr, signature.name});
     op.returns_on_success = op.returns_nothing &&
                             std::ranges::count(signature.results, Value()) == 0;
     op.unwraps_result =

@@ -56,7 +56,7 @@ void AddReplay(const Venue& venue, const History& saved, Replayed replayed,
   report.text += '\n';
 }
 
-absl::StatusOr<Venue> VenueOf(const Target& target,
+absl::StatusOr<Venue> VenueOf(const Plan& plan, const Target& target,
                               const TestOptions& options) {
   absl::StatusOr<Venue> venue =
       VenueFor(target, {.timeout = options.check_timeout},
@@ -67,6 +67,8 @@ absl::StatusOr<Venue> VenueOf(const Target& target,
   venue->isolated |= options.isolate;
   venue->hang_timeout = options.hang_timeout;
   venue->races = options.races;
+  venue->runs_a_body = plan.body != nullptr;
+  if (plan.body) venue->rules.spare_threads = 3;
   venue->suppressions = options.suppressions;
   return venue;
 }
@@ -76,7 +78,7 @@ std::string Headline(const Plan& plan, Verdict verdict) {
   return Concat(Printable(plan.name), ": ",
                 plan.body && verdict == Verdict::kLinearizable
                     ? "passed"
-                    : VerdictName(verdict));
+                    : VerdictNameUnder(plan.consistency, verdict));
 }
 
 absl::Status ReplayFile(const Plan& plan, const TestOptions& options,
@@ -95,7 +97,7 @@ absl::Status ReplayFile(const Plan& plan, const TestOptions& options,
   // Version 1 made the cast in the heap of thread 0, and addresses can matter.
   const Target target =
       TargetOf(plan, /*cast_early=*/schedule->rules.version > 1);
-  absl::StatusOr<Venue> venue = VenueOf(target, options);
+  absl::StatusOr<Venue> venue = VenueOf(plan, target, options);
   if (!venue.ok()) return venue.status();
   if (DebuggerIsAttached()) venue->isolated = false;
   absl::StatusOr<Replayed> replayed = ReplayAt(*venue, *schedule, &*saved);
@@ -147,9 +149,8 @@ absl::Status ExploreSubject(const Plan& plan, const TestOptions& options,
                             TestReport& report) {
   if (!options.replay.empty()) return ReplayFile(plan, options, report);
   const Target target = TargetOf(plan);
-  absl::StatusOr<Venue> venue = VenueOf(target, options);
+  absl::StatusOr<Venue> venue = VenueOf(plan, target, options);
   if (!venue.ok()) return venue.status();
-  if (plan.body) venue->rules.spare_threads = 3;
   absl::StatusOr<Explored> explored =
       ExploreAt(*venue, {.strategy = options.strategy,
                          .threads = options.threads,
@@ -170,6 +171,13 @@ absl::Status ExploreSubject(const Plan& plan, const TestOptions& options,
         "plumbline_instrument(TARGET) in CMake, "
         "for the test and for each library that holds the code under test");
   }
+  const bool checks_the_end = !plan.after.empty() || !plan.invariants.empty();
+  if (report.passed() && checks_the_end && explored->left_waiting > 0 &&
+      explored->left_waiting == explored->judged) {
+    return absl::FailedPreconditionError(
+        "every schedule ended with calls that rightly wait, so no After or "
+        "invariant was run");
+  }
   report.operations = run.operations;
   report.schedules = run.schedules;
   report.text = Concat(
@@ -184,6 +192,12 @@ absl::Status ExploreSubject(const Plan& plan, const TestOptions& options,
   if (report.passed()) {
     for (const std::string& proviso : run.provisos)
       report.text += proviso + '\n';
+    if (explored->left_waiting > 0)
+      report.text += Concat(
+          WithCommas(explored->left_waiting), " of the ",
+          WithCommas(explored->judged),
+          " that ran to an end left calls "
+          "rightly waiting, and so ran no After, invariant or destructor.\n");
     if (plan.body && explored->own_threads == 0)
       report.text +=
           "It started no thread, so nothing concurrent was tested.\n";

@@ -86,6 +86,7 @@ struct OpPlan {
   // These follow from the model.
   bool own_model = false;
   bool unwraps_result = false;
+  bool may_release = false;         // Other calls, that wait.
   bool returns_on_success = false;  // With nothing, which is recorded as true.
   std::vector<Habit> habits;
 };
@@ -102,6 +103,11 @@ struct Plan {
   // Instead of `model`, for a sequential class.
   std::function<Spec(std::shared_ptr<const Plan> plan)> reference_model;
   bool keyed = false;
+  // Whether the factory or an operation is told of the threads.
+  bool sees_threads = false;
+  // Every thread may be waiting at once, so on real threads one makes no calls
+  // of its own: an extra one if the test cannot tell, and else the last.
+  enum class Spare : std::uint8_t { kNone, kExtra, kLast } spare = Spare::kNone;
   Value::Object header;
   Consistency consistency = Consistency::kLinearizable;
 

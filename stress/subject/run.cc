@@ -67,7 +67,6 @@ class TestRun {
       if (failure_path_.ok())
         report_.text += SavedLine("The history", failure_path_);
     }
-    if (report_.passed()) NameTheCondition();
     if (!report_.passed() && started_) {
       report_.text +=
           Concat("To repeat it, set PLUMBLINE_SEED=", report_.seed, "\n");
@@ -79,16 +78,6 @@ class TestRun {
   }
 
  private:
-  // Every kind of run begins its text with the subject and the verdict.
-  void NameTheCondition() {
-    const std::string subject = Concat(Printable(plan_.name), ": ");
-    const std::string usual = Concat(subject, VerdictName(report_.verdict));
-    if (!report_.text.starts_with(usual)) return;
-    report_.text.replace(0, usual.size(),
-                         Concat(subject, VerdictNameUnder(options_.consistency,
-                                                          report_.verdict)));
-  }
-
   absl::Status Attempt() {
     if (const std::string text = FromEnvironment("PLUMBLINE_SHARD", "");
         !text.empty()) {
@@ -137,11 +126,11 @@ class TestRun {
     report_.verdict = run->result.verdict;
     report_.operations = run->operations;
     report_.overlapping = run->overlapping;
-    report_.text =
-        Concat(Printable(plan_.name), ": ", VerdictName(report_.verdict), " (",
-               Counted(options.threads, "thread"), ", ",
-               Counted(run->operations, "operation"), ", ",
-               WithCommas(run->overlapping), " overlapped)\n");
+    report_.text = Concat(Printable(plan_.name), ": ",
+                          VerdictNameUnder(plan_.consistency, report_.verdict),
+                          " (", Counted(options.threads, "thread"), ", ",
+                          Counted(run->operations, "operation"), ", ",
+                          WithCommas(run->overlapping), " overlapped)\n");
     if (!report_.passed()) ReportFailure(*std::move(run), options);
     return absl::OkStatus();
   }

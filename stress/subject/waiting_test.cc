@@ -57,6 +57,37 @@ TEST_F(WaitingTest, ReleasingCallsAreCheckedAndKeepToRoles) {
   ExpectPass(queue);
 }
 
+TEST_F(WaitingTest, OneThreadMayBeAllThatCanReleaseTheOthers) {
+  ExpectPass(WaitingQueue(ChannelFault::kNone, "producer", ""));
+  ExpectPass(WaitingQueue(ChannelFault::kNone, "", "consumer"));
+}
+
+TEST_F(WaitingTest, ARareOperationReleasesButNeverAWaitersTwin) {
+  Subject<Channel> queue("queue");
+  queue.Op("push", [](Channel& c, int item) { c.Push(item); }).Weight(1e-6);
+  queue.Op("pop", [](Channel& c) { return c.Pop(); }).Blocks();
+  queue.Op("try_pop", [](Channel&) { return std::optional(-1); });
+  queue.Scenario({[](Caller& me) { me.Call("pop"); }});
+  ExpectPass(queue);
+}
+
+TEST_F(WaitingTest, ATestThatKnowsItsThreadsGetsNoOther) {
+  Subject<Channel> queue("queue", [](int threads) {
+    EXPECT_EQ(threads, 3);
+    return Channel();
+  });
+  queue.Capacity(Channel::kCapacity);
+  queue
+      .Op("push",
+          [](Channel& c, Caller& me, int item) {
+            EXPECT_LT(me.index(), 3);
+            c.Push(item);
+          })
+      .Blocks();
+  queue.Op("pop", [](Channel& c) { return c.Pop(); }).Blocks();
+  ExpectPass(queue, {.threads = 3});
+}
+
 struct Steps {
   std::mutex mutex;
   std::condition_variable moved;
@@ -127,7 +158,7 @@ TEST_F(WaitingTest, WaitersThatNothingCanReleaseAreNoViolation) {
   queue.Op("pop", [](Channel& c) { return c.Pop(); }).Blocks();
   const TestReport report = Tried(queue, {.hang_timeout = kShortHang});
   EXPECT_EQ(report.verdict, Verdict::kUndecided);
-  EXPECT_THAT(report.text, HasSubstr("no thread has an operation that"));
+  EXPECT_THAT(report.text, HasSubstr("no further call has released them"));
 }
 
 TEST_F(WaitingTest, MistakesAreNamed) {
@@ -139,6 +170,13 @@ TEST_F(WaitingTest, MistakesAreNamed) {
   Subject<Channel> unbounded("queue");
   unbounded.Op("push", [](Channel& c, int item) { c.Push(item); }).Blocks();
   EXPECT_THAT(Tried(unbounded).text, HasSubstr("unless it has a Capacity"));
+
+  auto timed = WaitingQueue();
+  timed.Op("pop_for", [](Channel& c) { return c.Pop(); }).Blocks();
+  EXPECT_THAT(Tried(timed).text, HasSubstr("pop_for gives up"));
+  auto rendezvous = WaitingQueue();
+  rendezvous.Capacity(0);
+  EXPECT_THAT(Tried(rendezvous).text, HasSubstr("a Capacity of 1 or more"));
 
   auto own = ClosingQueue();
   const OpOptions<void> shut = own.Op("shut", [](auto& c) { c.Close(); });

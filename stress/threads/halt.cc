@@ -31,7 +31,7 @@ void JudgeWaitingCalls(StressReport& report, const CheckOptions& check) {
     report.result.order.clear();
     report.result.reason =
         "calls are right to wait, but on real threads a round must end, and "
-        "no thread has an operation that releases them; add one with no role, "
+        "no further call has released them; add an operation that does, "
         "balance the script, or explore it";
   }
   history.header()["fault"] = report.result.reason;

@@ -238,7 +238,8 @@ class StressRun {
     std::chrono::nanoseconds grace = std::chrono::milliseconds(500);
     while (!lifeguard_.Wait(watchdog_.period())) {
       if (journal_ != nullptr) journal_->KeepInTouch();
-      const bool excused = !RunsTheObject(black_box_.phase());
+      const bool excused = !RunsTheObject(black_box_.phase()) ||
+                           (room_ != nullptr && room_->is_checking());
       if (!excused && (has_thrown_ || StopRequested()))
         grace -= watchdog_.period();
       if (watchdog_.Look(excused) || grace.count() < 0) return false;

@@ -49,9 +49,11 @@ class ThreadDriver : public Driver {
     if (run_.room != nullptr) run_.room->NoteCall(process_, name, args);
   }
 
-  bool AwaitStuckCalls(bool keen) override {
+  bool ReleasesStuckCalls() const override { return true; }
+
+  bool AwaitStuckCalls(bool has_role) override {
     NoteProgress();
-    return run_.room->AwaitNeed(process_, keen, [this] {
+    return run_.room->AwaitNeed(process_, has_role, [this] {
       run_.lifeguard.ParkIfHalted();
       return run_.has_thrown.load(std::memory_order_relaxed);
     });

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <chrono>
 
+#include "plumbline/checkers/models/models.h"
 #include "plumbline/checkers/stuck.h"
 #include "plumbline/core/log_reader.h"
 #include "plumbline/core/waiting.h"
@@ -12,6 +13,7 @@ namespace plumbline::internal {
 namespace {
 
 constexpr int kOffersInAVisit = 200;
+constexpr int kFirstOffers = 20;
 // For one set of waiters. After the first few, another worker gets its chance.
 constexpr int kQuickVisits = 8;
 constexpr int kMostVisits = 1000;
@@ -75,15 +77,15 @@ void WaitingRoom::NoteReturn(int worker, const ThreadLog& log) {
                      .result = *last->result});
 }
 
-void WaitingRoom::Leave(int worker) {
+void WaitingRoom::Leave(int worker, bool has_role) {
   if (IsAt(worker, Note::Kind::kLeft)) return;
-  Publish(worker, {Note::Kind::kLeft});
+  Publish(worker, {.kind = Note::Kind::kLeft, .has_role = has_role});
   if (present_.fetch_sub(1, std::memory_order_relaxed) > 1) return;
   const std::lock_guard lock(mutex_);
   emptied_.notify_all();
 }
 
-bool WaitingRoom::AwaitNeed(int worker, bool keen,
+bool WaitingRoom::AwaitNeed(int worker, bool has_role,
                             absl::FunctionRef<bool()> stop) {
   constexpr int kQuickLooks = 100;
   Seat& seat = seats_[worker];
@@ -91,7 +93,8 @@ bool WaitingRoom::AwaitNeed(int worker, bool keen,
     if (--seat.offers_left > 0) return true;
     seat.visits = kMostVisits;  // It has nothing that would not wait.
   }
-  Leave(worker);
+  Leave(worker, has_role);
+  const bool keen = has_role || worker + 1 == std::ssize(seats_);
   const auto is_empty = [this] {
     return present_.load(std::memory_order_relaxed) == 0;
   };
@@ -111,7 +114,13 @@ bool WaitingRoom::AwaitNeed(int worker, bool keen,
     if (std::exchange(seen, sight) != sight || sight.empty() ||
         std::exchange(judged, sight) == sight)
       continue;
-    if (ComeBack(worker, sight)) return true;
+    if (!ComeBack(worker, sight)) continue;
+    seat.has_a_stand_in =
+        !has_role && std::ranges::count_if(sight, [](const Note* note) {
+                       return note->kind == Note::Kind::kLeft &&
+                              !note->has_role;
+                     }) > 1;
+    return true;
   }
   return false;
 }
@@ -145,6 +154,13 @@ History WaitingRoom::HistoryAt(const Sight& sight) const {
   return history;
 }
 
+Verdict WaitingRoom::Ask(const History& stuck) {
+  checks_.fetch_add(1, std::memory_order_relaxed);
+  const Verdict verdict = MayAllWait(stuck, check_);
+  checks_.fetch_sub(1, std::memory_order_relaxed);
+  return verdict;
+}
+
 bool WaitingRoom::ComeBack(int worker, const Sight& sight) {
   Seat& seat = seats_[worker];
   Sight waiters = sight;
@@ -152,7 +168,7 @@ bool WaitingRoom::ComeBack(int worker, const Sight& sight) {
   if (std::exchange(seat.waiters, waiters) != waiters) seat.visits = 0;
   if (waiters.empty() || seat.visits >= kMostVisits) return false;
   seat.stuck = HistoryAt(sight);
-  if (MayAllWait(seat.stuck, check_) != Verdict::kLinearizable) return false;
+  if (Ask(seat.stuck) != Verdict::kLinearizable) return false;
 
   const std::lock_guard lock(mutex_);
   if (Look() != sight) return false;
@@ -166,6 +182,8 @@ bool WaitingRoom::ComeBack(int worker, const Sight& sight) {
   ++seat.visits;
   seat.offers_left = kOffersInAVisit;
   seat.refused.clear();
+  for (const Note* note : waiters)
+    seat.refused.emplace_back(PlainName(note->name), note->args);
   return true;
 }
 
@@ -173,11 +191,20 @@ bool WaitingRoom::Admits(int worker, std::string_view name,
                          std::span<const Value> args) {
   if (!IsAt(worker, Note::Kind::kBack)) return true;
   Seat& seat = seats_[worker];
-  std::pair offer(std::string(name), std::vector(args.begin(), args.end()));
+  const std::string_view plain = PlainName(name);
+  const bool is_like_a_waiter = std::ranges::any_of(
+      seat.waiters,
+      [plain](const Note* note) { return PlainName(note->name) == plain; });
+  // With other arguments it may help, but all else is tried first.
+  if (is_like_a_waiter && seat.offers_left > kOffersInAVisit - kFirstOffers)
+    return false;
+  std::pair offer(std::string(plain), std::vector(args.begin(), args.end()));
   if (std::ranges::count(seat.refused, offer) > 0) return false;
+  if (!MayWait(header_, name) || (seat.has_a_stand_in && !is_like_a_waiter))
+    return true;
   History with_it = seat.stuck;
   AddWaiter(worker, name, args, with_it);
-  if (MayAllWait(with_it, check_) == Verdict::kViolation) return true;
+  if (Ask(with_it) == Verdict::kViolation) return true;
   seat.refused.push_back(std::move(offer));
   return false;
 }

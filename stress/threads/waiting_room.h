@@ -37,16 +37,22 @@ class WaitingRoom {
   // While no worker runs.
   void BeginRound();
 
+  // While it is true, the workers may stand still with no fault of the object.
+  bool is_checking() const {
+    return checks_.load(std::memory_order_relaxed) > 0;
+  }
+
   // The rest is for that worker's own thread.
   void NoteCall(int worker, std::string_view name, std::span<const Value> args);
   void NoteReturn(int worker, const ThreadLog& log);
   // It has made its own calls.
-  void Leave(int worker);
+  void Leave(int worker, bool has_role = true);
 
   // Leaves, and returns true when the worker should offer a call; or false once
-  // all have left, or `stop` says so. One that is not `keen` looks less often.
-  bool AwaitNeed(int worker, bool keen, absl::FunctionRef<bool()> stop);
-  // False for an offer that would wait too.
+  // all have left, or `stop` says so. One with no role can offer only what all
+  // can, and mostly leaves that to the last worker.
+  bool AwaitNeed(int worker, bool has_role, absl::FunctionRef<bool()> stop);
+  // False for an offer that would wait too, or is the twin of a waiting call.
   bool Admits(int worker, std::string_view name, std::span<const Value> args);
 
  private:
@@ -55,6 +61,7 @@ class WaitingRoom {
 
     Kind kind;
     const Note* earlier = nullptr;
+    bool has_role = false;  // Of one that has left.
     // Of a call. Its return is the next note, and has the rest.
     bool may_wait = false;
     std::string name{};
@@ -72,6 +79,8 @@ class WaitingRoom {
     std::deque<Note> notes;
     History stuck;  // As it was when the worker came back.
     int offers_left = 0;
+    // Whether another worker could release this one, should it have to wait.
+    bool has_a_stand_in = false;
     std::vector<std::pair<std::string, std::vector<Value>>> refused;
     Sight waiters;  // The calls that it last came back for, and how often.
     int visits = 0;
@@ -82,12 +91,14 @@ class WaitingRoom {
   // Empty unless each worker has left, or is in a call that may wait.
   Sight Look() const;
   History HistoryAt(const Sight& sight) const;
+  Verdict Ask(const History& stuck);
   bool ComeBack(int worker, const Sight& sight);
 
   const Value::Object header_;
   const CheckOptions& check_;
   std::vector<Seat> seats_;
   std::atomic<int> present_ = 0;
+  std::atomic<int> checks_ = 0;
   std::mutex mutex_;
   std::condition_variable emptied_;
 };
