@@ -11,12 +11,14 @@
 #include "plumbline/core/formats/file.h"
 #include "plumbline/core/formats/history_folder.h"
 #include "plumbline/core/formats/native/native.h"
+#include "plumbline/core/waiting.h"
 
 namespace plumbline::internal {
 namespace {
 
 // This name sorts before the header's others.
 constexpr std::string_view kCoreStart = R"({"plumbline":1,"_core_of":)";
+constexpr std::string_view kWaitingCoreStart = R"({"plumbline":2,"_core_of":)";
 
 }  // namespace
 
@@ -25,6 +27,8 @@ absl::Status CheckDestinations(const ExplainOptions& options,
   if (options.core.has_value() && options.core == options.html)
     return BadInput("--core and --html name the same file");
   absl::Status status = CheckDestination(options.core, kCoreStart, inputs);
+  if (!status.ok())
+    status = CheckDestination(options.core, kWaitingCoreStart, inputs);
   status.Update(CheckDestination(options.html, kPageStart, inputs));
   return status;
 }
@@ -86,8 +90,9 @@ absl::Status Findings::WriteFiles(const std::string& title,
   absl::Status status;
   if (options_.core.has_value() && explanation_.has_value()) {
     // A lost wake-up rests on all the other calls.
-    History core =
-        explanation_->has_core ? explanation_->core.history : history_;
+    History core = !explanation_->has_core && HasWaitingCalls(history_.header())
+                       ? history_
+                       : explanation_->core.history;
     core.header()["_core_of"] = Printable(title);
     status = write(*options_.core, WriteNative(core, /*with_lines=*/true));
   } else if (options_.core.has_value()) {

@@ -25,6 +25,15 @@ TEST_F(CliTest, Version1StillOpensWhole) {
   EXPECT_THAT(out_, HasSubstr("Replayed exactly."));
 }
 
+TEST_F(CliTest, Version2KeepsItsLostWakeUpEvenInTheCore) {
+  folder_.Write("history", ContentOf(Sample("version-2.jsonl")));
+  for (const char* command : {"check history --core core",
+                              "check history --core core", "check core"}) {
+    EXPECT_EQ(Run(command), 1);
+    EXPECT_THAT(out_, HasSubstr("lost wake-up: pop() in process 1"));
+  }
+}
+
 TEST_F(CliTest, EveryFormatReadsTheSameInEveryGuise) {
   for (const char* sample :
        {"version-1.jsonl", "register.edn", "register.json", "register.log",
@@ -75,7 +84,7 @@ TEST_F(CliTest, AMalformedFileGetsItsPlaceAndWhatWasExpected) {
       {header + R"({"process":0,"op":"reset","call":1,"return":2})",
        "line 2, column 20: "},
       {"0 :ok :read 1\n", "line 1, column 1: .*expected an :invoke"},
-      {"\n{\"plumbline\":2}\n", "line 2, column [0-9]+: .*version 2"},
+      {"\n{\"plumbline\":3}\n", "line 2, column [0-9]+: .*version 3"},
       {"", "line 1, column 1: the file is empty"}};
   for (const auto& [text, error] : cases) {
     folder_.Write("f", text);

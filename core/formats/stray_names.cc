@@ -6,6 +6,7 @@
 
 #include "absl/strings/ascii.h"
 #include "plumbline/core/formats/source.h"
+#include "plumbline/core/waiting.h"
 
 namespace plumbline::internal {
 namespace {

@@ -20,6 +20,7 @@
 #include <vector>
 
 #include "absl/functional/function_ref.h"
+#include "plumbline/core/access.h"
 #include "plumbline/stress/explore/orders.h"
 #include "plumbline/stress/explore/schedule.h"
 #include "plumbline/stress/target.h"

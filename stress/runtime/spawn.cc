@@ -175,6 +175,20 @@ PLUMBLINE_MODEL(int, pthread_clockjoin_np,
 PLUMBLINE_MODEL(int, pthread_detach, (pthread_t t), (t),
                 DetachThread(thread, t))
 
+// std::thread forgets its handle in precompiled code. These are weak, so that a
+// libstdc++ that is linked statically keeps its own.
+#define PLUMBLINE_FORGETS_HANDLE(name)                                     \
+  constinit Original<void(void*)> original##name(#name);                   \
+  [[maybe_unused]] static const bool kFound##name = original##name.Find(); \
+  PLUMBLINE_ENTRY [[gnu::weak]] void name(void* self) {                    \
+    original##name(self);                                                  \
+    if (under_test != nullptr)                                             \
+      InRuntime(PLUMBLINE_CALLER)                                          \
+          .thread->Check(self, sizeof(pthread_t), Touch::kWrite);          \
+  }
+PLUMBLINE_FORGETS_HANDLE(_ZNSt6thread4joinEv)
+PLUMBLINE_FORGETS_HANDLE(_ZNSt6thread6detachEv)
+
 PLUMBLINE_MODEL(
     int, thrd_create, (thrd_t * handle, thrd_start_t routine, void* argument),
     (handle, routine, argument),

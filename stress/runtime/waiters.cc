@@ -10,7 +10,7 @@ namespace {
 // Whether another thread can go on, and they have not yet done so for long.
 bool OthersHaveTime(const Execution& execution, int sleeper,
                     std::size_t since) {
-  constexpr std::size_t kMostSteps = 10'000;
+  constexpr std::size_t kMostSteps = 50'000;
   if (execution.schedule().moves.size() - since >= kMostSteps) return false;
   for (int index = 0; index < execution.threads(); ++index) {
     if (index != sleeper && execution.thread(index).can_step()) return true;

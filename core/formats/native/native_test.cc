@@ -116,7 +116,7 @@ TEST(NativeFormatTest, AFileThatIsNoHistorySaysWhatItIs) {
       {" \n", "empty"},
       {"hello", "not a history"},
       {R"({"name":"x"})", "not a history"},
-      {R"({"plumbline":2})", "version 2 is not known"},
+      {R"({"plumbline":3})", "version 3 is not known"},
       {R"({"process":0,"op":"read","call":1})", "column 1: expected a header"}};
   for (const auto& [text, cause] : cases) {
     EXPECT_THAT(ErrorOf(ParseHistory(text)), HasSubstr(cause)) << text;
