@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_replace.h"
 #include "plumbline/checkers/explain/terminal.h"
@@ -11,6 +12,7 @@
 #include "plumbline/core/annotations.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/lanes.h"
+#include "plumbline/core/waiting.h"
 
 namespace plumbline::internal {
 namespace {
@@ -51,10 +53,13 @@ class PageData {
     const Consistency consistency = content_.options.consistency;
     Value::Object data = {
         {"title", Printable(content_.title)},
-        {"verdict", VerdictNameUnder(consistency, result.verdict)},
+        {"verdict", whole_.size() == 0 && !UnjudgedFailure().empty()
+                        ? "failed"
+                        : VerdictNameUnder(consistency, result.verdict)},
         {"summary", Summary()},
         {"failure", UnjudgedFailure()},
         {"callsAtFault", result.calls_at_fault},
+        {"waiting", WaitingCalls()},
         {"width", stamps_.size()},
         {"annotations", Marks(annotations_)},
         {"steps", TracedSteps()},
@@ -109,7 +114,24 @@ class PageData {
     }
   }
 
+  // Such a run only had to pass its assertions, and has a model in name alone.
+  bool IsARunWithoutCalls() const {
+    return whole_.size() == 0 &&
+           (!steps_.empty() || !content_.result.calls_at_fault ||
+            !UnjudgedFailure().empty());
+  }
+
+  std::string SummaryOfSteps() const {
+    if (steps_.empty()) return "";
+    absl::flat_hash_set<std::int64_t> threads;
+    for (const TracedStep& step : steps_) threads.insert(step.process);
+    return Concat(steps_.size() == kMostTracedSteps ? "the last " : "",
+                  Counted(steps_.size(), "step"), " of ",
+                  Counted(threads.size(), "thread"));
+  }
+
   std::string Summary() const {
+    if (IsARunWithoutCalls()) return SummaryOfSteps();
     std::string summary = Counted(whole_.size(), "call");
     // A run that crashed was never checked.
     for (const std::string& part :
@@ -170,6 +192,25 @@ class PageData {
     }
     data["lanes"] = names;
     data["calls"] = std::move(calls);
+  }
+
+  Value WaitingCalls() const {
+    Value::Array places;
+    const Value* waiting = FromHeader(whole_, kWaiting);
+    if (waiting == nullptr || waiting->AsArray() == nullptr) return places;
+    absl::flat_hash_map<std::int64_t, OpIndex> last_of_process;
+    for (const OpIndex index : OrderByCall(whole_))
+      last_of_process[whole_[index].process] = index;
+    for (const Value& process : *waiting->AsArray()) {
+      const std::optional<std::int64_t> number = process.AsInt();
+      const auto last =
+          number ? last_of_process.find(*number) : last_of_process.end();
+      if (last == last_of_process.end() || !wanted_[last->second]) continue;
+      const Operation& op = whole_[last->second];
+      if (op.pending && MayWait(whole_.header(), whole_.name(op)))
+        places.emplace_back(place_of_op_.at(last->second));
+    }
+    return places;
   }
 
   Value Marks(const std::vector<Annotation>& notes) const {

@@ -47,6 +47,16 @@ RING = {
         step(5, 1, "read ring.tail = 1 (relaxed)", "ring.h:29", reads_from=4),
         step(6, 1, "read ring.item = 0 (relaxed)", "g.h:29", reads_from=0, missed=2)]}
 
+# A test's body, which starts two threads and makes no calls.
+BODY = {
+    "model": "register",
+    "fault": "thread 0 fails an assertion (count_test.cc:9): count == 2",
+    "steps": [
+        step(1, 0, "start thread 1", "count_test.cc:5"), step(2, 0, "start thread 2"),
+        step(3, 1, "write count := 1 (relaxed)", "count_test.cc:4", "count.store(n + 1);"),
+        step(4, 2, "read count = 0 (relaxed)", reads_from=0, missed=3),
+        step(5, 0, "join thread 1")]}
+
 
 class PageTest(unittest.TestCase):
     @classmethod
@@ -255,6 +265,60 @@ class PageTest(unittest.TestCase):
             "has not returned", "3 lock m"])
         self.assertEqual(self.texts("th.thread"), ["thread 0", "thread 1", "thread 2"])
         self.assertFalse(self.find("fix").is_displayed())
+
+    def test_a_run_without_calls_shows_its_failure_and_a_lane_for_each_thread(self):
+        self.check(0, BODY, [])
+        self.assertEqual(self.texts("#verdict, #summary, #failure"),
+                         ["failed", "5 steps of 3 threads", BODY["fault"]])
+        self.assertNotRegex(self.all("body")[0].text, "(?i)call|register|lineariz")
+        self.point_at(2.5, 51).perform()
+        self.assertEqual(self.texts("#tooltip"), [
+            "step 3 of thread 1: write count := 1 (relaxed) count_test.cc:4 count.store(n + 1);"])
+        before = self.picture()
+        self.point_at(3.5, 85).click().perform()
+        self.assertEqual(self.texts("tr.chosen .number"), ["4"])
+        self.assertIn("step 4 of thread 2", self.find("details").text)
+        self.assertNotEqual(self.picture(), before)
+        self.find("process").send_keys("1")
+        self.assertEqual(self.find("matches").text, "1 of 5 steps")
+        self.point_at(2.5, 17).click().perform()
+        self.assertEqual(self.texts("tr.chosen .number"), ["3"])
+
+    def test_a_run_that_fails_before_any_step_shows_only_why(self):
+        self.check(0, {"model": "register", "fault": "crash: SIGABRT"}, [])
+        self.assertEqual(self.texts("body"), ["failed history crash: SIGABRT"])
+
+    def test_steps_outside_calls_are_in_their_threads_lanes(self):
+        self.check(0, {"model": "register", "steps": [
+            step(1, 0, "start thread 1"), step(2, 0, "write x := 1"), step(3, 1, "lock m")]},
+            [call(0, "write", [1], 4, 5)])
+        for place, y, number in ((0.5, 17, "1"), (3.5, 65, "3")):
+            self.point_at(place, y).click().perform()
+            self.assertEqual(self.texts("tr.chosen .number"), [number])
+            self.assertEqual(self.find("details-title").text, "Selected step")
+        self.point_at(1.5, 17).click().perform()
+        self.assertEqual(self.find("details-title").text, "Selected call")
+
+    def test_a_lost_wake_up_is_shown_with_its_reason_and_its_call(self):
+        header = {"plumbline": 2, "model": "queue", "blocks": ["pop"], "waiting": [1]}
+        calls = [call(1, "pop", [], 2), call(0, "push", [7], 4, 7), call(2, "push", [8], 8)]
+        steps = [step(1, 1, "wait on ready"), step(3, 0, "unlock mutex")]
+        for extra in ({}, {"steps": steps}):
+            self.check(1, {**header, **extra}, calls)
+            self.assertIn("lost wake-up: pop() in process 1 still waits", self.find("notes").text)
+            self.assertRegex(self.find("core").text, r"^\w+ 1: pop\(\) still waits \(line 2\)$")
+            self.assertFalse(self.find("order-section").is_displayed())
+            self.all("#core button")[0].click()
+            self.assertIn("called at 2, still waits", self.find("details").text)
+        self.assertEqual(self.texts(".return"), ["still waits", "returns", "has not returned"])
+
+    def test_a_call_may_be_right_to_wait(self):
+        calls = [call(0, "push", [7], 1, 2), call(0, "pop", [], 3, 4, 7), call(1, "pop", [], 5)]
+        for version, fate in ((2, "still waits"), (1, "never returned")):
+            self.check(0, {"plumbline": version, "model": "queue", "blocks": ["pop"],
+                           "waiting": [1]}, calls)
+            self.point_at(4.5, 51).click().perform()
+            self.assertIn(fate, self.find("details").text)
 
     def test_a_long_run_shows_its_last_steps_and_opens_on_a_stale_load(self):
         steps = [step(n, n % 6, "update x", reads_from=n - 1) for n in range(1, 2501)]

@@ -40,7 +40,7 @@ TEST_F(SavedPageTest, ShowsTheCoreTheStepsAndTheFix) {
 
 TEST_F(SavedPageTest, ShowsAFaultThatTheCallsDoNot) {
   history_.header()["fault"] = "data race on box.item";
-  for (const char* summary : {"0 calls", "1 call"}) {
+  for (const char* summary : {"", "1 call"}) {
     const std::string page = ContentOf(Must(Save(Fault("data race on x"))));
     for (const std::string& part : std::vector<std::string>{
              R"("verdict":"violation")", R"("notes":["data race on x."])",

@@ -6,12 +6,13 @@
  * @property {string} verdict
  * @property {string} summary
  * @property {string} failure What ended the run, if the verdict does not cover that.
- * @property {boolean} callsAtFault False for a race, a crash or a hang.
+ * @property {boolean} callsAtFault False for a race, a crash, a hang or a lost wake-up.
  * @property {string[]} notes
  * @property {number} width The number of places on the timeline.
  * @property {string[]} lanes The process of each, or "" if several share it.
  * @property {[number, number, number, string, string, string, string, number, string, string][]} calls
  * @property {number[]} core
+ * @property {number[]} waiting The calls that block, and had not been woken by the end.
  * @property {[number, string][]} order A call, and the state after it.
  * @property {[number, string][]} illegal A call, and why it cannot follow the order.
  * @property {RawMark[]} annotations
@@ -50,12 +51,14 @@ export const ACTOR = data.steps.length > 0 ? "thread" : "process";
 export const calls = data.calls.map(([lane, start, last, process, text, called, returned, line, key, result]) => ({
   lane, start, end: last + 0.8, process, text, called, returned, line, key, result,
   pending: returned === "",
+  waits: false,
   core: false,
   step: -1, // Its place in the order.
   illegal: "",
   steps: /** @type {import("./steps.js").Step[]} */ ([]),
 }));
 for (const index of data.core) calls[index].core = true;
+for (const index of data.waiting) calls[index].waits = true;
 for (const [index, why] of data.illegal) calls[index].illegal = why;
 data.order.forEach(([index], step) => { calls[index].step = step; });
 
@@ -84,19 +87,4 @@ export function firstAfter(items, place) {
     else low = middle + 1;
   }
   return low;
-}
-
-/** @typedef {{process: string, calls: Call[]}} Lane */
-
-/**
- * The lanes that have a call that passes `test`, with only those calls.
- * @param {(call: Call) => boolean} test
- * @returns {Lane[]}
- */
-export function lanesOf(test) {
-  const lanes = data.lanes.map((process) => ({process, calls: /** @type {Call[]} */ ([])}));
-  for (const call of calls) {
-    if (test(call)) lanes[call.lane].calls.push(call);
-  }
-  return lanes.filter((lane) => lane.calls.length > 0);
 }

@@ -1,8 +1,10 @@
 // Draws the timeline and the overview. The work follows the pixels, not the calls.
 
 import {ACTOR, annotations, calls, clans, data, element, firstAfter} from "./data.js";
+import {looseSteps} from "./lanes.js";
 import {oddSteps} from "./steps.js";
-import {ANNOTATION_TOP, BAR_HEIGHT, GUTTER, LANES_TOP, LANE_HEIGHT, STRIP_HEIGHT, placeAt, view, xOf} from "./view.js";
+import {ANNOTATION_TOP, BAR_HEIGHT, GUTTER, LANES_TOP, LANE_HEIGHT, STEP_WIDTH, STRIP_HEIGHT} from "./view.js";
+import {placeAt, view, xOf} from "./view.js";
 
 const coreCalls = calls.filter((call) => call.core);
 
@@ -96,8 +98,37 @@ function drawCall(pen, call, top) {
   if (call === view.selected) pen.strokeRect(left - 3.5, top - 3.5, width + 7, BAR_HEIGHT + 7);
   const stuck = call.illegal !== "" && view.steps === data.order.length;
   const signs = (call.core ? "★ " : "") + (placed ? `#${call.step + 1} ` : "") + (stuck ? "✗ " : "");
-  drawText(pen, signs + call.text + (call.pending ? " pending" : ""), left, right, top + BAR_HEIGHT / 2);
+  const fate = call.waits ? " still waits" : call.pending ? " pending" : "";
+  drawText(pen, signs + call.text + fate, left, right, top + BAR_HEIGHT / 2);
   drawSteps(pen, call, top + BAR_HEIGHT);
+}
+
+/**
+ * A box for each step outside any call, with as much of its number and text as fits.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {import("./steps.js").Step[]} lane
+ * @param {number} top
+ */
+function drawLooseSteps(pen, lane, top) {
+  pen.lineWidth = 1;
+  for (const step of lane) {
+    if (step.place + 1 < view.start || step.place > view.end) continue;
+    const [left, right] = edgesOf({start: step.place, end: step.place + STEP_WIDTH});
+    const odd = step.oddity !== "";
+    const width = Math.max(right - left, odd ? 4 : 1);
+    pen.fillStyle = odd ? colours.core : colours.paper;
+    pen.strokeStyle = odd ? colours.alarm : colours.edge;
+    pen.fillRect(left, top, width, BAR_HEIGHT);
+    pen.strokeRect(left, top, width, BAR_HEIGHT);
+    pen.strokeStyle = colours.ink;
+    if (step === view.step) pen.strokeRect(left - 2.5, top - 2.5, width + 5, BAR_HEIGHT + 5);
+    pen.fillStyle = odd ? colours.alarm : colours.ink;
+    if (width > (step.number.length + 7) * 7.3) {
+      drawText(pen, `${step.number} ${odd ? `${step.oddity} ` : ""}${step.text}`, left, right, top + BAR_HEIGHT / 2);
+    } else if (width > step.number.length * 7.3 + 4) {
+      pen.fillText(step.number, left + 3, top + BAR_HEIGHT / 2);
+    }
+  }
 }
 
 /**
@@ -158,6 +189,7 @@ export function drawTimeline() {
   pen.clip();
   lanes.forEach((lane, index) => {
     drawLane(pen, lane.calls, topOf(index) + 5);
+    drawLooseSteps(pen, lane.steps, topOf(index) + 5);
     // The core is drawn however narrow it is.
     for (const call of coreCalls.slice(-1000)) {
       const inSight = call.end > view.start && call.start < view.end;
@@ -175,11 +207,15 @@ export function drawTimeline() {
   if (share < 1) pen.fillRect(view.width - 4, LANES_TOP + view.scroll * share, 4, thumb);
 }
 
-// How many calls are in progress at each place.
+// How many calls, and steps outside them, are in progress at each place.
 const busy = new Int32Array(data.width + 2);
 for (const call of calls) {
   busy[call.start]++;
   busy[Math.ceil(call.end)]--;
+}
+for (const step of looseSteps) {
+  busy[step.place]++;
+  busy[step.place + 1]--;
 }
 busy.forEach((_, place) => { busy[place] += busy[place - 1] || 0; });
 const busiest = busy.reduce((most, count) => Math.max(most, count), 1);

@@ -1,13 +1,14 @@
 // The mouse, the keys and the controls.
 
-import {ACTOR, annotations, calls, data, element, lanesOf} from "./data.js";
+import {ACTOR, annotations, calls, data, element} from "./data.js";
 import {drawOverview, drawTimeline, readColours} from "./draw.js";
-import {detailsOf, writeHeadings, writeState} from "./panel.js";
+import {lanesOf} from "./lanes.js";
+import {detailsOf, detailsOfStep, writeHeadings, writeState} from "./panel.js";
 import {oddSteps, steps, tellingStep} from "./steps.js";
 import {writeStory} from "./story.js";
 import {markSelection, writeTable} from "./table.js";
 import {ANNOTATION_TOP, LANES_TOP, LANE_HEIGHT, callAt, placeAt, stepAt, view} from "./view.js";
-import {reveal, scrollLanes, show, zoom} from "./view.js";
+import {looseStepAt, reveal, revealLane, scrollLanes, show, zoom} from "./view.js";
 
 const timeline = element("timeline");
 let frameAsked = false;
@@ -47,6 +48,7 @@ function selectStep(step) {
   view.selected = step.call;
   view.step = step;
   if (step.call) reveal(step.call);
+  else revealLane((lane) => lane.steps.includes(step));
   const half = (view.end - view.start) / 2;
   if (step.place < view.start || step.place + 1 > view.end) show(step.place - half, step.place + half);
   markSelection();
@@ -84,10 +86,12 @@ function filter() {
   const typed = (id) => /** @type {HTMLInputElement} */ (element(id)).value.trim();
   const processes = typed("process").split(/[\s,]+/).filter((word) => word !== "");
   const keys = [typed("key"), JSON.stringify(typed("key"))];
-  view.lanes = lanesOf((call) => (processes.length === 0 || processes.includes(call.process)) &&
-                                 (keys[0] === "" || keys.includes(call.key)));
-  const count = view.lanes.reduce((sum, lane) => sum + lane.calls.length, 0);
-  element("matches").textContent = count === calls.length ? "" : `${count} of ${calls.length} calls`;
+  view.lanes = lanesOf(({process, key = ""}) => (processes.length === 0 || processes.includes(process)) &&
+                                                (keys[0] === "" || keys.includes(key)));
+  const noun = calls.length > 0 ? "calls" : "steps";
+  const count = view.lanes.reduce((sum, lane) => sum + lane[noun].length, 0);
+  const all = calls.length || steps.length;
+  element("matches").textContent = count === all ? "" : `${count} of ${all} ${noun}`;
   update();
 }
 
@@ -100,11 +104,12 @@ function setTheme(dark) {
 /** @param {PointerEvent} event */
 function hover(event) {
   const call = callAt(event.offsetX, event.offsetY);
+  const step = looseStepAt(event.offsetX, event.offsetY);
   const [from, to] = [placeAt(event.offsetX - 80), placeAt(event.offsetX + 3)];
   const overNotes = event.offsetY >= ANNOTATION_TOP && event.offsetY < LANES_TOP;
   const notes = overNotes ? annotations.filter((note) => note.end >= from && note.start <= to).slice(0, 10) : [];
   const tooltip = element("tooltip");
-  tooltip.textContent = call ? detailsOf(call) :
+  tooltip.textContent = call ? detailsOf(call) : step ? detailsOfStep(step) :
     notes.map((note) => (note.process === "" ? "" : `${ACTOR} ${note.process}: `) + note.text).join("\n");
   tooltip.hidden = tooltip.textContent === "";
   tooltip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tooltip.offsetWidth - 4))}px`;
@@ -129,12 +134,13 @@ function listenToPointer() {
     update();
   };
   timeline.onpointerup = timeline.onpointercancel = (event) => {
-    const call = drag && !drag.moved ? callAt(event.offsetX, event.offsetY) : undefined;
+    const clicked = drag && !drag.moved;
     drag = undefined;
-    if (!call) return;
-    const step = stepAt(call, event.offsetX, event.offsetY);
+    if (!clicked) return;
+    const call = callAt(event.offsetX, event.offsetY);
+    const step = call ? stepAt(call, event.offsetX, event.offsetY) : looseStepAt(event.offsetX, event.offsetY);
     if (step) selectStep(step);
-    else select(call);
+    else if (call) select(call);
   };
   timeline.onpointerleave = () => { element("tooltip").hidden = true; };
   timeline.addEventListener("wheel", (event) => {
@@ -207,5 +213,6 @@ addEventListener("resize", update);
 measure();
 if (data.verdict === "violation") view.steps = data.order.length;
 showCore();
-if (steps.length > 0 && data.width <= 60) show(-1, data.width + 2);
+// A call that waits in vain is explained by the others.
+if ((steps.length > 0 || data.waiting.length > 0) && data.width <= 60) show(-1, data.width + 2);
 update();

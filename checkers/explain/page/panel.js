@@ -11,9 +11,10 @@ function nameOf(call) {
 /** @param {import("./data.js").Call} call */
 export function detailsOf(call) {
   const mostSteps = 12;
+  const fate = call.waits ? "still waits" : call.pending ? "never returned" : `returned at ${call.returned}`;
   return [
     nameOf(call) + (call.core ? " ★" : ""),
-    `called at ${call.called}, ${call.pending ? "never returned" : `returned at ${call.returned}`}`,
+    `called at ${call.called}, ${fate}`,
     call.line > 0 ? `line ${call.line}` : "",
     call.step >= 0 ? `step ${call.step + 1} of the order` : "",
     ...call.steps.slice(0, mostSteps).map((step) => `· ${step.text}${step.source === "" ? "" : ` (${step.source})`}`),
@@ -21,26 +22,45 @@ export function detailsOf(call) {
   ].filter((line) => line !== "").join("\n");
 }
 
+/** @param {import("./steps.js").Step} step */
+export function detailsOfStep(step) {
+  return [`step ${step.number} of thread ${step.process}: ${step.text}`, step.source, step.code]
+    .filter((line) => line !== "").join("\n");
+}
+
+// There is no order to step through, and without steps nothing to draw.
+function leaveOutCalls() {
+  element("order-section").hidden = true;
+  element("details").textContent = "Click a step, or hover over it. Drag to pan, and scroll to zoom.";
+  element("details-title").textContent = "Selected step";
+  element("timeline").setAttribute("aria-label", "Timeline of the steps");
+  document.body.classList.toggle("bare", data.width === 0);
+}
+
 /** @param {(call: import("./data.js").Call) => void} select */
 export function writeHeadings(select) {
   const mostListed = 200;
   document.title = `${data.verdict}: ${data.title}`;
   element("verdict").textContent = data.verdict;
-  if (data.failure === "" || data.verdict === "violation") element("verdict").className = data.verdict;
+  const isBad = ["violation", "failed"].includes(data.verdict);
+  if (data.failure === "" || isBad) element("verdict").className = data.verdict;
   element("title").textContent = data.title;
   element("summary").textContent = data.summary;
   for (const note of data.notes) add(element("notes"), "p", "", note);
   element("failure").hidden = data.failure === "";
-  element("failure").textContent = `Only the calls are judged here. The run failed: ${data.failure}`;
+  element("failure").textContent =
+    (calls.length > 0 ? "Only the calls are judged here. The run failed: " : "") + data.failure;
   if (ACTOR === "thread") element("process-label").textContent = "Thread";
   element("order-section").hidden = !data.callsAtFault || data.verdict === "sequentially consistent";
   element("order-title").textContent =
     data.verdict === "linearizable" ? "Linearization" : "The core's longest order that works";
   element("key-label").hidden = calls.every((call) => call.key === "");
   element("core-section").hidden = element("show-core").hidden = data.core.length === 0;
+  if (calls.length === 0) leaveOutCalls();
   for (const call of data.core.slice(-mostListed).map((index) => calls[index])) {
     const button = add(add(element("core"), "li"), "button");
-    button.textContent = nameOf(call) + (call.line > 0 ? ` (line ${call.line})` : "");
+    button.textContent =
+      nameOf(call) + (call.waits ? " still waits" : "") + (call.line > 0 ? ` (line ${call.line})` : "");
     button.onclick = () => select(call);
   }
 }
@@ -63,5 +83,8 @@ export function writeState() {
   element("step").textContent = lines.join("\n");
   element("back").toggleAttribute("disabled", view.steps === 0);
   element("next").toggleAttribute("disabled", view.steps === data.order.length);
-  if (view.selected) element("details").textContent = detailsOf(view.selected);
+  const details = view.selected ? detailsOf(view.selected) : view.step && detailsOfStep(view.step);
+  if (!details) return;
+  element("details-title").textContent = view.selected ? "Selected call" : "Selected step";
+  element("details").textContent = details;
 }

@@ -52,7 +52,8 @@ function callRows(call) {
     cellsOfCall.set(call, {first: cell, last: cell});
     callOfRow.set(row, call);
   }}, {place: call.pending ? lastPlace + 0.1 : call.end, process, write(row, cell) {
-    add(cell, "div", "return", call.pending ? "has not returned" : `returns ${call.result}`);
+    const fate = call.waits ? "still waits" : call.pending ? "has not returned" : `returns ${call.result}`;
+    add(cell, "div", "return", fate);
     const cells = cellsOfCall.get(call);
     if (cells) cells.last = cell;
     callOfRow.set(row, call);

@@ -1,10 +1,12 @@
 // What part of the history is on screen, and where things are on it.
 
-import {annotations, data, firstAfter, lanesOf} from "./data.js";
+import {annotations, calls, data, firstAfter} from "./data.js";
+import {lanesOf} from "./lanes.js";
 
 export const GUTTER = 100;
-export const LANE_HEIGHT = data.steps.length > 0 ? 48 : 34;
+export const LANE_HEIGHT = data.steps.length > 0 && calls.length > 0 ? 48 : 34;
 export const BAR_HEIGHT = 24;
+export const STEP_WIDTH = 0.9; // In places, of one outside any call.
 export const STRIP_HEIGHT = 20;
 // Above the lanes is a strip for clans, if any, and one for annotations.
 export const ANNOTATION_TOP = data.clans.length > 0 ? STRIP_HEIGHT : 0;
@@ -57,6 +59,12 @@ export function scrollLanes(scroll) {
   view.scroll = Math.max(0, Math.min(scroll, LANES_TOP + view.lanes.length * LANE_HEIGHT - view.height));
 }
 
+/** @param {(lane: import("./lanes.js").Lane) => boolean} test */
+export function revealLane(test) {
+  const top = LANE_HEIGHT * view.lanes.findIndex(test);
+  if (top >= 0) scrollLanes(Math.min(top, Math.max(view.scroll, top + LANE_HEIGHT + LANES_TOP - view.height)));
+}
+
 /**
  * Moves no further than it must to have the call in sight.
  * @param {import("./data.js").Call} call
@@ -66,8 +74,25 @@ export function reveal(call) {
   if (call.end < view.start + span / 10 || call.start > view.end - span / 10) {
     show(call.start - span / 3, call.start + (2 * span) / 3);
   }
-  const top = LANE_HEIGHT * view.lanes.findIndex((lane) => lane.calls[0].lane === call.lane);
-  if (top >= 0) scrollLanes(Math.min(top, Math.max(view.scroll, top + LANE_HEIGHT + LANES_TOP - view.height)));
+  revealLane((lane) => lane.index === call.lane);
+}
+
+/**
+ * @param {number} x
+ * @param {number} y
+ */
+function laneAt(x, y) {
+  return x < GUTTER || y < LANES_TOP ? undefined : view.lanes[Math.floor((y - LANES_TOP + view.scroll) / LANE_HEIGHT)];
+}
+
+/**
+ * The step there that is outside any call.
+ * @param {number} x
+ * @param {number} y
+ */
+export function looseStepAt(x, y) {
+  const lane = laneAt(x, y);
+  return lane && lane.steps.find((step) => step.place <= placeAt(x + 1) && step.place + STEP_WIDTH >= placeAt(x - 1));
 }
 
 /**
@@ -75,8 +100,8 @@ export function reveal(call) {
  * @param {number} y
  */
 export function callAt(x, y) {
-  const lane = view.lanes[Math.floor((y - LANES_TOP + view.scroll) / LANE_HEIGHT)];
-  if (!lane || x < GUTTER || y < LANES_TOP) return undefined;
+  const lane = laneAt(x, y);
+  if (!lane) return undefined;
   const call = lane.calls[firstAfter(lane.calls, placeAt(x - 1))];
   return call && call.start <= placeAt(x + 1) ? call : undefined;
 }
