@@ -125,7 +125,8 @@ Workload WorkloadOf(const Stage& stage) {
   Workload workload = [stage](Worker& worker) {
     const Plan& plan = *stage.cast->plan;
     const int me = worker.process();
-    if (me == stage.cast->spare && worker.driver().ReleasesStuckCalls())
+    if (stage.cast->last_is_spare && me + 1 == std::ssize(stage.cast->menus) &&
+        worker.driver().ReleasesStuckCalls())
       return stage.Play(worker, me, {});
     stage.Play(worker, me,
                {plan.scenario.empty() ? &plan.script : &plan.scenario[me], 1});
@@ -226,9 +227,8 @@ Cast::Cast(std::shared_ptr<const Plan> whole, int count)
   }
   std::vector<std::string> roles = RolesOfThreads(*plan);
   roles.resize(menus.size());
-  if (plan->spare != Plan::Spare::kNone && menus.size() > 1 &&
-      roles.back().empty())
-    spare = static_cast<int>(menus.size()) - 1;
+  last_is_spare = plan->spare != Plan::Spare::kNone && menus.size() > 1 &&
+                  roles.back().empty();
   for (std::size_t thread = 0; thread < menus.size(); ++thread) {
     double rest = 0;
     for (const OpPlan& op : std::views::reverse(plan->ops)) {

@@ -12,6 +12,8 @@
 
 namespace plumbline::internal {
 
+// A schedule of version 1 needs its blocks where they were, after the cast. So
+// this must stay within 48 bytes.
 struct Cast {
   struct Choice {
     const OpPlan* op;
@@ -26,8 +28,8 @@ struct Cast {
 
   std::shared_ptr<const Plan> plan;
   int threads;
-  int spare = -1;  // See Plan::spare.
-  bool releases;   // Whether any call may wait.
+  bool last_is_spare = false;  // See Plan::spare.
+  bool releases;               // Whether any call may wait.
   // Of each thread, and then of any extra one.
   std::vector<std::vector<Choice>> menus;
 };
