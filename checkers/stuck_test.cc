@@ -7,6 +7,7 @@
 #include "plumbline/checkers/explain/terminal.h"
 #include "plumbline/checkers/testing/brute_force.h"
 #include "plumbline/core/base/random.h"
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/convert.h"
 #include "plumbline/core/formats/formats.h"
 #include "plumbline/core/testing/test_support.h"

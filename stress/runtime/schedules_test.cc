@@ -13,6 +13,7 @@
 #include <future>
 #include <latch>
 #include <mutex>
+#include <optional>
 #include <semaphore>
 #include <set>
 #include <thread>
@@ -301,16 +302,23 @@ TEST_F(SchedulesTest, AJoinWritesItsThreadObject) {
 }
 
 TEST_F(SchedulesTest, AThreadFromBeforeTheRunGivesNoDeadlock) {
-  std::atomic<int> stage = 0;
-  const std::jthread old([&stage] {
-    stage.wait(0);
-    stage = 2;
-    stage.notify_all();
+  enum class Stage { kStarting, kIdle, kAsked, kAnswered };
+  Stage stage = Stage::kStarting;
+  std::mutex mutex;
+  std::condition_variable changed;
+  const auto pass = [&](std::optional<Stage> to, std::optional<Stage> until) {
+    std::unique_lock lock(mutex);
+    stage = to.value_or(stage);
+    changed.notify_all();
+    changed.wait(lock, [&] { return stage == until.value_or(stage); });
+  };
+  const std::jthread old([&] {
+    pass(Stage::kIdle, Stage::kAsked);
+    pass(Stage::kAnswered, {});
   });
-  const auto ask = [&stage] {
-    stage = 1;
-    stage.notify_all();
-    std::jthread([&stage] { stage.wait(1); });
+  pass({}, Stage::kIdle);  // It must not hold the lock when workers are forked.
+  const auto ask = [&] {
+    std::jthread([&] { pass(Stage::kAsked, Stage::kAnswered); });
   };
   EXPECT_THAT(Ran(ask), AllOf(HasSubstr(": undecided"),
                               HasSubstr("started before the run")));

@@ -40,7 +40,7 @@ target_compile_options(weak_memory_test PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 gtest_discover_tests(weak_memory_test DISCOVERY_MODE PRE_TEST
   DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES PROPERTIES LABELS unmodified)
 
-add_executable(everyday_test ../schedules_test.cc ../waiting_test.cc)
+add_executable(everyday_test ../everyday_types_test.cc ../schedules_test.cc ../waiting_test.cc)
 target_link_libraries(everyday_test PRIVATE plumbline::stress GTest::gmock GTest::gtest_main)
 plumbline_compile_options(everyday_test)
 plumbline_instrument(everyday_test)
