@@ -25,6 +25,7 @@ plumbline_library(unmodified
     future.cc
     heap.cc
     layout.cc
+    locals.cc
     lock.cc
     modules.cc
     mutex.cc

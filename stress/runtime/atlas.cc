@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <cstring>
+#include <iterator>
 
 #include "plumbline/core/base/text.h"
 #include "plumbline/stress/runtime/entry.h"
+#include "plumbline/stress/runtime/locals.h"
 #include "plumbline/stress/runtime/world.h"
 
 namespace plumbline::internal {
@@ -111,34 +113,120 @@ bool FillsItsBlock(const Atlas::Object& object) {
 
 }  // namespace
 
+Atlas::Time Atlas::Now() const {
+  Execution& execution = *world_.execution;
+  return 2 * execution.schedule().moves.size() +
+         (execution.step().accessed() ? 1 : 0);
+}
+
 void Atlas::NoteBlock(const Thread& thread, std::uintptr_t start,
                       std::size_t size) {
-  Execution& execution = thread.execution();
   const Modules& modules = world_.modules;
   const Module* module = modules.Of(thread.caller);
   const bool direct = module == nullptr || module->instrumented();
   const std::uintptr_t caller =
       direct ? thread.caller : modules.FirstInstrumentedCaller(thread.caller);
-  const Time born = 2 * execution.schedule().moves.size() +
-                    (execution.step().accessed() ? 1 : 0);
   Block*& latest = latest_at_[start];
   latest = &blocks_.emplace_back(
-      Block{start, size, blocks_.size() + 1, born, latest, caller,
+      Block{start, size, blocks_.size() + 1, Now(), latest, caller,
             direct ? Block::Source::kMalloc : Block::Source::kOther});
+}
+
+void Atlas::NoteStack(const Thread& thread) {
+  std::vector<Resident*> residents;
+  for (const auto& [start, slot] :
+       LocalsOnThisStack(world_.symbols.types(), thread.storage.stack())) {
+    const auto [known, added] =
+        residents_.try_emplace({start, AddressOf(slot->declaration)});
+    Resident& resident = known->second;
+    if (added)
+      resident.object = {.start = start,
+                         .size = slot->type->size,
+                         .type = slot->type,
+                         .name = slot->name};
+    resident.initialised = slot->initialised;
+    largest_local_ = std::max(largest_local_, slot->type->size);
+    residents.push_back(&resident);
+  }
+  Replace(stacks_[thread.index], std::move(residents));
+}
+
+void Atlas::NoteHasRun(int thread) {
+  if (Stack& stack = stacks_[thread]; stack.noted < Now()) Replace(stack, {});
+}
+
+void Atlas::Replace(Stack& stack, std::vector<Resident*> residents) {
+  const Time now = stack.noted = Now();
+  for (Resident* resident : stack.residents) {
+    auto& lives = resident->lives;
+    lives.back().second = now - 1;
+    if (lives.back().first >= now) lives.pop_back();
+  }
+  stack.residents = std::move(residents);
+  for (Resident* resident : stack.residents) {
+    auto& lives = resident->lives;
+    if (lives.empty() || lives.back().second + 1 != now) {
+      lives.emplace_back(now, now);
+      resident->accessed = false;
+    }
+    lives.back().second = UINT64_MAX;
+  }
+}
+
+const Atlas::Object* Atlas::LocalAt(std::uintptr_t address, Time time) const {
+  for (auto next = residents_.upper_bound({address, UINTPTR_MAX});
+       next != residents_.begin();) {
+    const Object& object = (--next)->second.object;
+    const auto& lives = next->second.lives;
+    if (address - object.start >= largest_local_) break;
+    if (address - object.start >= object.size) continue;
+    const auto after = std::ranges::upper_bound(lives, time, {},
+                                                &std::pair<Time, Time>::first);
+    if (after != lives.begin() && time <= std::prev(after)->second)
+      return &object;
+  }
+  return nullptr;
+}
+
+void Atlas::NoteAccess(std::uintptr_t address, Time time) {
+  const Object* const local = LocalAt(address, time);
+  for (const auto& [thread, stack] : stacks_) {
+    for (Resident* resident : stack.residents)
+      resident->accessed |= &resident->object == local;
+  }
 }
 
 void Atlas::NoteStore(std::uintptr_t address, std::uintptr_t value, Time time) {
   pointers_[address] = {value, SpotAt(WithoutHighTag(value), time).block};
 }
 
-std::size_t Atlas::Survey() {
+std::size_t Atlas::Survey(bool with_locals) {
   if (!has_root_ && world_.workload.root.address != nullptr)
     AddRoot(world_.workload.root);
   while (blocks_surveyed_ < blocks_.size())
     ClaimByAllocation(blocks_[blocks_surveyed_++]);
   pointers_read_ = 0;
-  // NOLINTNEXTLINE(modernize-loop-convert): it grows meanwhile.
-  for (std::size_t i = 0; i < objects_.size(); ++i) {
+  // Locals are trusted least, and so come last.
+  const std::size_t scanned = ScanObjectsFrom(0);
+  if (with_locals) ScanLocals();
+  ScanObjectsFrom(scanned);
+  return pointers_read_ + objects_.size();
+}
+
+void Atlas::ScanLocals() {
+  for (const auto& [thread, stack] : stacks_) {
+    for (const Resident* resident : stack.residents) {
+      const Object& local = resident->object;
+      if (resident->initialised || resident->accessed)
+        Scan(*local.type, {local.start, nullptr, &local},
+             local.start + local.size, Within::kUsers);
+    }
+  }
+}
+
+// Returns how many there are by then.
+std::size_t Atlas::ScanObjectsFrom(std::size_t first) {
+  for (std::size_t i = first; i < objects_.size(); ++i) {
     const Object& object = objects_[i];
     const Block* block = object.block;
     if (object.type == nullptr || !object.type->has_pointers ||
@@ -149,7 +237,7 @@ std::size_t Atlas::Survey() {
     Scan(*object.type, {object.start, object.block}, object.start + object.size,
          Within::kUsers);
   }
-  return pointers_read_ + objects_.size();
+  return objects_.size();
 }
 
 Atlas::Spot Atlas::SpotAt(std::uintptr_t address, Time time) const {
@@ -159,10 +247,12 @@ Atlas::Spot Atlas::SpotAt(std::uintptr_t address, Time time) const {
   const bool inside =
       block != nullptr &&
       address - block->start < std::max<std::size_t>(block->size, 1);
-  return {address, inside ? block : nullptr};
+  if (inside) return {address, block};
+  return {address, nullptr, LocalAt(address, time)};
 }
 
 const Atlas::Object* Atlas::ObjectAt(const Spot& spot) {
+  if (spot.local != nullptr) return spot.local;
   if (spot.block == nullptr) return VariableAt(spot.address);
   for (const Object* object : spot.block->objects) {
     if (spot.address - object->start < object->size) return object;
@@ -284,7 +374,7 @@ void Atlas::Scan(const Layout& type, Spot spot, std::uintptr_t end,
     for (const Layout::Field& field : type.fields) {
       const std::uintptr_t start = spot.address + field.offset;
       const bool goes_on = type.open_ended && &field == &type.fields.back();
-      Scan(*field.type, {start, spot.block},
+      Scan(*field.type, {start, spot.block, spot.local},
            goes_on ? end : std::min(end, start + field.type->size), within);
     }
   }
@@ -320,11 +410,20 @@ void Atlas::Follow(const Layout& pointer, const Spot& spot, Within within) {
     target.address = target.block->start;
   if (target.address % std::min(type->size & -type->size, sizeof(void*)) != 0)
     return;
-  Object* const object = Accept(
-      {target, type, within == Within::kContainer, within == Within::kUsers});
+  const bool is_local = spot.local != nullptr;
+  // Such a pointer mostly borrows, and is often not yet set.
+  const bool is_bare = is_local && spot.local->type == &pointer;
+  Object* const object = Accept({.spot = target,
+                                 .type = type,
+                                 .of_an_array = within == Within::kContainer,
+                                 .may_be_an_array = within == Within::kUsers,
+                                 .presumed = is_local,
+                                 .doubtful = is_local,
+                                 .must_fill = is_bare});
   if (object != nullptr && object->is_array && within != Within::kLibrary &&
-      object->start == target.address && object->block != spot.block &&
-      IsSameType(ElementOf(*object), *type) && object->owners.size() < 8 &&
+      !is_bare && object->start == target.address &&
+      object->block != spot.block && IsSameType(ElementOf(*object), *type) &&
+      object->owners.size() < 8 &&
       std::ranges::count(object->owners, spot.address, &Spot::address) == 0)
     object->owners.push_back(spot);
 }
@@ -373,6 +472,7 @@ Atlas::Object* Atlas::Accept(const Claim& claim) {
       claim.spot.address + claim.type->size > block.start + block.size)
     return nullptr;
   Object shape = ShapeOf(claim);
+  if (claim.must_fill && !FillsItsBlock(shape)) return nullptr;
   std::vector<Object*> overlapped;
   for (Object* other : block.objects) {
     if (other->start >= shape.start + shape.size ||
@@ -381,7 +481,7 @@ Atlas::Object* Atlas::Accept(const Claim& claim) {
     const bool encloses = Encloses(shape, *other);
     const bool adds_array = encloses && shape.is_array && !other->is_array;
     if (Encloses(*other, shape) && !adds_array) {
-      other->presumed &= !encloses;
+      other->presumed &= !encloses || claim.doubtful;
       return other;
     }
     if (other->is_root) {
@@ -396,6 +496,7 @@ Atlas::Object* Atlas::Accept(const Claim& claim) {
         return nullptr;
       shape.is_root = true;
     } else if (!encloses) {
+      if (claim.doubtful) return nullptr;
       if (!FillsItsBlock(shape) &&
           (!other->presumed || other->size != shape.size))
         return nullptr;

@@ -3,6 +3,9 @@
 // The object under test and the variables have their types from the debug
 // information. A block of the heap gets its own from the call that allocated
 // it, or from a typed pointer to it. Where pointers disagree it has none.
+//
+// A thread's stack is seen each time that it waits for its turn. A local lasts
+// from the first such time that it is there until the first that it is not.
 
 #ifndef PLUMBLINE_STRESS_RUNTIME_ATLAS_H_
 #define PLUMBLINE_STRESS_RUNTIME_ATLAS_H_
@@ -38,11 +41,13 @@ class Atlas {
   using Time = std::uint64_t;
 
   struct Block;
+  struct Object;
 
-  // A byte, in one life of its block.
+  // A byte, in one life of its block or frame.
   struct Spot {
     std::uintptr_t address = 0;
     Block* block = nullptr;  // Null outside the heap.
+    const Object* local = nullptr;
   };
 
   struct Object {
@@ -78,11 +83,17 @@ class Atlas {
   explicit Atlas(World& world) : world_(world) {}
 
   void NoteBlock(const Thread& thread, std::uintptr_t start, std::size_t size);
+  // On that thread's own stack.
+  void NoteStack(const Thread& thread);
+  // Its locals end, unless its stack has been noted since its latest access.
+  void NoteHasRun(int thread);
+  void NoteAccess(std::uintptr_t address, Time time);
   // A pointer that is stored anew does not dangle, though its value be the
   // same.
   void NoteStore(std::uintptr_t address, std::uintptr_t value, Time time);
   // Learns from the pointers that there are now. Returns how many it read.
-  std::size_t Survey();
+  // Locals can be read only while the threads stand where they were noted.
+  std::size_t Survey(bool with_locals);
 
   Spot SpotAt(std::uintptr_t address, Time time) const;
   // Null if none is known.
@@ -102,6 +113,23 @@ class Atlas {
     bool of_an_array = false;
     bool may_be_an_array = false;
     bool presumed = false;
+    // From a local, which may hold what an earlier frame left there.
+    bool doubtful = false;
+    bool must_fill = false;  // Its block.
+  };
+
+  // One variable at one address, each time that it is there.
+  struct Resident {
+    Object object;
+    std::vector<std::pair<Time, Time>> lives;  // The first and last of each.
+    // Either shows that it no longer holds what an earlier frame left there.
+    bool initialised = false;
+    bool accessed = false;  // By a step, in this life.
+  };
+
+  struct Stack {
+    Time noted = 0;
+    std::vector<Resident*> residents;
   };
 
   // Of a pointer, by what it is a member of.
@@ -112,11 +140,16 @@ class Atlas {
     const Block* target = nullptr;  // When it got that value.
   };
 
+  Time Now() const;
+  void Replace(Stack& stack, std::vector<Resident*> residents);
+  const Object* LocalAt(std::uintptr_t address, Time time) const;
   void AddRoot(const Root& root);
   Object* AddVariable(const DebugTypes::Variable& variable);
   Object* VariableAt(std::uintptr_t address);
   Object* ThreadLocalAt(std::uintptr_t address);
   void ClaimByAllocation(Block& block);
+  std::size_t ScanObjectsFrom(std::size_t first);
+  void ScanLocals();
   void Scan(const Layout& type, Spot spot, std::uintptr_t end, Within within);
   void Follow(const Layout& pointer, const Spot& spot, Within within);
   Object* Accept(const Claim& claim);
@@ -128,6 +161,10 @@ class Atlas {
   std::map<std::uintptr_t, Block*> latest_at_;
   std::deque<Object> objects_;
   std::map<std::uintptr_t, Object*> variables_;
+  // By their addresses and declarations.
+  std::map<std::pair<std::uintptr_t, std::uintptr_t>, Resident> residents_;
+  std::size_t largest_local_ = 0;
+  std::map<int, Stack> stacks_;  // By thread.
   std::map<const Layout*, Layout> array_of_;
   absl::flat_hash_map<std::uintptr_t, Pointer> pointers_;
   // What each that may own an array first led to, or a null spot for several.

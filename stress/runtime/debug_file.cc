@@ -51,6 +51,86 @@ std::optional<DebugUnit::Static> StaticAt(Dwarf_Attribute& location,
   return found.address > 1 ? std::optional(found) : std::nullopt;
 }
 
+// Null unless the attribute is one operation, which holds wherever the code is.
+const Dwarf_Op* OnlyOperationIn(Dwarf_Die& die, unsigned name) {
+  Dwarf_Attribute attribute;
+  Dwarf_Block bytes;
+  Dwarf_Op* ops = nullptr;
+  std::size_t count = 0;
+  return dwarf_formblock(dwarf_attr(&die, name, &attribute), &bytes) == 0 &&
+                 dwarf_getlocation(&attribute, &ops, &count) == 0 && count == 1
+             ? ops
+             : nullptr;
+}
+
+// Optimising Clang lists a variable's values, and names its place in the frame
+// only here and there. Null unless the list covers `address` and has one place.
+const Dwarf_Op* HomeInList(DebugUnit::Automatic& variable, int frame_register,
+                           Dwarf_Addr address) {
+  Dwarf_Attribute list;
+  if (dwarf_attr(&variable.die, DW_AT_location, &list) == nullptr)
+    return nullptr;
+  const auto same = [](const Dwarf_Op& one, const Dwarf_Op& other) {
+    return one.atom == other.atom && one.number == other.number;
+  };
+  const Dwarf_Op* home = nullptr;
+  std::span<const Dwarf_Op> here;
+  Dwarf_Addr base = 0;
+  Dwarf_Addr start = 0;
+  Dwarf_Addr end = 0;
+  Dwarf_Op* ops = nullptr;
+  std::size_t count = 0;
+  for (std::ptrdiff_t at = 0;
+       (at = dwarf_getlocations(&list, at, &base, &start, &end, &ops, &count)) >
+       0;) {
+    if (address >= start && address < end) here = {ops, count};
+    if (count != 1 || (ops->atom != DW_OP_breg0 + frame_register &&
+                       ops->atom != DW_OP_breg0 + kStackRegister))
+      continue;
+    if (home != nullptr && !same(*home, *ops)) return nullptr;
+    home = ops;
+  }
+  if (home == nullptr || here.empty()) return nullptr;
+  variable.is_up_to_date = same(here[0], *home);
+  return home;
+}
+
+// Sets its base and offset. Returns false if it has no such place.
+bool PlaceInFrame(Dwarf_Die& function, Dwarf_Addr address,
+                  DebugUnit::Automatic& variable) {
+  const Dwarf_Op* base = OnlyOperationIn(function, DW_AT_frame_base);
+  if (base == nullptr) return false;
+  const Dwarf_Op* place = OnlyOperationIn(variable.die, DW_AT_location);
+  if (base->atom >= DW_OP_reg0 && base->atom <= DW_OP_reg31) {
+    const int frame_register = base->atom - DW_OP_reg0;
+    variable.base = frame_register;
+    if (place == nullptr) place = HomeInList(variable, frame_register, address);
+  } else if (base->atom != DW_OP_call_frame_cfa) {
+    return false;
+  }
+  if (place == nullptr) return false;
+  variable.offset = static_cast<std::int64_t>(place->number);
+  if (place->atom < DW_OP_breg0 || place->atom > DW_OP_breg31)
+    return place->atom == DW_OP_fbreg;
+  variable.base = place->atom - DW_OP_breg0;
+  return true;
+}
+
+// Those of `scope` and of its blocks around `address`.
+// NOLINTNEXTLINE(misc-no-recursion)
+void AddVariablesInScope(Dwarf_Die& scope, Dwarf_Addr address,
+                         std::vector<Dwarf_Die>& variables) {
+  Dwarf_Die die;
+  for (int end = dwarf_child(&scope, &die); end == 0;
+       end = dwarf_siblingof(&die, &die)) {
+    const int tag = dwarf_tag(&die);
+    if (tag == DW_TAG_variable || tag == DW_TAG_formal_parameter)
+      variables.push_back(die);
+    if (tag == DW_TAG_lexical_block && dwarf_haspc(&die, address) > 0)
+      AddVariablesInScope(die, address, variables);
+  }
+}
+
 }  // namespace
 
 std::string Demangled(const char* symbol) {
@@ -129,6 +209,28 @@ std::optional<Dwarf_Die> DebugUnit::FunctionAt(Dwarf_Addr address) {
 const std::vector<DebugUnit::Static>& DebugUnit::Statics() {
   Index();
   return statics_;
+}
+
+std::vector<DebugUnit::Automatic> DebugUnit::AutomaticsAt(Dwarf_Addr address) {
+  Index();
+  std::vector<Dwarf_Die> functions;
+  for (Code& code : std::views::reverse(code_)) {
+    if (address < code.start || address >= code.end) continue;
+    functions.push_back(code.die);
+    if (dwarf_tag(&code.die) == DW_TAG_subprogram) break;
+  }
+  std::vector<Automatic> automatics;
+  for (std::size_t depth = functions.size(); depth-- > 0;) {
+    std::vector<Dwarf_Die> variables;
+    AddVariablesInScope(functions[depth], address, variables);
+    for (const Dwarf_Die& die : variables) {
+      Automatic variable = {die, depth, std::nullopt, 0,
+                            depth + 1 < functions.size()};
+      if (PlaceInFrame(functions.back(), address, variable))
+        automatics.push_back(variable);
+    }
+  }
+  return automatics;
 }
 
 std::string DebugUnit::ScopeOf(Dwarf_Die die) {

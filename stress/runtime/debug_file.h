@@ -5,6 +5,7 @@
 
 #include <elfutils/libdwfl.h>
 
+#include <array>
 #include <cstdint>
 #include <deque>
 #include <memory>
@@ -18,6 +19,16 @@
 #include "plumbline/stress/runtime/symbols.h"
 
 namespace plumbline::internal {
+
+// By DWARF's numbers. Calls preserve the frame pointer, and the base pointer of
+// a frame that is realigned.
+#if defined(__x86_64__)
+inline constexpr int kStackRegister = 7;
+inline constexpr std::array kFrameRegisters = {6, 3};
+#else
+inline constexpr int kStackRegister = 31;
+inline constexpr std::array kFrameRegisters = {29, 19};
+#endif
 
 // The debug information of one translation unit. libdw would search all of it
 // for each question, so the first makes an index. Addresses are the file's own.
@@ -33,12 +44,24 @@ class DebugUnit {
     std::size_t size = 0;    // Of a piece.
   };
 
+  // A variable that has one place in its frame for all its life.
+  struct Automatic {
+    Dwarf_Die die;
+    std::size_t depth;        // Of its function, in FramesAt.
+    std::optional<int> base;  // A register, or else the frame's CFA.
+    std::int64_t offset;
+    bool is_inlined;
+    bool is_up_to_date = true;  // Or else its value may be elsewhere.
+  };
+
   explicit DebugUnit(Dwarf_Die die) : die_(die) {}
 
   std::vector<SourceFrame> FramesAt(Dwarf_Addr address);
   // The innermost, which may be inlined.
   std::optional<Dwarf_Die> FunctionAt(Dwarf_Addr address);
   const std::vector<Static>& Statics();
+  // Those in scope there, be they declared further on. Outermost first.
+  std::vector<Automatic> AutomaticsAt(Dwarf_Addr address);
 
   // Of a class or function of this unit: "std::__detail::".
   std::string ScopeOf(Dwarf_Die die);

@@ -114,6 +114,14 @@ class DebugTypes::Reader {
             entry.offset};
   }
 
+  DebugUnit* InstrumentedUnitAt(std::uintptr_t code) {
+    DebugUnit* unit = file.UnitAt(code);
+    return unit != nullptr &&
+                   std::ranges::count(file.InstrumentedUnits(), unit) > 0
+               ? unit
+               : nullptr;
+  }
+
   // The variable that starts at the symbol, and its unit.
   std::pair<const DebugUnit::Static*, DebugUnit*> Find(
       const DebugFile::Symbol& symbol) {
@@ -406,16 +414,51 @@ std::optional<DebugTypes::Variable> DebugTypes::ThreadLocalAt(
   return found;
 }
 
+const std::vector<DebugTypes::Slot>& DebugTypes::SlotsAt(
+    std::uintptr_t return_address) {
+  const auto [known, added] = slots_.try_emplace(return_address);
+  std::vector<Slot>& slots = known->second;
+  const std::uintptr_t call = return_address - 1;
+  Reader* reader = added ? ReaderFor(call) : nullptr;
+  DebugUnit* unit =
+      reader != nullptr ? reader->InstrumentedUnitAt(call) : nullptr;
+  if (unit == nullptr) return slots;
+  const std::vector<SourceFrame>& frames = symbols_.FramesAt(return_address);
+  for (auto& variable : unit->AutomaticsAt(call - reader->file.bias)) {
+    const SourceFrame& frame = frames[variable.depth];
+    const std::string_view name = NameOfEntry(variable.die);
+    const bool is_parameter =
+        dwarf_tag(&variable.die) == DW_TAG_formal_parameter;
+    int declared = 0;
+    if (!is_parameter && (dwarf_decl_line(&variable.die, &declared) != 0 ||
+                          frame.line < declared))
+      continue;
+    const bool is_the_users =
+        !name.starts_with("__") && !IsLibraryFile(frame.file);
+    if (!is_the_users && !variable.is_inlined) continue;
+    const Layout* type = reader->TypeOf(variable.die);
+    if (type == nullptr || type->size == 0) continue;
+    const bool is_class = type->kind == Layout::Kind::kClass;
+    if (is_class && type->fields.empty() && !type->has_more) continue;
+    // It may be said to live in the variable that it is a copy of.
+    if (is_parameter && variable.is_inlined && !is_class) continue;
+    slots.push_back(
+        {std::string(is_the_users ? name : ""), type, variable.die.addr,
+         variable.base, variable.offset,
+         variable.is_up_to_date && (is_parameter || frame.line > declared)});
+  }
+  return slots;
+}
+
 DebugTypes::Made DebugTypes::MadeAt(std::uintptr_t return_address,
                                     std::size_t size) {
   const auto [known, added] = made_.try_emplace({return_address, size});
   Made& made = known->second;
   const std::uintptr_t call = return_address - 1;
   Reader* reader = added ? ReaderFor(call) : nullptr;
-  DebugUnit* unit = reader != nullptr ? reader->file.UnitAt(call) : nullptr;
-  if (unit == nullptr ||
-      std::ranges::count(reader->file.InstrumentedUnits(), unit) == 0)
-    return made;
+  DebugUnit* unit =
+      reader != nullptr ? reader->InstrumentedUnitAt(call) : nullptr;
+  if (unit == nullptr) return made;
   std::optional<Dwarf_Die> code = unit->FunctionAt(call - reader->file.bias);
   if (!code.has_value()) return made;
   Dwarf_Die function = EntryIn(*code, DW_AT_abstract_origin).value_or(*code);

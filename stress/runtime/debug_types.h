@@ -31,6 +31,16 @@ class DebugTypes {
     std::size_t offset = 0;        // Of `start`, in the type.
   };
 
+  // A variable in a frame, during one call that the frame makes.
+  struct Slot {
+    std::string name;         // Empty for a library's.
+    const Layout* type;       // It has a size.
+    const void* declaration;  // The same during other calls.
+    std::optional<int> base;  // A register, or else the frame's CFA.
+    std::int64_t offset;
+    bool initialised;  // As far as lines tell.
+  };
+
   // What a call of the allocator is for.
   struct Made {
     const Layout* type = nullptr;  // Null if it is not known.
@@ -47,6 +57,11 @@ class DebugTypes {
   // such an offset too.
   std::optional<Variable> ThreadLocalAt(std::size_t offset);
 
+  // Without those that are yet to be declared, whose bytes may be another's.
+  // Lines tell that, but not in a macro's argument, to which GCC gives just
+  // one.
+  const std::vector<Slot>& SlotsAt(std::uintptr_t return_address);
+
   // It knows an allocator's `allocate`, make_unique, and a line that declares a
   // pointer to a class of this size.
   Made MadeAt(std::uintptr_t return_address, std::size_t size);
@@ -60,6 +75,7 @@ class DebugTypes {
   Symbols& symbols_;
   std::map<const DebugFile*, std::unique_ptr<Reader>> readers_;
   std::map<std::pair<std::uintptr_t, std::size_t>, Made> made_;
+  std::map<std::uintptr_t, std::vector<Slot>> slots_;
 };
 
 }  // namespace plumbline::internal

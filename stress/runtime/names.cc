@@ -70,8 +70,16 @@ bool IsOnAStack(const Heap& heap, std::uintptr_t address) {
 
 }  // namespace
 
+void Names::NoteStack(const Thread& thread) {
+  const OffTheClock pause(world_.pulse);
+  atlas_.NoteStack(thread);
+}
+
 void Names::Survey() {
   const StepRecord& step = world_.execution->step();
+  atlas_.NoteHasRun(step.thread);
+  if (step.accessed())
+    atlas_.NoteAccess(AddressOf(step.access.address), TimeOfAccess());
   if (step.accessed() && step.access.size == sizeof(void*) &&
       (step.wrote || step.access.kind == AccessKind::kWrite))
     atlas_.NoteStore(AddressOf(step.access.address), step.after,
@@ -79,7 +87,7 @@ void Names::Survey() {
   credit_ += 1 << 8;
   if (settled_ || credit_ < 0) return;
   const OffTheClock pause(world_.pulse);
-  credit_ -= static_cast<std::int64_t>(atlas_.Survey());
+  credit_ -= static_cast<std::int64_t>(atlas_.Survey(/*with_locals=*/true));
 }
 
 Names::Time Names::TimeOfAccess() const {
@@ -133,7 +141,7 @@ std::size_t Names::LifeOf(const Access& access) {
 
 std::string Names::Words(Mention mention) {
   const OffTheClock pause(world_.pulse);
-  if (!std::exchange(settled_, true)) atlas_.Survey();
+  if (!std::exchange(settled_, true)) atlas_.Survey(/*with_locals=*/false);
   while (words_.size() <= mention) words_.push_back(mentions_[words_.size()]());
   return words_[mention];
 }
@@ -144,6 +152,10 @@ std::string Names::NameOfCell(const Access& access) {
 
 std::string Names::PlaceClause(std::uintptr_t address, bool whole) {
   const OffTheClock pause(world_.pulse);
+  if (const int actor = world_.execution->actor(); actor >= 0) {
+    atlas_.NoteStack(world_.thread(actor));
+    if (!settled_) atlas_.Survey(/*with_locals=*/true);
+  }
   const Spot spot = atlas_.SpotAt(address, UINT64_MAX);
   // The access that began this step comes first in the table.
   const StepRecord& step = world_.execution->step();
@@ -327,7 +339,9 @@ std::string Names::NameOfArray(const Atlas::Object& array) {
         SubobjectsAt(*holder->type, pointer.address - holder->start)
             .back()
             .path;
-    if (atlas_.IsSteady(pointer)) {
+    // A local often makes an array only to hand it on.
+    if (atlas_.IsSteady(pointer) &&
+        (pointer.local == nullptr || array.owners.size() == 1)) {
       // It has no name yet if the array in turn leads to it.
       const std::string name = NameOf(*holder);
       if (!name.empty()) return name + path;

@@ -4,9 +4,11 @@
 //   node#2.next          in the second Node that the report mentions
 //   ring.slots_[2].seq   in an array that one pointer has always led to
 //   hits, record@1       a global or static; thread 1's thread_local
+//   pool.mutex_          in a variable on a stack
 //   hits~2               another variable of that name
 //   block#3+16           in a block whose type is not known
-//   local#1, address#1   on a stack; in memory from before the test
+//   local#1              on a stack, in no variable that is known
+//   address#1            in memory from before the test
 
 #ifndef PLUMBLINE_STRESS_RUNTIME_NAMES_H_
 #define PLUMBLINE_STRESS_RUNTIME_NAMES_H_
@@ -32,6 +34,9 @@ class Names final : public Namer {
   void NoteBlock(const Thread& thread, std::uintptr_t start, std::size_t size) {
     atlas_.NoteBlock(thread, start, size);
   }
+
+  // On its own stack, before it waits for its turn.
+  void NoteStack(const Thread& thread);
 
   void Survey() override;
   Mention MentionCell(const Access& access) override;

@@ -9,6 +9,8 @@
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <stdexcept>
+#include <thread>
 #include <vector>
 
 #include "plumbline/stress/runtime/testing/fixture.h"
@@ -36,6 +38,23 @@ class NamesTest : public UnmodifiedTest {
     Subject<Object> subject("counter");
     subject.Op("inc", [call](Object& object) { call(object); });
     return Run(subject, 2);
+  }
+
+  // The same of a body, which is made to fail at its end.
+  std::string ReportOfBody(void (*body)()) {
+    struct Runner {
+      TestReport Run(const TestOptions& options) const {
+        return RunSchedules(
+            [this] {
+              std::thread([] {}).join();  // Until then it takes no steps.
+              body();
+              throw std::runtime_error("the end");
+            },
+            options);
+      }
+      void (*body)();
+    };
+    return Run(Runner{body}, 1);
   }
 
   template <typename S>
@@ -222,22 +241,21 @@ TEST_F(NamesTest, WhatIsNotKnownIsNotGuessed) {
     std::atomic<long> large;
   };
   static const auto kBefore = std::make_unique<Counted>();
-  EXPECT_THAT(
-      Report<Bag>([](Bag& bag) {
-        static_cast<Item*>(bag.first)->hidden = 1;
-        static_cast<std::atomic<int>*>(bag.unknown)[4] = 2;
-        bag.as_item->hidden = 3;
-        std::atomic<int> local;
-        bag.pointer = &local;
-        bag.pointer = kBefore.get();
-        kBefore->count = 4;
-        bag.large = 4'500'000;  // It is also an address in the program.
-      }),
-      AllOf(
-          Shows("write link#1+8 := 1", "write block#1+16 := 2",
-                "write block#2+8 := 3", "write bag.pointer := &local#1",
-                "write bag.pointer := address#1", "write bag.large := 4500000"),
-          ContainsRegex(R"(write atomic\[[0-9]\] := 4)")));
+  EXPECT_THAT(Report<Bag>([](Bag& bag) {
+                static_cast<Item*>(bag.first)->hidden = 1;
+                static_cast<std::atomic<int>*>(bag.unknown)[4] = 2;
+                bag.as_item->hidden = 3;
+                std::atomic<int> local;
+                bag.pointer = &local;
+                bag.pointer = kBefore.get();
+                kBefore->count = 4;
+                bag.large = 4'500'000;  // It is also an address in the program.
+              }),
+              AllOf(Shows("write link#1+8 := 1", "write block#1+16 := 2",
+                          "write block#2+8 := 3", "write bag.pointer := &local",
+                          "write bag.pointer := address#1",
+                          "write bag.large := 4500000"),
+                    ContainsRegex(R"(write atomic\[[0-9]\] := 4)")));
 }
 
 std::atomic<int> hits;
@@ -342,6 +360,192 @@ TEST_F(NamesTest, AnArrayIsNotNamedAfterAVectorThatHasGivenItAway) {
                 swapper.retired[0] = 5;
               }),
               Shows("write swapper.retired[0] := 5"));
+}
+
+TEST_F(NamesTest, LocalsHaveTheirNamesInEveryThread) {
+  struct Pool {
+    std::mutex mutex;
+    Slot slots[2];
+  };
+  EXPECT_THAT(
+      ReportOfBody([] {
+        std::atomic<int> count = 0;
+        Pool pool;
+        std::thread other([&] {
+          const std::lock_guard lock(pool.mutex);
+          std::atomic<Phase> own = Phase::kIdle;
+          own = Phase::kBusy;
+          pool.slots[1].seq = --count;
+        });
+        other.join();
+        count = 5;
+      }),
+      Shows("lock pool.mutex", "write own := kBusy", "update count: 0 to -1",
+            "write pool.slots[1].seq := -1", "write count := 5"));
+}
+
+TEST_F(NamesTest, ALocalMayBeAlignedBeyondTheStack) {
+  struct Padded {
+    alignas(128) std::atomic<int> head = 0;
+    alignas(128) std::atomic<int> tail = 0;
+  };
+  EXPECT_THAT(ReportOfBody([] {
+                Padded ring;
+                std::atomic<bool> done = false;
+                ring.tail = 1;
+                done = true;
+              }),
+              Shows("write ring.tail := 1", "write done := true"));
+}
+
+[[gnu::noinline]] void* Untyped(std::size_t size) {
+  void* const block = std::calloc(1, size);
+  escaped = block;
+  return block;
+}
+
+TEST_F(NamesTest, LocalsLeadToTheTypesOfBlocks) {
+  const std::string text = ReportOfBody([] {
+    std::vector<Slot> slots(3);
+    escaped = &slots;
+    const std::unique_ptr<Counted, void (*)(void*)> owned(
+        static_cast<Counted*>(Untyped(sizeof(Counted))), std::free);
+    escaped = &owned;
+    slots[2].seq = 1;
+    owned->count = 2;
+  });
+  EXPECT_THAT(text,
+              Shows("write slots[2].seq := 1", "write counted#1.count := 2"));
+}
+
+// GCC gives all of the argument one line.
+TEST_F(NamesTest, ALocalInAMacroLeadsToTypesOnceAStepHasAccessedIt) {
+  EXPECT_THAT(
+      ReportOfBody([] {
+        Queue queue;
+        queue.tail = static_cast<Node*>(Untyped(sizeof(Node)));
+        queue.tail.load()->next = &queue.stub;
+        std::free(queue.tail);
+      }),
+      Shows("write queue.tail := node#1", "write node#1.next := &queue.stub"));
+}
+
+[[gnu::noinline]] void Set(Counted&& counted, int value) {
+  counted.count = value;
+}
+
+[[gnu::always_inline]] inline void SetInlined(int value) {
+  Counted inlined;
+  inlined.count = value;
+}
+
+[[gnu::noinline]] void SetFirst(int value) {
+  Counted first;
+  first.count = value;
+}
+
+[[gnu::noinline]] void SetSecond(int value) {
+  Counted second;
+  second.count = -value;  // Or the compiler would fold the two.
+}
+
+TEST_F(NamesTest, ASlotThatIsUsedAgainHasTheNameOfItsTime) {
+  const std::string text = ReportOfBody([] {
+    {
+      Counted early;
+      early.count = 1;
+    }
+    Set(Counted(), 2);
+    SetInlined(3);
+    Counted late;
+    late.count = 4;
+    SetFirst(5);
+    SetSecond(6);
+    SetFirst(7);
+  });
+  EXPECT_THAT(text, Shows("write early.count := 1", "write local#1 := 2",
+                          "write inlined.count := 3", "write late.count := 4",
+                          "write first.count := 5", "write second.count := -6",
+                          "write first.count := 7"));
+}
+
+TEST_F(NamesTest, ALocalInAMacroDoesNotLendItsNameToWhatCameBefore) {
+  EXPECT_THAT(ReportOfBody([] {
+                SetInlined(1);
+                Set(Counted(), 2);
+                Counted late;
+                late.count = 3;
+              }),
+              AllOf(Shows("write late.count := 3"),
+                    Not(ContainsRegex("late.count := [12]"))));
+}
+
+[[gnu::noinline]] void SetBySeventh(int a, int b, int c, int d, int e, int f,
+                                    std::atomic<int>* cell, int g) {
+  *cell = a + b + c + d + e + f + g;
+}
+
+TEST_F(NamesTest, ArgumentsOnTheStackDoNotShiftNames) {
+  EXPECT_THAT(ReportOfBody([] {
+                static auto* volatile set = &SetBySeventh;
+                std::atomic<int> cells[16] = {};
+                set(1, 0, 0, 0, 0, 0, &cells[8], 0);
+              }),
+              ContainsRegex(R"(write (cells\[8\]|local#1) := 1)"));
+}
+
+TEST_F(NamesTest, ALocalWhoseScopeHasEndedHasNoName) {
+  EXPECT_THAT(ReportOfBody([] {
+                std::atomic<const void*> last;
+                {
+                  Counted brief;
+                  escaped = &brief;
+                  brief.count = 1;
+                }
+                last = escaped;
+              }),
+              Shows("write brief.count := 1", "write last := &local#1"));
+}
+
+TEST_F(NamesTest, EachThreadHasItsOwnLocals) {
+  EXPECT_THAT(ReportOfBody([] {
+                std::thread(SetFirst, 1).join();
+                SetFirst(2);
+              }),
+              Shows("write first.count := 1", "write first~2.count := 2"));
+}
+
+TEST_F(NamesTest, AnArrayIsNotNamedAfterALocalThatHasHandedItOn) {
+  struct Grower {
+    std::vector<Counted> cells;
+  };
+  EXPECT_THAT(Report<Grower>([](Grower& grower) {
+                {
+                  std::vector<Counted> bigger(2);
+                  escaped = &bigger;
+                  bigger[0].count = 1;
+                  bigger[0].count = 2;
+                  grower.cells = std::move(bigger);
+                }
+                grower.cells[1].count = 3;
+              }),
+              Shows("write grower.cells[1].count := 3"));
+}
+
+TEST_F(NamesTest, FaultsNameALocal) {
+  EXPECT_THAT(ReportOfBody([] {
+                Slot slot;
+                std::thread other([&slot] { ++slot.item; });
+                ++slot.item;
+                other.join();
+              }),
+              HasSubstr("; the place is slot.item"));
+  EXPECT_THAT(ReportOfBody([] {
+                std::mutex gate;
+                const std::lock_guard lock(gate);
+                std::thread([&gate] { gate.lock(); }).join();
+              }),
+              HasSubstr("waits for ever on mutex gate ("));
 }
 
 }  // namespace

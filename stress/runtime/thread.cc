@@ -57,6 +57,8 @@ bool Thread::AwaitTurn(const Intent& intent) {
   if (in_version_1() && IsTheHarnesses(access) && !execution().expects(access))
       [[unlikely]]
     return false;
+  if (world.names != nullptr) [[unlikely]]
+    world.names->NoteStack(*this);
   execution().BeforeAccess(access);
   if (intent.cell != Cell::kHeap) ++steps;
   if ((ignores_order | may_race) != 0 && is_weak) [[unlikely]]
