@@ -15,6 +15,7 @@
 #include <functional>
 #include <iostream>
 #include <memory>
+#include <optional>
 #include <ostream>
 #include <string>
 #include <utility>
@@ -32,13 +33,16 @@
   ASSERT_PRED_FORMAT1(::plumbline::internal::Passes, \
                       ::plumbline::internal::RunInTest(__VA_ARGS__))
 
-// Takes what RunSchedules does.
-#define EXPECT_SCHEDULES_PASS(...)                   \
-  EXPECT_PRED_FORMAT1(::plumbline::internal::Passes, \
-                      ::plumbline::internal::RunBodyInTest(__VA_ARGS__))
-#define ASSERT_SCHEDULES_PASS(...)                   \
-  ASSERT_PRED_FORMAT1(::plumbline::internal::Passes, \
-                      ::plumbline::internal::RunBodyInTest(__VA_ARGS__))
+// These take what RunSchedules does. They have no parameters of their own,
+// since compilers give all the code in a macro's argument one line.
+#define EXPECT_SCHEDULES_PASS \
+  ::plumbline::internal::BodyCheck(__FILE__, __LINE__, nullptr)
+#define ASSERT_SCHEDULES_PASS                                             \
+  for (::std::optional<bool> plumbline_passed; plumbline_passed != true;) \
+    if (plumbline_passed.has_value())                                     \
+      return;                                                             \
+    else                                                                  \
+      ::plumbline::internal::BodyCheck(__FILE__, __LINE__, &plumbline_passed)
 
 namespace plumbline {
 namespace internal {
@@ -61,13 +65,43 @@ inline const bool kWatchesAssertions =
       return std::make_shared<AssertionWatcher>();
     });
 
-inline TestReport RunBodyInTest(std::function<void()> body,
-                                const TestOptions& options = {}) {
-  const ::testing::TestInfo* test =
-      ::testing::UnitTest::GetInstance()->current_test_info();
-  return RunBody(test != nullptr ? test->name() : "body", std::move(body),
-                 options);
-}
+// Reports at the end of its statement, with whatever was streamed into it.
+class BodyCheck {
+ public:
+  // With `passed`, which it sets, a failure is fatal.
+  BodyCheck(const char* file, int line, std::optional<bool>* passed)
+      : file_(file), line_(line), passed_(passed) {}
+  BodyCheck(const BodyCheck&) = delete;
+  BodyCheck& operator=(const BodyCheck&) = delete;
+
+  // It throws under --gtest_throw_on_failure.
+  ~BodyCheck() noexcept(false) {
+    if (!failed_) return;
+    if (passed_ != nullptr) {
+      GTEST_FAIL_AT(file_, line_) << message_;
+    } else {
+      ADD_FAILURE_AT(file_, line_) << message_;
+    }
+  }
+
+  ::testing::Message& operator()(std::function<void()> body,
+                                 const TestOptions& options = {}) {
+    const ::testing::TestInfo* test =
+        ::testing::UnitTest::GetInstance()->current_test_info();
+    const TestReport report = RunBody(test != nullptr ? test->name() : "body",
+                                      std::move(body), options);
+    failed_ = !report.passed();
+    if (passed_ != nullptr) *passed_ = !failed_;
+    return message_ << report.text;
+  }
+
+ private:
+  const char* file_;
+  int line_;
+  std::optional<bool>* passed_;
+  bool failed_ = false;
+  ::testing::Message message_;
+};
 
 template <typename Object, typename Reference>
 TestReport RunInTest(const Subject<Object, Reference>& subject,

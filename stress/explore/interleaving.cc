@@ -97,7 +97,10 @@ void Interleaving::NoteStep(const Execution& execution,
   };
   if (namer_ != nullptr) namer_->Survey();
   if (step.called) add(CallText(history, history[*step.called]));
-  if (step.accessed()) {
+  // GoogleTest takes locks of its own to report a failure.
+  const bool is_noise = namer_ != nullptr && step.access.verb != nullptr &&
+                        step.accessed() && namer_->IsGoogleTests(step.access);
+  if (step.accessed() && !is_noise) {
     Row& row = add("");
     DescribeAccess(step, row);
     TraceStores(step, row);

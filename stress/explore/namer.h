@@ -43,6 +43,7 @@ class Namer {
   virtual std::string NameOfCell(const Access& access) = 0;
 
   virtual SourceLine LineOf(const Access& access) = 0;
+  virtual bool IsGoogleTests(const Access& access) = 0;
   virtual bool LacksDebugInformation() = 0;
 };
 

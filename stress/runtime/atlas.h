@@ -87,6 +87,7 @@ class Atlas {
   void NoteStack(const Thread& thread);
   // Its locals end, unless its stack has been noted since its latest access.
   void NoteHasRun(int thread);
+  void ForgetStack(int thread) { Replace(stacks_[thread], {}); }
   void NoteAccess(std::uintptr_t address, Time time);
   // A pointer that is stored anew does not dangle, though its value be the
   // same.

@@ -71,11 +71,17 @@ bool IsOnAStack(const Heap& heap, std::uintptr_t address) {
 }  // namespace
 
 void Names::NoteStack(const Thread& thread) {
+  // Unwinding is slow, and confirming a hang takes many steps that no report
+  // shows.
+  constexpr int kMostUnsurveyed = 1000;
+  if (unsurveyed_ == kMostUnsurveyed) return atlas_.ForgetStack(thread.index);
+  ++unsurveyed_;
   const OffTheClock pause(world_.pulse);
   atlas_.NoteStack(thread);
 }
 
 void Names::Survey() {
+  unsurveyed_ = 0;
   const StepRecord& step = world_.execution->step();
   atlas_.NoteHasRun(step.thread);
   if (step.accessed())
@@ -174,6 +180,10 @@ Namer::SourceLine Names::LineOf(const Access& access) {
   if (frame == nullptr) return {};
   lacks_lines_ = false;
   return {std::filesystem::path(frame->folder) / frame->file, frame->line};
+}
+
+bool Names::IsGoogleTests(const Access& access) {
+  return world_.symbols.IsInGoogleTest(world_.sites.StackOf(access.site));
 }
 
 bool Names::LacksDebugInformation() {

@@ -45,6 +45,7 @@ class Names final : public Namer {
   std::string Words(Mention mention) override;
   std::string NameOfCell(const Access& access) override;
   SourceLine LineOf(const Access& access) override;
+  bool IsGoogleTests(const Access& access) override;
   bool LacksDebugInformation() override;
 
   // For the end of a fault's reason. It names the byte as things are now, or
@@ -80,6 +81,7 @@ class Names final : public Namer {
   // The pointers that surveys may still read. It keeps a long replay of a large
   // object quick.
   std::int64_t credit_ = 1 << 21;
+  int unsurveyed_ = 0;  // Stacks noted since the latest survey.
   bool settled_ = false;
   bool lacks_lines_ = true;
 

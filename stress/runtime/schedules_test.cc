@@ -97,6 +97,42 @@ TEST_F(SchedulesTest, TheMacroFailsItsCase) {
       EXPECT_SCHEDULES_PASS([] { EXPECT_EQ(LostUpdate(), 2); },
                             {.seed = 1, .out = out_.path()}),
       "TheMacroFailsItsCase: violation");
+
+  static std::string out;
+  static int reached = 0;
+  out = out_.path();
+  EXPECT_FATAL_FAILURE(
+      {
+        ASSERT_SCHEDULES_PASS([] {}, {.schedules = 1});
+        ++reached;
+        ASSERT_SCHEDULES_PASS([] { FAIL(); }, {.out = out}) << "remark";
+        ++reached;
+      },
+      "remark");
+  EXPECT_EQ(reached, 1);
+}
+
+TEST_F(SchedulesTest, StepsHaveTheBodysLinesAndNoneIsGoogleTests) {
+  testing::TestPartResultArray failures;
+  const int line = __LINE__;
+  {
+    const testing::ScopedFakeTestPartResultReporter catcher(&failures);
+    EXPECT_SCHEDULES_PASS(
+        [] {
+          std::atomic<int> count = 0;
+          std::jthread([&count] { ++count; });
+          EXPECT_EQ(count, 2);
+        },
+        {.out = out_.path()});
+  }
+  ASSERT_EQ(failures.size(), 1);
+  const auto row = [line](const char* step, int offset) {
+    return ContainsRegex(
+        Concat(step, "[ |]*schedules_test.cc:", line + offset));
+  };
+  EXPECT_THAT(failures.GetTestPartResult(0).message(),
+              AllOf(row("update count: 0 to 1", 6), row("read count = 1", 7),
+                    Not(HasSubstr("lock "))));
 }
 
 TEST_F(SchedulesTest, StartingAndJoiningOrderPlainMemory) {

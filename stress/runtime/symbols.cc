@@ -27,6 +27,12 @@ bool IsOneOfOurSources(std::string_view path) {
                  {"_test.", "_benchmark.", "testing/"});
 }
 
+bool IsGoogleTestFile(std::string_view path) {
+  return HasAny(path,
+                {"/gtest/gtest", "/gtest/internal/", "/gmock/gmock",
+                 "/gmock/internal/", "/googletest/src/", "/googlemock/src/"});
+}
+
 // A class with std::atomic's interface, which takes the order from its caller.
 bool WrapsAnAtomic(const SourceFrame& frame) {
   const std::string_view name = frame.function;
@@ -77,7 +83,7 @@ const std::vector<SourceFrame>& Symbols::FramesAt(
 }
 
 bool IsLibraryFile(std::string_view path) {
-  return IsOneOfOurSources(path) ||
+  return IsOneOfOurSources(path) || IsGoogleTestFile(path) ||
          HasAny(
              path,
              {"/c++/", "/lib/gcc/", "/lib/clang/", "-linux-gnu/bits/",
@@ -96,6 +102,18 @@ const SourceFrame* Symbols::UsersFrame(std::span<const std::uintptr_t> stack) {
     }
   }
   return nullptr;
+}
+
+bool Symbols::IsInGoogleTest(std::span<const std::uintptr_t> stack) {
+  for (const std::uintptr_t address : stack) {
+    if (IsInAnEntry(address)) continue;
+    for (const SourceFrame& frame : FramesAt(address)) {
+      if (frame.line == 0) return frame.signature.starts_with("testing::");
+      if (IsGoogleTestFile(frame.file)) return true;
+      if (!IsLibraryFile(frame.file)) return false;
+    }
+  }
+  return false;
 }
 
 std::string Symbols::UsersLine(std::span<const std::uintptr_t> stack) {

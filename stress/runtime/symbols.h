@@ -44,6 +44,8 @@ class Symbols {
   const SourceFrame* UsersFrame(std::span<const std::uintptr_t> stack);
   // That as "stack.h:12", or nothing.
   std::string UsersLine(std::span<const std::uintptr_t> stack);
+  // Whether GoogleTest made the innermost call, but for the standard library.
+  bool IsInGoogleTest(std::span<const std::uintptr_t> stack);
 
   // Of a global, if the address is in one.
   std::string VariableAt(std::uintptr_t address);
