@@ -2,8 +2,10 @@
 
 #include <gtest/gtest.h>
 
+#include <atomic>
 #include <map>
 #include <queue>
+#include <set>
 
 #include "plumbline/checkers/check.h"
 #include "plumbline/checkers/testing/brute_force.h"
@@ -57,6 +59,37 @@ TEST(ModelOfTest, AStepAloneAgreesWithBruteForce) {
 
 TEST(ModelOfTest, EveryOptionalPartAgreesWithBruteForce) {
   ExpectOwnModelToAgree(ModelOf(KeyedCell{}), 2);
+}
+
+// It has == and no hash.
+struct UnhashedSet {
+  Value Step(const Invocation& call) {
+    if (call.name == "size") return static_cast<int>(items.size());
+    items.insert(call.Arg<int>(0));
+    return {};
+  }
+  bool operator==(const UnhashedSet& other) const {
+    ++comparisons;
+    return items == other.items;
+  }
+
+  static inline std::atomic<std::int64_t> comparisons = 0;
+  std::set<int> items;
+};
+
+// The adds leave 2^14 states, by 14! orders.
+TEST(ModelOfTest, StatesWithNoHashAreMergedWithoutComparingAllPairs) {
+  constexpr int kAdds = 14;
+  for (const int size : {kAdds, kAdds - 1}) {
+    History history("set");
+    for (int i = 0; i < kAdds; ++i)
+      history.Add(i, "add", std::vector<Value>{i}, i).Complete(100 + i, {});
+    history.Add(0, "size", {}, 200).Complete(201, size);
+    UnhashedSet::comparisons = 0;
+    EXPECT_EQ(Must(Check(history, {.model = ModelOf(UnhashedSet{})})).verdict,
+              size == kAdds ? Verdict::kLinearizable : Verdict::kViolation);
+    EXPECT_LT(UnhashedSet::comparisons, 100'000'000);  // All pairs: 10^9.
+  }
 }
 
 // Its writes may be lost, without a word.

@@ -1,5 +1,9 @@
 // Numbers the states that a search meets, so that it can store and compare
 // them as integers. Equal numbers mean equal states, whatever their hashes.
+//
+// A user's struct often has == and no hash. Where many states share a hash, a
+// new one is compared only with those that the same calls led to in another
+// order, which are the ones that a search gains by merging.
 
 #ifndef PLUMBLINE_CHECKERS_SEARCH_STATE_TABLE_H_
 #define PLUMBLINE_CHECKERS_SEARCH_STATE_TABLE_H_
@@ -26,26 +30,28 @@ class StateTable {
   // The state after `call`, or nothing if it is illegal in `from`.
   std::optional<StateId> Step(StateId from, const Call& call);
 
-  const State& operator[](StateId id) const { return *states_[id]; }
+  const State& operator[](StateId id) const { return *known_[id].state; }
 
  private:
-  struct Hash {
-    std::size_t operator()(const State* state) const {
-      return absl::HashOf(state->Hash());
-    }
+  struct Known {
+    std::unique_ptr<State> state;
+    std::size_t route;  // A sum over the calls that first led to it.
+    StateId older;      // In its chain.
   };
-  struct Equal {
-    bool operator()(const State* a, const State* b) const {
-      return a->Equals(*b);
-    }
+  struct Chain {
+    StateId newest = 0;
+    std::uint32_t length = 0;
   };
 
-  StateId Intern(const State& state);
+  std::optional<StateId> Find(const State& state, Chain chain) const;
+  // With no chain, to that of its hash.
+  StateId Add(const State& state, std::size_t route, Chain* chain);
 
   MemoryAccount memory_;
   std::unique_ptr<State> scratch_;
-  std::vector<std::unique_ptr<State>> states_;
-  absl::flat_hash_map<const State*, StateId, Hash, Equal> ids_;
+  std::vector<Known> known_;
+  absl::flat_hash_map<std::size_t, Chain> by_hash_;
+  absl::flat_hash_map<std::size_t, Chain> by_hash_and_route_;
 };
 
 }  // namespace plumbline::internal
