@@ -42,7 +42,8 @@ function(library_test name header)
 endfunction()
 
 library_test(boost boost/lockfree/queue.hpp EXPLORED)
-library_test(boost_waiting boost/thread/concurrent_queues/sync_queue.hpp EXPLORED)
+library_test(boost_waiting boost/thread/concurrent_queues/sync_queue.hpp EXPLORED
+  LIBRARIES boost_thread)
 library_test(libcds cds/init.h EXPLORED LIBRARIES cds)
 library_test(libcuckoo libcuckoo/cuckoohash_map.hh)
 library_test(moodycamel concurrentqueue/concurrentqueue.h EXPLORED)
