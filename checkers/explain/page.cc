@@ -53,7 +53,7 @@ class PageData {
     const Consistency consistency = content_.options.consistency;
     Value::Object data = {
         {"title", Printable(content_.title)},
-        {"verdict", whole_.size() == 0 && !UnjudgedFailure().empty()
+        {"verdict", whole_.empty() && !UnjudgedFailure().empty()
                         ? "failed"
                         : VerdictNameUnder(consistency, result.verdict)},
         {"summary", Summary()},
@@ -116,7 +116,7 @@ class PageData {
 
   // Such a run only had to pass its assertions, and has a model in name alone.
   bool IsARunWithoutCalls() const {
-    return whole_.size() == 0 &&
+    return whole_.empty() &&
            (!steps_.empty() || !content_.result.calls_at_fault ||
             !UnjudgedFailure().empty());
   }

@@ -113,6 +113,11 @@ Progress TakeTurn(Execution& execution, int thread, std::uint64_t steps,
   return Progress::kNone;
 }
 
+bool SkipsItsTurn(const Execution::ThreadView& thread, bool at_random,
+                  Random& random) {
+  return !thread.can_step() || (at_random && random.Chance(0.5));
+}
+
 }  // namespace
 
 std::string_view HangName(Ending::Kind kind) {
@@ -178,8 +183,9 @@ Ending RunFairlyToReturn(Execution& execution, Random& random,
     }
     ++stale_turns;
     for (int thread = 0; thread < execution.threads(); ++thread) {
-      if (!execution.thread(thread).can_step()) continue;
-      if (coins_fall && stale_turns < 2 && random.Chance(0.5)) continue;
+      if (SkipsItsTurn(execution.thread(thread), coins_fall && stale_turns < 2,
+                       random))
+        continue;
       const Progress progress =
           TakeTurn(execution, thread,
                    DrawTurnLength(execution, stale_turns, random), novelty);

@@ -86,7 +86,13 @@ absl::StatusOr<std::optional<Failure>> Judge::Assess(Execution& execution,
     if (memorable && passed_.size() < kMostRemembered) passed_.emplace(key);
     return std::nullopt;
   }
+  return FailureOf(execution, ending, waits);
+}
 
+Failure Judge::FailureOf(const Execution& execution, Ending ending,
+                         bool waits) const {
+  const History& history = execution.history();
+  const bool passed = last_result_.verdict == Verdict::kLinearizable;
   Failure failure{last_result_, Ending::Kind::kFinished, history,
                   execution.schedule()};
   if (ending.hangs()) failure.schedule.Truncate(ending.telling_moves);

@@ -46,6 +46,8 @@ class Judge {
  private:
   // It lasts until the next.
   absl::string_view KeyOf(const History& history, bool still_waits);
+  Failure FailureOf(const Execution& execution, Ending ending,
+                    bool waits) const;
   absl::Status CheckHistory(const Execution& execution);
 
   CheckResult last_result_;

@@ -111,6 +111,19 @@ bool FillsItsBlock(const Atlas::Object& object) {
   return object.size == object.block->size;
 }
 
+bool DerivesFrom(const Atlas::Object& outer, const Atlas::Object& base) {
+  return !outer.is_array &&
+         std::ranges::any_of(
+             SubobjectsAt(*outer.type, base.start - outer.start),
+             [&base](const Subobject& part) {
+               return part.path.empty() && IsSameType(*part.type, *base.type);
+             });
+}
+
+bool MayDisplace(const Atlas::Object& shape, const Atlas::Object& other) {
+  return FillsItsBlock(shape) || (other.presumed && other.size == shape.size);
+}
+
 }  // namespace
 
 Atlas::Time Atlas::Now() const {
@@ -486,20 +499,10 @@ Atlas::Object* Atlas::Accept(const Claim& claim) {
     }
     if (other->is_root) {
       // Only a class that derives from its type tells more of it.
-      if (!encloses || shape.is_array ||
-          std::ranges::none_of(
-              SubobjectsAt(*shape.type, other->start - shape.start),
-              [other](const Subobject& part) {
-                return part.path.empty() &&
-                       IsSameType(*part.type, *other->type);
-              }))
-        return nullptr;
+      if (!encloses || !DerivesFrom(shape, *other)) return nullptr;
       shape.is_root = true;
     } else if (!encloses) {
-      if (claim.doubtful) return nullptr;
-      if (!FillsItsBlock(shape) &&
-          (!other->presumed || other->size != shape.size))
-        return nullptr;
+      if (claim.doubtful || !MayDisplace(shape, *other)) return nullptr;
       block.disputed |= FillsItsBlock(*other) && !other->presumed;
     }
     overlapped.push_back(other);

@@ -106,7 +106,8 @@ int JoinThread(Thread& thread, pthread_t handle, void** result, bool waits) {
                 if (thread.checks_races)
                   thread.world.races.order().Follow(thread.index, other.index);
                 if (result == nullptr) return;
-                thread.Check(result, sizeof(*result), Touch::kWrite);
+                thread.Check(static_cast<void*>(result), sizeof(*result),
+                             Touch::kWrite);
                 *result = errand.result;
               });
   return joined ? 0 : EBUSY;
