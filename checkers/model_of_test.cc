@@ -92,6 +92,44 @@ TEST(ModelOfTest, StatesWithNoHashAreMergedWithoutComparingAllPairs) {
   }
 }
 
+struct UnhashedMap {
+  Value Step(const Invocation& call) {
+    int& value = values[call.Arg<int>(0)];
+    if (call.name == "get") return value;
+    value = call.Arg<int>(1);
+    return {};
+  }
+  bool operator==(const UnhashedMap&) const = default;
+
+  std::map<int, int> values;
+};
+
+// Puts that overlap often change nothing in one of their orders.
+TEST(ModelOfTest, StatesWithNoHashAreMergedWhateverCallsLedToThem) {
+  constexpr int kCalls = 1500;
+  Random random(1);
+  History history("kv");
+  UnhashedMap truth;
+  for (int i = 0; i < kCalls; ++i) {
+    const int key = static_cast<int>(random.Below(8));
+    int& value = truth.values[key];
+    if (random.Chance(0.5)) {
+      history.Add(i % 4, "get", std::vector<Value>{key}, 2 * i)
+          .Complete(2 * i + 7, value);
+    } else {
+      value = static_cast<int>(random.Below(4));
+      history.Add(i % 4, "put", std::vector<Value>{key, value}, 2 * i)
+          .Complete(2 * i + 7, {});
+    }
+  }
+  history.Add(0, "get", std::vector<Value>{0}, 3 * kCalls)
+      .Complete(3 * kCalls, 999);
+  EXPECT_EQ(Must(Check(history, {.model = ModelOf(UnhashedMap{}),
+                                 .max_memory_bytes = 64 << 20}))
+                .verdict,
+            Verdict::kViolation);
+}
+
 // Its writes may be lost, without a word.
 struct LossyCell {
   Outcomes<LossyCell> Step(const Invocation& call) const {

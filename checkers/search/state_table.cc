@@ -9,8 +9,7 @@
 namespace plumbline::internal {
 namespace {
 
-constexpr std::uint32_t kMostOfOneHash = 256;
-constexpr std::uint32_t kMostCompared = 1024;
+constexpr std::int64_t kFew = 256;
 
 std::size_t HashOfCall(const Call& call) {
   std::size_t hash = absl::HashOf(
@@ -23,7 +22,7 @@ std::size_t HashOfCall(const Call& call) {
 
 StateTable::StateTable(const State& initial, Budget& budget)
     : memory_(budget), scratch_(initial.Clone()) {
-  Add(initial, 0, nullptr);
+  Add(initial, 0);
 }
 
 std::optional<StateId> StateTable::Step(StateId from, const Call& call) {
@@ -34,36 +33,50 @@ std::optional<StateId> StateTable::Step(StateId from, const Call& call) {
 
   const std::size_t hash = state.Hash();
   const Chain alike = by_hash_[hash];
-  if (const std::optional<StateId> id = Find(state, alike)) return id;
+  if (const auto id = Find(state, alike, &Known::of_its_hash, kFew)) return id;
   const std::size_t route = known_[from].route + HashOfCall(call);
-  if (alike.length < kMostOfOneHash) return Add(state, route, nullptr);
-  Chain& rest = by_hash_and_route_[absl::HashOf(hash, route)];
-  if (const std::optional<StateId> id = Find(state, rest)) return id;
-  return Add(state, route, &rest);
+  if (alike.length <= kFew) return Add(state, route);
+
+  comparisons_left_ += kFew;
+  const Chain twins = by_hash_and_route_[absl::HashOf(hash, route)];
+  if (const auto id = Find(state, twins, &Known::of_its_route, 4 * kFew))
+    return id;
+  if (comparisons_left_ > 0) {
+    comparisons_left_ -= alike.length;
+    if (const auto id = Find(state, alike, &Known::of_its_hash, alike.length))
+      return id;
+  }
+  return Add(state, route);
 }
 
-std::optional<StateId> StateTable::Find(const State& state, Chain chain) const {
+std::optional<StateId> StateTable::Find(const State& state, Chain chain,
+                                        Link link, std::int64_t most) const {
   StateId id = chain.newest;
-  for (auto left = std::min(chain.length, kMostCompared); left > 0; --left) {
+  for (auto left = std::min<std::int64_t>(chain.length, most); left > 0;
+       --left) {
     if (known_[id].state->Equals(state)) return id;
-    id = known_[id].older;
+    id = known_[id].*link;
   }
   return std::nullopt;
 }
 
-StateId StateTable::Add(const State& state, std::size_t route, Chain* chain) {
+StateId StateTable::Add(const State& state, std::size_t route) {
   if (known_.size() == std::numeric_limits<StateId>::max()) {
     throw OutOfBudget("the search met more than 2^32 states");
   }
-  // Its places in both containers, with their room to grow.
+  // Its places in the containers, with their room to grow.
   constexpr std::size_t kOverheadBytes = 104;
   memory_.Charge(state.Bytes() + kOverheadBytes);
   const auto id = static_cast<StateId>(known_.size());
-  std::unique_ptr<State> copy = state.Clone();
+  Known& added = known_.emplace_back(Known{state.Clone(), route});
+  const auto join = [&](Chain& chain, Link link) {
+    added.*link = std::exchange(chain.newest, id);
+    return ++chain.length;
+  };
   // The copy's, since a state with no == hashes as its address.
-  if (chain == nullptr) chain = &by_hash_[copy->Hash()];
-  known_.push_back({std::move(copy), route, chain->newest});
-  *chain = {id, chain->length + 1};
+  const std::size_t hash = added.state->Hash();
+  if (join(by_hash_[hash], &Known::of_its_hash) > kFew)
+    join(by_hash_and_route_[absl::HashOf(hash, route)], &Known::of_its_route);
   return id;
 }
 
