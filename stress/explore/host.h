@@ -56,6 +56,8 @@ struct Venue {
   bool has_other_threads = false;
   bool proves = false;                 // Whether Host::bounds will be read.
   std::optional<OrderSites> orders{};  // See Host::orders.
+  // Whether a replay unwinds the threads' stacks, for their variables' names.
+  bool names_locals = true;
 };
 
 // The object has failed in a way that no call shows.

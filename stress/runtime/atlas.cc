@@ -146,6 +146,7 @@ void Atlas::NoteBlock(const Thread& thread, std::uintptr_t start,
 }
 
 void Atlas::NoteStack(const Thread& thread) {
+  if (!world_.venue.names_locals) return;
   std::vector<Resident*> residents;
   for (const auto& [start, slot] :
        LocalsOnThisStack(world_.symbols.types(), thread.storage.stack())) {

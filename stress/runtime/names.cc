@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cerrno>
 #include <cstring>
 #include <filesystem>
 
@@ -77,7 +78,9 @@ void Names::NoteStack(const Thread& thread) {
   if (unsurveyed_ == kMostUnsurveyed) return atlas_.ForgetStack(thread.index);
   ++unsurveyed_;
   const OffTheClock pause(world_.pulse);
+  const int error = errno;  // It is the thread's own.
   atlas_.NoteStack(thread);
+  errno = error;
 }
 
 void Names::Survey() {

@@ -4,9 +4,11 @@
 #include <pthread.h>
 #include <threads.h>
 
+#include <array>
 #include <atomic>
 #include <barrier>
 #include <cassert>
+#include <cerrno>
 #include <condition_variable>
 #include <coroutine>
 #include <deque>
@@ -114,25 +116,53 @@ TEST_F(SchedulesTest, TheMacroFailsItsCase) {
 
 TEST_F(SchedulesTest, StepsHaveTheBodysLinesAndNoneIsGoogleTests) {
   testing::TestPartResultArray failures;
-  const int line = __LINE__;
+  constexpr int kLine = __LINE__;
   {
     const testing::ScopedFakeTestPartResultReporter catcher(&failures);
     EXPECT_SCHEDULES_PASS(
         [] {
           std::atomic<int> count = 0;
-          std::jthread([&count] { ++count; });
+          std::thread([&count] { ++count; }).join();
           EXPECT_EQ(count, 2);
         },
         {.out = out_.path()});
   }
   ASSERT_EQ(failures.size(), 1);
-  const auto row = [line](const char* step, int offset) {
+  const auto row = [](const char* step, int offset) {
     return ContainsRegex(
-        Concat(step, "[ |]*schedules_test.cc:", line + offset));
+        Concat(step, "[ |]*schedules_test.cc:", kLine + offset));
   };
   EXPECT_THAT(failures.GetTestPartResult(0).message(),
               AllOf(row("update count: 0 to 1", 6), row("read count = 1", 7),
                     Not(HasSubstr("lock "))));
+}
+
+TEST_F(SchedulesTest, NamingLocalsLeavesErrnoAlone) {
+  EXPECT_THAT(Ran([] {
+                errno = EDOM;
+                std::thread([] {}).join();
+                const std::atomic<int> error = errno;
+                assert(error != EDOM);
+              }),
+              Found("read error = 33"));
+}
+
+// Far enough down that no step's own frames reach it.
+[[gnu::noinline]] void LeaveOnTheStack(std::atomic<int>** cell) {
+  std::array<std::atomic<int>, 768> cells;
+  cells[0] = 7;
+  *cell = cells.data();  // NOLINT(*StackAddressEscape)
+}
+
+TEST_F(SchedulesTest, AFailureThatReadsADeadFrameStillReplays) {
+  EXPECT_THAT(Ran([] {
+                std::thread([] {}).join();
+                std::atomic<int>* cell = nullptr;
+                LeaveOnTheStack(&cell);
+                std::thread([] {}).join();
+                assert(*cell == -1);
+              }),
+              Found("fails an assertion"));
 }
 
 TEST_F(SchedulesTest, StartingAndJoiningOrderPlainMemory) {
@@ -230,10 +260,11 @@ TEST_F(SchedulesTest, PosixAndC11ThreadsGiveTheirResults) {
   ExpectPassUnderEach([] {
     const auto same = [](void* argument) { return argument; };
     pthread_t posix;
+    int token = 0;
     void* result = nullptr;
-    pthread_create(&posix, nullptr, same, &result);
+    pthread_create(&posix, nullptr, same, &token);
     while (pthread_tryjoin_np(posix, &result) == EBUSY) sched_yield();
-    assert(result == &result);
+    assert(result == &token);
 
     thrd_t c11;
     int code = 0;
@@ -338,7 +369,7 @@ TEST_F(SchedulesTest, AJoinWritesItsThreadObject) {
 }
 
 TEST_F(SchedulesTest, AThreadFromBeforeTheRunGivesNoDeadlock) {
-  enum class Stage { kStarting, kIdle, kAsked, kAnswered };
+  enum class Stage : std::uint8_t { kStarting, kIdle, kAsked, kAnswered };
   Stage stage = Stage::kStarting;
   std::mutex mutex;
   std::condition_variable changed;

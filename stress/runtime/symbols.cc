@@ -28,9 +28,8 @@ bool IsOneOfOurSources(std::string_view path) {
 }
 
 bool IsGoogleTestFile(std::string_view path) {
-  return HasAny(path,
-                {"/gtest/gtest", "/gtest/internal/", "/gmock/gmock",
-                 "/gmock/internal/", "/googletest/src/", "/googlemock/src/"});
+  return HasAny(path, {"/include/gtest/", "/include/gmock/", "/googletest/src/",
+                       "/googlemock/src/"});
 }
 
 // A class with std::atomic's interface, which takes the order from its caller.
