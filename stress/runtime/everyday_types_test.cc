@@ -35,8 +35,10 @@ class Semaphore {
   }
   bool AcquireFor(std::chrono::microseconds limit) {
     std::unique_lock lock(mutex_);
-    return released_.wait_for(lock, limit, [this] { return permits_ > 0; }) &&
-           permits_-- > 0;
+    if (!released_.wait_for(lock, limit, [this] { return permits_ > 0; }))
+      return false;
+    --permits_;
+    return true;
   }
   void Release() {
     const std::lock_guard lock(mutex_);

@@ -58,7 +58,9 @@ auto PollingSemaphore(int wanted, bool locks) {
       return seen >= wanted && s.word.compare_exchange_strong(seen, seen - 1);
     }
     const std::lock_guard lock(s.mutex);
-    return s.count >= wanted && s.count-- > 0;
+    if (s.count < wanted) return false;
+    --s.count;
+    return true;
   };
   semaphore
       .Op("acquire",

@@ -33,7 +33,7 @@ Adversary RandomAdversary();
 Adversary LockstepAdversary();
 
 // Runs `run(object, process)` once in each of n threads, trial after trial.
-// NOLINTNEXTLINE(*-performance.Padding): its members are made from each other.
+// NOLINTNEXTLINE(*.performance.Padding): its members are made from each other.
 class Trials {
  public:
   template <typename Object, typename Run, typename... Args>
