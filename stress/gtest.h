@@ -76,12 +76,7 @@ class BodyCheck {
 
   // It throws under --gtest_throw_on_failure.
   ~BodyCheck() noexcept(false) {
-    if (!failed_) return;
-    if (passed_ != nullptr) {
-      GTEST_FAIL_AT(file_, line_) << message_;
-    } else {
-      ADD_FAILURE_AT(file_, line_) << message_;
-    }
+    if (failed_) Fail();
   }
 
   ::testing::Message& operator()(std::function<void()> body,
@@ -90,12 +85,22 @@ class BodyCheck {
         ::testing::UnitTest::GetInstance()->current_test_info();
     const TestReport report = RunBody(test != nullptr ? test->name() : "body",
                                       std::move(body), options);
+    std::cout << report.audit;
     failed_ = !report.passed();
     if (passed_ != nullptr) *passed_ = !failed_;
     return message_ << report.text;
   }
 
  private:
+  // From GoogleTest 1.13 on, GTEST_FAIL_AT returns, as no destructor may.
+  void Fail() const {
+    if (passed_ != nullptr) {
+      GTEST_FAIL_AT(file_, line_) << message_;
+    } else {
+      ADD_FAILURE_AT(file_, line_) << message_;
+    }
+  }
+
   const char* file_;
   int line_;
   std::optional<bool>* passed_;
@@ -107,6 +112,7 @@ template <typename Object, typename Reference>
 TestReport RunInTest(const Subject<Object, Reference>& subject,
                      const TestOptions& options = {}) {
   TestReport report = subject.Run(options);
+  std::cout << report.audit;
   if (report.passed() && report.overlapping == 0 && report.schedules == 0 &&
       report.saved.empty()) {
     std::cerr << "warning: nothing concurrent was tested: " << report.text;

@@ -1,5 +1,6 @@
 plumbline_part(explore
   SOURCES
+    audit.cc
     execution.cc
     exhaustive.cc
     explore.cc

@@ -23,6 +23,7 @@ struct Explored {
   // See SearchTally.
   std::uint64_t judged = 0;
   std::uint64_t left_waiting = 0;
+  OrderSites sites{};
 };
 
 // It searches, shrinks, confirms, and puts any fix in the history's header.

@@ -94,9 +94,12 @@ class Exploration {
           Concat(kInterrupted, ", with no violation so far");
     }
     if (report_.complete) report_.provisos = std::move(tally->provisos);
-    return Explored{std::move(report_), std::move(replayed_),
-                    tally->counts.spare_threads_used, tally->judged,
-                    tally->left_waiting};
+    return Explored{std::move(report_),
+                    std::move(replayed_),
+                    tally->counts.spare_threads_used,
+                    tally->judged,
+                    tally->left_waiting,
+                    std::move(tally->sites)};
   }
 
  private:
@@ -157,7 +160,9 @@ class Exploration {
     if (options_.shrink && violation) {
       const Failure shrunk = Shrink(venue_, options_, found);
       if (IsCertain(shrunk)) {
-        if (has_weak_orders && venue_.rules.weak) AddFix({shrunk, found});
+        if (has_weak_orders && venue_.rules.weak &&
+            FindWeakened(venue_.orders) == nullptr)
+          AddFix({shrunk, found});
         return;
       }
       // Unseen code may cast doubt on it, and none on the one that was found.
@@ -208,6 +213,8 @@ class Exploration {
     header["seed"] = options_.seed;
     header["clock"] = "steps";
     header["schedule"] = failure.schedule.ToValue();
+    if (const OrderSite* site = FindWeakened(venue_.orders))
+      AttachWeakened(*site, report_.history);
     if (options_.check.initial) header["initial"] = *options_.check.initial;
     if (failure.ending == Ending::Kind::kFault)
       header["fault"] = report_.result.reason;

@@ -242,11 +242,9 @@ absl::Status CheckBounds(const Target& target, const Schedule& schedule,
   return absl::OkStatus();
 }
 
-}  // namespace
-
-absl::StatusOr<Replayed> ReplayAt(Venue venue, const Schedule& schedule,
-                                  const History* saved,
-                                  const ReplayOptions& options) {
+absl::StatusOr<Replayed> ReplayInAJob(Venue venue, const Schedule& schedule,
+                                      const History* saved,
+                                      const ReplayOptions& options) {
   if (absl::Status fits = CheckBounds(venue.target, schedule, options.break_at);
       !fits.ok())
     return fits;
@@ -255,6 +253,11 @@ absl::StatusOr<Replayed> ReplayAt(Venue venue, const Schedule& schedule,
   const Value* initial =
       saved != nullptr ? FromHeader(*saved, "initial") : nullptr;
   if (initial != nullptr) venue.check.initial = *initial;
+  if (saved != nullptr) {
+    const absl::StatusOr<std::optional<OrderSite>> site = WeakenedIn(*saved);
+    if (!site.ok()) return site.status();
+    if (site->has_value()) venue.orders = {**site};
+  }
   const Value* fault = saved != nullptr ? FromHeader(*saved, "fault") : nullptr;
   const bool fatal = fault != nullptr &&
                      fault->AsString().value_or("").starts_with(kDeathReason);
@@ -290,6 +293,26 @@ absl::StatusOr<Replayed> ReplayAt(Venue venue, const Schedule& schedule,
   status.Update(ran);
   if (!status.ok()) return status;
   return std::move(replayed).value();
+}
+
+}  // namespace
+
+absl::StatusOr<Replayed> ReplayAt(Venue venue, const Schedule& schedule,
+                                  const History* saved,
+                                  const ReplayOptions& options) {
+  absl::StatusOr<Replayed> replayed =
+      ReplayInAJob(venue, schedule, saved, options);
+  const bool fails =
+      replayed.ok() && replayed->result.verdict != Verdict::kLinearizable;
+  if (fails || !venue.instrumented || !venue.isolated ||
+      options.lists_unseen_code)
+    return replayed;
+  // Unwinding overwrites the dead part of a stack, which faulty code may read,
+  // and dies of a damaged frame.
+  venue.names_locals = false;
+  ReplayOptions quietly = options;
+  quietly.quiet = true;
+  return ReplayInAJob(std::move(venue), schedule, saved, quietly);
 }
 
 absl::StatusOr<Replayed> Replay(const Target& target, const Schedule& schedule,

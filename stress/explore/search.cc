@@ -139,6 +139,7 @@ class BatchRunner {
     tally_.max_flips = strategy->max_flips();
     tally_.provisos.assign(host_.provisos.begin(), host_.provisos.end());
     tally_.exhausted = strategy->exhausted();
+    tally_.sites = host_.orders.value_or(OrderSites());
     const bool more = tally_.schedules == size && tally_.error.ok() &&
                       !tally_.failure.has_value();
     return Report() && more;
@@ -286,6 +287,7 @@ class SearchLeader {
     total_.effort += part.effort;
     total_.judged += part.judged;
     total_.left_waiting += part.left_waiting;
+    MergeSites(part.sites, total_.sites);
     ExecutionCounts& counts = total_.counts;
     counts.steps += part.counts.steps;
     counts.accesses_in_calls += part.counts.accesses_in_calls;

@@ -27,7 +27,7 @@ struct SearchTally {
   auto Fields() {
     return std::tie(schedules, operations, effort, counts, limit, bounds,
                     max_flips, provisos, exhausted, failure, sample, witnesses,
-                    error, judged, left_waiting);
+                    error, judged, left_waiting, sites);
   }
 
   std::uint64_t schedules = 0;
@@ -48,6 +48,7 @@ struct SearchTally {
   // left waiting.
   std::uint64_t judged = 0;
   std::uint64_t left_waiting = 0;
+  OrderSites sites{};  // That it met, if the venue has orders.
 };
 
 // `options` are valid. `progress`, if given, counts the schedules as they go.

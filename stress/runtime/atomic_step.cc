@@ -29,8 +29,9 @@ bool IsInASharedPointer(const Thread& thread) {
     world.NoteBound("mixed sizes");
 }
 
-std::memory_order Stronger(std::memory_order order, Strength added) {
-  return OrderOf(static_cast<Strength>(StrengthOf(order) | added));
+bool HasAWeakOrder(const AtomicAccess& access) {
+  return access.order != std::memory_order_seq_cst ||
+         access.failure != std::memory_order_seq_cst;
 }
 
 [[gnu::noinline]] void FenceAsGiven(Thread& thread, std::memory_order order) {
@@ -59,9 +60,7 @@ bool IsInTheLibrarysWaiters(const void* cell) {
                                          : AccessKind::kWrite;
   stepped_ = thread.AwaitTurn({Cell::kAtomic, cell_, access.size, kind});
   if (!stepped_) return;
-  if (access.order != std::memory_order_seq_cst ||
-      access.failure != std::memory_order_seq_cst)
-    thread.execution().NoteWeakOrder();
+  if (HasAWeakOrder(access)) thread.execution().NoteWeakOrder();
   if (thread.world.orders.has_value()) [[unlikely]]
     Reorder();
   if (thread.watched && access.reads &&
@@ -78,13 +77,14 @@ bool IsInTheLibrarysWaiters(const void* cell) {
                     : !access_.writes           ? Role::kLoad
                     : access_.reads             ? Role::kUpdate
                                                 : Role::kStore;
-  const Strength added = reordering.Added(thread_, role, access_.order);
-  fenced_after_ = (added & kFencedAfter) != 0;
-  access_.order = Stronger(access_.order, added);
+  const Strength strength =
+      reordering.StrengthFor(thread_, role, access_.order);
+  fenced_after_ = (strength & kFencedAfter) != 0;
+  access_.order = OrderOf(strength);
   if (role == Role::kCompare)
-    access_.failure =
-        Stronger(access_.failure,
-                 reordering.Added(thread_, Role::kFailure, access_.failure));
+    access_.failure = OrderOf(
+        reordering.StrengthFor(thread_, Role::kFailure, access_.failure));
+  if (HasAWeakOrder(access_)) thread_.execution().NoteWeakOrder();
 }
 
 inline void AtomicStep::Choose(bool is_weak) {
@@ -149,8 +149,8 @@ inline void AtomicStep::Choose(bool is_weak) {
 void AtomicFence(Thread& thread, std::memory_order order) {
   World& world = thread.world;
   if (world.orders.has_value() && !thread.alone)
-    order = Stronger(
-        order, world.reordering.Added(thread, OrderSite::Role::kFence, order));
+    order = OrderOf(
+        world.reordering.StrengthFor(thread, OrderSite::Role::kFence, order));
   FenceAsGiven(thread, order);
 }
 

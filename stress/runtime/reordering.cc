@@ -30,8 +30,8 @@ bool IsTheUsersToChange(World& world, std::uint32_t site) {
 
 }  // namespace
 
-Strength Reordering::Added(const Thread& thread, OrderSite::Role role,
-                           std::memory_order written) {
+Strength Reordering::StrengthFor(const Thread& thread, OrderSite::Role role,
+                                 std::memory_order written) {
   World& world = thread.world;
   OrderSites& orders = world.orders.value();
   const std::uint32_t site = world.sites.Child(thread.frame, thread.caller);
@@ -43,7 +43,8 @@ Strength Reordering::Added(const Thread& thread, OrderSite::Role role,
     index = NoteSite(orders, world.Locate(site), role, StrengthOf(written));
     world.names_places = named;
   }
-  return index.has_value() ? orders[*index].added : 0;
+  if (!index.has_value()) return StrengthOf(written);
+  return (StrengthOf(written) & orders[*index].kept) | orders[*index].added;
 }
 
 }  // namespace plumbline::internal

@@ -18,9 +18,9 @@ class Thread;
 
 class Reordering {
  public:
-  // For the operation that the thread is in: what to add to `written`.
-  Strength Added(const Thread& thread, OrderSite::Role role,
-                 std::memory_order written);
+  // For the operation that the thread is in: what to run it with.
+  Strength StrengthFor(const Thread& thread, OrderSite::Role role,
+                       std::memory_order written);
 
   // When Sites has changed its numbers.
   void ForgetSites() { known_.clear(); }

@@ -1,5 +1,6 @@
 plumbline_part(subject
   SOURCES
+    audit_text.cc
     body.cc
     caller.cc
     cast.cc

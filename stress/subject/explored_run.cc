@@ -8,6 +8,7 @@
 #include "plumbline/core/formats/history_folder.h"
 #include "plumbline/stress/explore/exploration.h"
 #include "plumbline/stress/explore/workers.h"
+#include "plumbline/stress/subject/audit_text.h"
 #include "plumbline/stress/subject/cast.h"
 #include "plumbline/stress/subject/saved_page.h"
 
@@ -104,6 +105,11 @@ absl::Status ReplayFile(const Plan& plan, const TestOptions& options,
   if (!replayed.ok()) return At(path, replayed.status());
   report.text =
       Headline(plan, replayed->result.verdict) + " (replayed exactly)\n";
+  if (const std::optional<OrderSite> site = WeakenedIn(*saved).value())
+    report.text +=
+        Printable(Concat("This is from an audit: it runs ", site->Name(),
+                         " as ", NameOfOrder(site->kept), ".")) +
+        '\n';
   AddReplay(*venue, *saved, *std::move(replayed), report);
   report.history = *std::move(saved);
   report.saved = path;
@@ -143,6 +149,24 @@ std::string SavePage(const Venue& venue, const Explored& explored,
                                               explored.replayed->result));
 }
 
+absl::StatusOr<std::string> SaveSchedule(Explored& explored,
+                                         const std::string& out,
+                                         const std::string& which) {
+  ExploreReport& run = explored.report;
+  if (explored.replayed.has_value())
+    AttachSteps(explored.replayed->steps, run.history);
+  return SaveInFolder(run.history, out, which);
+}
+
+std::string Audit(const Venue& venue, const ExploreOptions& options,
+                  const OrderSites& sites, const std::string& out) {
+  std::vector<AuditedSite> audited = AuditOrders(venue, options, sites);
+  int saved = 0;
+  return AuditText(audited, [&](Explored& failed) {
+    return SaveSchedule(failed, out, Concat("audit", ++saved));
+  });
+}
+
 }  // namespace
 
 absl::Status ExploreSubject(const Plan& plan, const TestOptions& options,
@@ -151,17 +175,24 @@ absl::Status ExploreSubject(const Plan& plan, const TestOptions& options,
   const Target target = TargetOf(plan);
   absl::StatusOr<Venue> venue = VenueOf(plan, target, options);
   if (!venue.ok()) return venue.status();
-  absl::StatusOr<Explored> explored =
-      ExploreAt(*venue, {.strategy = options.strategy,
-                         .threads = options.threads,
-                         .operations = options.round_operations,
-                         .crashes = options.crashes,
-                         .schedules = options.schedules,
-                         .duration = options.duration,
-                         .seed = report.seed,
-                         .shard = options.shard,
-                         .preemptions = options.preemptions,
-                         .shrink = options.shrink});
+  if (options.audit) {
+    if (!venue->instrumented || !venue->rules.weak || !venue->races)
+      return BadInput(
+          "an audit needs plumbline_instrument, weak memory and the check for "
+          "races");
+    venue->orders.emplace();
+  }
+  const ExploreOptions how = {.strategy = options.strategy,
+                              .threads = options.threads,
+                              .operations = options.round_operations,
+                              .crashes = options.crashes,
+                              .schedules = options.schedules,
+                              .duration = options.duration,
+                              .seed = report.seed,
+                              .shard = options.shard,
+                              .preemptions = options.preemptions,
+                              .shrink = options.shrink};
+  absl::StatusOr<Explored> explored = ExploreAt(*venue, how);
   if (!explored.ok()) return explored.status();
   ExploreReport& run = explored->report;
   report.verdict = run.result.verdict;
@@ -201,14 +232,15 @@ absl::Status ExploreSubject(const Plan& plan, const TestOptions& options,
     if (plan.body && explored->own_threads == 0)
       report.text +=
           "It started no thread, so nothing concurrent was tested.\n";
+    if (options.audit)
+      report.audit = Audit(*venue, how, explored->sites, options.out);
+    report.text += report.audit;
     return absl::OkStatus();
   }
 
   AddFailure(*venue, *explored, report);
-  if (explored->replayed.has_value())
-    AttachSteps(explored->replayed->steps, run.history);
   const absl::StatusOr<std::string> path =
-      SaveInFolder(run.history, options.out, Concat("schedule", run.schedules));
+      SaveSchedule(*explored, options.out, Concat("schedule", run.schedules));
   report.text += SavedLine("The schedule", path);
   if (path.ok()) {
     report.text += SavePage(*venue, *explored, *path);

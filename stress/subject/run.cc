@@ -25,11 +25,11 @@ absl::StatusOr<std::uint64_t> ChooseSeed(const TestOptions& options) {
   return BadInput("PLUMBLINE_SEED must be a whole number, not ", Quoted(text));
 }
 
-absl::StatusOr<bool> ChooseIsolation(const TestOptions& options) {
-  const std::string text = FromEnvironment("PLUMBLINE_ISOLATE", "");
-  if (text.empty()) return options.isolate;
-  if (text == "0" || text == "1") return text == "1";
-  return BadInput("PLUMBLINE_ISOLATE must be 0 or 1, not ", Quoted(text));
+absl::Status Override(const char* variable, bool& option) {
+  const std::string text = FromEnvironment(variable, option ? "1" : "0");
+  option = text == "1";
+  if (option || text == "0") return absl::OkStatus();
+  return BadInput(variable, " must be 0 or 1, not ", Quoted(text));
 }
 
 absl::StatusOr<std::string> Save(const History& history, const std::string& out,
@@ -88,9 +88,9 @@ class TestRun {
     const absl::StatusOr<std::uint64_t> seed = ChooseSeed(options_);
     if (!seed.ok()) return seed.status();
     report_.seed = *seed;
-    const absl::StatusOr<bool> isolate = ChooseIsolation(options_);
-    if (!isolate.ok()) return isolate.status();
-    options_.isolate = *isolate;
+    absl::Status overridden = Override("PLUMBLINE_ISOLATE", options_.isolate);
+    overridden.Update(Override("PLUMBLINE_AUDIT", options_.audit));
+    if (!overridden.ok()) return overridden;
     absl::StatusOr<Target> target = TryTargetOf(plan_);
     if (!target.ok()) return target.status();
     target_ = *std::move(target);
@@ -106,6 +106,9 @@ class TestRun {
       if (!explored.threads.has_value()) explored.threads = FixedThreads(plan_);
       return ExploreSubject(plan_, explored, report_);
     }
+    if (options_.audit)
+      return BadInput(
+          "an audit needs a strategy that explores, such as random");
     StressOptions options = StressOptionsFor(options_);
     // Saved at once, since a faulty object may yet end the process.
     options.on_history = [this](const History& history,

@@ -79,6 +79,10 @@ struct TestOptions {
   // With kSequential, only each thread's own calls must keep their order. An
   // exhaustive search of instrumented code then needs "sequential" memory.
   Consistency consistency = Consistency::kLinearizable;
+
+  // Whether a pass of explored, instrumented code is followed by a run with
+  // each memory order weakened. PLUMBLINE_AUDIT=1 or 0 overrides it.
+  bool audit = false;
 };
 
 struct TestReport {
@@ -100,6 +104,9 @@ struct TestReport {
   // Of a failure.
   History history;
   std::string saved;  // Its path, unless it could not be written.
+
+  // For people, of a pass with TestOptions::audit. `text` has it too.
+  std::string audit{};
 };
 
 namespace internal {
