@@ -5,29 +5,49 @@
 #include "plumbline/core/base/stop_request.h"
 
 namespace plumbline::internal {
+namespace {
 
-std::vector<AuditedSite> AuditOrders(const Venue& venue,
-                                     const ExploreOptions& options,
-                                     OrderSites sites) {
+// A trial runs other schedules than the test did, and so may meet any fault.
+std::optional<Explored> AsWritten(Venue venue, Explored failed) {
+  History& history = failed.report.history;
+  history.header().erase("weakened");
+  venue.orders.reset();
+  const Schedule schedule =
+      Schedule::FromValue(history.header().at("schedule")).value();
+  const absl::StatusOr<Replayed> again =
+      ReplayAt(std::move(venue), schedule, &history, {.quiet = true});
+  if (!again.ok() || again->result.verdict != Verdict::kViolation)
+    return std::nullopt;
+  failed.report.result = again->result;
+  failed.replayed = *again;
+  return failed;
+}
+
+}  // namespace
+
+Audit AuditOrders(const Venue& venue, const ExploreOptions& options,
+                  OrderSites sites) {
   SortByPlace(sites);
-  std::vector<AuditedSite> audited;
+  Audit audit;
   for (const OrderSite& site : sites) {
     const std::vector<Strength> orders = site.WeakerOrders();
     if (orders.empty()) continue;
-    auto& trials = audited.emplace_back(AuditedSite{site, {}}).trials;
+    auto& trials = audit.sites.emplace_back(AuditedSite{site, {}}).trials;
     for (const Strength order : orders) {
       Venue weakened = venue;
       weakened.orders = {site};
       weakened.orders->front().kept = order;
       trials.push_back({order, ExploreAt(std::move(weakened), options)});
-      if (StopRequested()) return audited;
-      const absl::StatusOr<Explored>& outcome = trials.back().outcome;
-      if (outcome.ok() &&
-          outcome->report.result.verdict == Verdict::kLinearizable)
-        break;
+      const Verdict verdict = trials.back().verdict();
+      if (verdict == Verdict::kViolation)
+        audit.failure_as_written = AsWritten(venue, *trials.back().outcome);
+      audit.interrupted = StopRequested();
+      if (audit.interrupted || audit.failure_as_written.has_value())
+        return audit;
+      if (verdict == Verdict::kLinearizable) break;
     }
   }
-  return audited;
+  return audit;
 }
 
 }  // namespace plumbline::internal

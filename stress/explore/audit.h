@@ -4,6 +4,7 @@
 #ifndef PLUMBLINE_STRESS_EXPLORE_AUDIT_H_
 #define PLUMBLINE_STRESS_EXPLORE_AUDIT_H_
 
+#include <optional>
 #include <vector>
 
 #include "plumbline/stress/explore/exploration.h"
@@ -12,6 +13,11 @@ namespace plumbline::internal {
 
 struct AuditedSite {
   struct Trial {
+    Verdict verdict() const {
+      return outcome.ok() ? outcome->report.result.verdict
+                          : Verdict::kUndecided;
+    }
+
     Strength order;
     absl::StatusOr<Explored> outcome;
   };
@@ -21,11 +27,17 @@ struct AuditedSite {
   std::vector<Trial> trials;
 };
 
-// In the order of their lines, without those that are relaxed already. An
-// interrupt ends it after the trial that it cuts short.
-std::vector<AuditedSite> AuditOrders(const Venue& venue,
-                                     const ExploreOptions& options,
-                                     OrderSites sites);
+struct Audit {
+  // In the order of their lines, without those that are relaxed already.
+  std::vector<AuditedSite> sites;
+  // Either ends it early. The first is a violation that a trial met, and that
+  // needs no weaker order.
+  std::optional<Explored> failure_as_written;
+  bool interrupted = false;
+};
+
+Audit AuditOrders(const Venue& venue, const ExploreOptions& options,
+                  OrderSites sites);
 
 }  // namespace plumbline::internal
 

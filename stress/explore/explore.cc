@@ -99,7 +99,8 @@ class Exploration {
                     tally->counts.spare_threads_used,
                     tally->judged,
                     tally->left_waiting,
-                    std::move(tally->sites)};
+                    std::move(tally->sites),
+                    !tally->limit.empty()};
   }
 
  private:
@@ -156,12 +157,12 @@ class Exploration {
   void ReportFailure(const Failure& found, bool has_weak_orders) {
     // Whatever a crash has damaged here is then at least damaged no further.
     if (found.fault.has_value()) venue_.isolated = true;
+    if (FindWeakened(venue_.orders) == nullptr) venue_.orders.reset();
     const bool violation = found.result.verdict == Verdict::kViolation;
     if (options_.shrink && violation) {
       const Failure shrunk = Shrink(venue_, options_, found);
       if (IsCertain(shrunk)) {
-        if (has_weak_orders && venue_.rules.weak &&
-            FindWeakened(venue_.orders) == nullptr)
+        if (has_weak_orders && venue_.rules.weak && !venue_.orders.has_value())
           AddFix({shrunk, found});
         return;
       }

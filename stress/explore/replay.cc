@@ -198,6 +198,11 @@ absl::StatusOr<Replayed> ReplayOn(
   std::optional<Rerun> rerun(std::in_place, host, schedule, saved, options);
   absl::StatusOr<Replayed> replayed = rerun->Run(before_last_move);
   const std::optional<Fault> fault = rerun->fault();
+  if (const OrderSite* site = FindWeakened(host.orders);
+      site != nullptr && site->strongest == 0 && !options.lists_unseen_code &&
+      replayed.ok() && replayed->result.verdict == Verdict::kLinearizable)
+    return Misfit("it never comes to ", site->Name(),
+                  ", which it should weaken");
   if (!replayed.ok() || !host.venue.isolated) return replayed;
   const Doubts doubts = {
       .race = fault.has_value() && fault->kind == Fault::Kind::kRace &&
@@ -312,7 +317,12 @@ absl::StatusOr<Replayed> ReplayAt(Venue venue, const Schedule& schedule,
   venue.names_locals = false;
   ReplayOptions quietly = options;
   quietly.quiet = true;
-  return ReplayInAJob(std::move(venue), schedule, saved, quietly);
+  absl::StatusOr<Replayed> plainly =
+      ReplayInAJob(std::move(venue), schedule, saved, quietly);
+  const bool tells_more =
+      plainly.ok() &&
+      (!replayed.ok() || plainly->result.verdict != Verdict::kLinearizable);
+  return tells_more ? plainly : replayed;
 }
 
 absl::StatusOr<Replayed> Replay(const Target& target, const Schedule& schedule,

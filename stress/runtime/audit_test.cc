@@ -130,7 +130,8 @@ TEST_F(AuditTest, ACompareExchangeHasTwoOrders) {
       Audited(ClaimOrRead).audit,
       AllOf(Finds("acquire on the compare-exchange", kLineOfClaiming + 9,
                   kNotNeeded,
-                  {"relaxed it passes [0-9]+ schedules, a complete search"}),
+                  {"relaxed, with its failure order unchanged, it passes "
+                   "[0-9]+ schedules, a complete search"}),
             Finds("acquire on the failure order of the compare-exchange",
                   kLineOfClaiming + 9, "needed", {"relaxed it fails"})));
 }
@@ -174,15 +175,62 @@ TEST_F(AuditTest, AFailureGetsItsFixAndNoAudit) {
   EXPECT_EQ(report.audit, "");
 }
 
-TEST_F(AuditTest, ItIsRefusedWhereNoOrderCouldMatter) {
+TEST_F(AuditTest, AScheduleWhoseLineHasMovedDoesNotPass) {
+  const std::string audit = Audited(PassAMessage).audit;
+  const std::size_t start = audit.find(out_.path());
+  const std::string path = audit.substr(start, audit.find('\n', start) - start);
+  std::string text = ContentOf(path);
+  const std::string key = R"("weakened":[")";
+  text.insert(text.find(key) + key.size(), "old_");
+  std::ofstream(path) << text;
+  EXPECT_THAT(RunSchedules(PassAMessage, {.replay = path}).text,
+              HasSubstr("it never comes to the store at old_audit_test.cc"));
+}
+
+TEST_F(AuditTest, ASearchThatIsCutShortClearsNoOrder) {
+  const TestReport report = RunSchedules(
+      BufferStores<std::memory_order_seq_cst>, {.out = out_.path(),
+                                                .strategy = "exhaustive",
+                                                .schedules = 2,
+                                                .audit = true});
+  EXPECT_THAT(report.audit,
+              AllOf(HasSubstr(": undecided"), Not(HasSubstr(": not needed"))));
+}
+
+// The test's one schedule often misses the lost update, and a trial may not.
+TEST_F(AuditTest, AFaultThatOnlyATrialMeetsFailsTheTest) {
+  const auto lose_an_update = [] {
+    std::atomic<int> count = 0;
+    const auto add = [&count] { count = count + 1; };
+    std::thread other(add);
+    add();
+    other.join();
+    EXPECT_EQ(count, 2);
+  };
+  int met_by_a_trial = 0;
+  for (std::uint64_t seed = 1; seed <= 200 && met_by_a_trial == 0; ++seed) {
+    TestOptions options = {
+        .seed = seed, .out = out_.path(), .shrink = false, .schedules = 20};
+    if (!RunSchedules(lose_an_update, options).passed()) continue;
+    options.audit = true;
+    const TestReport report = RunSchedules(lose_an_update, options);
+    if (report.passed()) continue;
+    ++met_by_a_trial;
+    EXPECT_THAT(RunSchedules(lose_an_update, {.replay = report.saved}).text,
+                AllOf(HasSubstr("violation (replayed exactly)"),
+                      Not(HasSubstr("from an audit"))));
+  }
+  EXPECT_EQ(met_by_a_trial, 1);
+}
+
+TEST_F(AuditTest, ItSaysWhereNoOrderCouldMatter) {
   const auto counter =
       Counting<std::atomic<int>>([](std::atomic<int>& next) { return next++; });
-  EXPECT_THAT(counter.Run({.audit = true}).text,
-              HasSubstr("error: an audit needs a strategy"));
+  const auto skipped = AllOf(Passed(), HasSubstr("Not audited: that needs"));
+  EXPECT_THAT(counter.Run({.operations = 100, .audit = true}).text, skipped);
   EXPECT_THAT(Explored(counter, {.memory = "sequential", .audit = true}),
-              HasSubstr("error: an audit needs"));
-  EXPECT_THAT(Explored(counter, {.races = false, .audit = true}),
-              HasSubstr("error: an audit needs"));
+              skipped);
+  EXPECT_THAT(Explored(counter, {.races = false, .audit = true}), skipped);
   EXPECT_THAT(Explored(counter, {.audit = true}),
               AllOf(Passed(), HasSubstr("seq_cst on the read-modify-write")));
   EXPECT_THAT(Audited([] { std::thread([] {}).join(); }).audit,

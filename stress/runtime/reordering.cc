@@ -1,5 +1,7 @@
 #include "plumbline/stress/runtime/reordering.h"
 
+#include <cerrno>
+
 #include "plumbline/stress/runtime/entry.h"
 #include "plumbline/stress/runtime/world.h"
 
@@ -38,11 +40,13 @@ Strength Reordering::StrengthFor(const Thread& thread, OrderSite::Role role,
   const auto [known, is_new] =
       known_.try_emplace({site, role, StrengthOf(written)});
   std::optional<std::size_t>& index = known->second;
+  const int error = errno;  // Reading debug information may change it.
   if (is_new && IsTheUsersToChange(world, site)) {
     const bool named = std::exchange(world.names_places, true);
     index = NoteSite(orders, world.Locate(site), role, StrengthOf(written));
     world.names_places = named;
   }
+  errno = error;
   if (!index.has_value()) return StrengthOf(written);
   return (StrengthOf(written) & orders[*index].kept) | orders[*index].added;
 }

@@ -2,62 +2,87 @@
 
 #include <algorithm>
 
+#include "absl/strings/str_join.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/stress/subject/run.h"
 
 namespace plumbline::internal {
 namespace {
 
-Verdict VerdictOf(const AuditedSite::Trial& trial) {
-  return trial.outcome.ok() ? trial.outcome->report.result.verdict
-                            : Verdict::kUndecided;
+using Trial = AuditedSite::Trial;
+
+// An exhaustive search tries stale reads only once it has been through all
+// interleavings.
+bool MayHaveTriedNoStaleRead(const Trial& trial,
+                             const ExploreOptions& options) {
+  return options.strategy == "exhaustive" && trial.outcome->cut_short;
 }
 
-const char* FindingOn(const AuditedSite& audited) {
-  if (VerdictOf(audited.trials.back()) == Verdict::kLinearizable)
+const char* FindingOn(const AuditedSite& audited,
+                      const ExploreOptions& options) {
+  const Trial& last = audited.trials.back();
+  if (last.verdict() == Verdict::kLinearizable &&
+      !MayHaveTriedNoStaleRead(last, options))
     return "not needed by the scenarios searched";
   const auto failures =
-      std::ranges::count(audited.trials, Verdict::kViolation, VerdictOf);
+      std::ranges::count(audited.trials, Verdict::kViolation, &Trial::verdict);
   return failures == std::ssize(audited.site.WeakerOrders()) ? "needed"
                                                              : "undecided";
 }
 
-std::string OutcomeOf(const AuditedSite::Trial& trial) {
+std::string OutcomeOf(const Trial& trial, const ExploreOptions& options) {
   if (!trial.outcome.ok())
     return Concat("ends in an error: ", trial.outcome.status().message());
   const ExploreReport& run = trial.outcome->report;
-  if (VerdictOf(trial) == Verdict::kLinearizable)
-    return Concat("passes ", Counted(run.schedules, "schedule"),
-                  run.complete ? ", a complete search" : "");
-  return Concat(
-      VerdictOf(trial) == Verdict::kViolation ? "fails: " : "is undecided: ",
-      run.result.reason);
+  if (trial.verdict() != Verdict::kLinearizable)
+    return Concat(
+        trial.verdict() == Verdict::kViolation ? "fails: " : "is undecided: ",
+        run.result.reason);
+  const std::string count = Counted(run.schedules, "schedule");
+  if (MayHaveTriedNoStaleRead(trial, options))
+    return Concat("is cut short after ", count,
+                  ", perhaps before any stale read");
+  std::string text = Concat(
+      "passes ", count,
+      run.complete ? ", a complete search"
+                   : ", bounded by " + absl::StrJoin(run.bounds, " and "));
+  for (const std::string& proviso : run.provisos)
+    text += Concat(" (", proviso, ")");
+  return text;
 }
 
 }  // namespace
 
 std::string AuditText(
-    std::span<AuditedSite> sites,
+    Audit& audit, const ExploreOptions& options,
     absl::FunctionRef<absl::StatusOr<std::string>(Explored&)> save) {
-  if (sites.empty())
+  if (audit.sites.empty())
     return "No order to audit: no step was on an atomic of yours with more "
            "than relaxed.\n";
   std::string text = "The memory orders, each weakened by itself:\n";
-  for (AuditedSite& audited : sites) {
-    text +=
-        Concat("  ", NameOfOrder(audited.site.strongest), " on ",
-               Printable(audited.site.Name()), ": ", FindingOn(audited), "\n");
-    for (AuditedSite::Trial& trial : audited.trials) {
-      text += Concat("    As ", NameOfOrder(trial.order), " it ",
-                     Printable(OutcomeOf(trial)), "\n");
-      if (VerdictOf(trial) == Verdict::kViolation)
+  for (AuditedSite& audited : audit.sites) {
+    const OrderSite& site = audited.site;
+    const bool mixed = site.written != site.strongest;
+    text += Concat(
+        "  ", mixed ? "a mix of orders" : NameOfOrder(site.strongest), " on ",
+        Printable(site.Name()), ": ", FindingOn(audited, options), "\n");
+    // One argument often sets both.
+    const char* proviso = site.role == OrderSite::Role::kCompare
+                              ? ", with its failure order unchanged,"
+                              : "";
+    for (Trial& trial : audited.trials) {
+      text += Concat(mixed ? "    As at most " : "    As ",
+                     NameOfOrder(trial.order), proviso, " it ",
+                     Printable(OutcomeOf(trial, options)), "\n");
+      if (trial.verdict() == Verdict::kViolation)
         text += "      " + SavedLine("The schedule", save(*trial.outcome));
     }
   }
+  if (audit.interrupted)
+    text += "  The rest were not tried, for an interrupt.\n";
   return text +
-         "An order that was not needed may be with other calls, with load "
-         "buffering,\n"
-         "or once another has been weakened.\n";
+         "Other calls, load buffering, or the weakening of another order may "
+         "need one\nthat was not needed here.\n";
 }
 
 }  // namespace plumbline::internal

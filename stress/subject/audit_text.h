@@ -3,7 +3,6 @@
 #ifndef PLUMBLINE_STRESS_SUBJECT_AUDIT_TEXT_H_
 #define PLUMBLINE_STRESS_SUBJECT_AUDIT_TEXT_H_
 
-#include <span>
 #include <string>
 
 #include "absl/functional/function_ref.h"
@@ -13,7 +12,7 @@ namespace plumbline::internal {
 
 // `save` stores a failure, and gives its path.
 std::string AuditText(
-    std::span<AuditedSite> sites,
+    Audit& audit, const ExploreOptions& options,
     absl::FunctionRef<absl::StatusOr<std::string>(Explored&)> save);
 
 }  // namespace plumbline::internal

@@ -158,13 +158,40 @@ absl::StatusOr<std::string> SaveSchedule(Explored& explored,
   return SaveInFolder(run.history, out, which);
 }
 
-std::string Audit(const Venue& venue, const ExploreOptions& options,
-                  const OrderSites& sites, const std::string& out) {
-  std::vector<AuditedSite> audited = AuditOrders(venue, options, sites);
+// It replaces `explored` with any failure that needs no weaker order.
+std::string RunAudit(const Venue& venue, const ExploreOptions& options,
+                     const std::string& out, Explored& explored) {
+  if (!venue.orders.has_value())
+    return "Not audited: that needs plumbline_instrument, weak memory and the "
+           "check for races.\n";
+  Audit audit = AuditOrders(venue, options, explored.sites);
+  if (audit.failure_as_written.has_value()) {
+    explored = *std::move(audit.failure_as_written);
+    return "";
+  }
   int saved = 0;
-  return AuditText(audited, [&](Explored& failed) {
+  return AuditText(audit, options, [&](Explored& failed) {
     return SaveSchedule(failed, out, Concat("audit", ++saved));
   });
+}
+
+// Why a pass would have checked nothing, if so.
+absl::Status CheckThatItTested(const Plan& plan, const Explored& explored) {
+  const ExploreReport& run = explored.report;
+  if (run.accesses == 0 && run.schedules > 0 && !plan.body) {
+    return absl::FailedPreconditionError(
+        "nothing was explored, since no call made an instrumented access; add "
+        "plumbline_instrument(TARGET) in CMake, "
+        "for the test and for each library that holds the code under test");
+  }
+  const bool checks_the_end = !plan.after.empty() || !plan.invariants.empty();
+  if (checks_the_end && explored.left_waiting > 0 &&
+      explored.left_waiting == explored.judged) {
+    return absl::FailedPreconditionError(
+        "every schedule ended with calls that rightly wait, so no After or "
+        "invariant was run");
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -175,13 +202,8 @@ absl::Status ExploreSubject(const Plan& plan, const TestOptions& options,
   const Target target = TargetOf(plan);
   absl::StatusOr<Venue> venue = VenueOf(plan, target, options);
   if (!venue.ok()) return venue.status();
-  if (options.audit) {
-    if (!venue->instrumented || !venue->rules.weak || !venue->races)
-      return BadInput(
-          "an audit needs plumbline_instrument, weak memory and the check for "
-          "races");
+  if (options.audit && venue->instrumented && venue->rules.weak && venue->races)
     venue->orders.emplace();
-  }
   const ExploreOptions how = {.strategy = options.strategy,
                               .threads = options.threads,
                               .operations = options.round_operations,
@@ -195,20 +217,14 @@ absl::Status ExploreSubject(const Plan& plan, const TestOptions& options,
   absl::StatusOr<Explored> explored = ExploreAt(*venue, how);
   if (!explored.ok()) return explored.status();
   ExploreReport& run = explored->report;
+  if (run.result.verdict == Verdict::kLinearizable) {
+    if (absl::Status tested = CheckThatItTested(plan, *explored); !tested.ok())
+      return tested;
+    if (options.audit)
+      report.audit = RunAudit(*venue, how, options.out, *explored);
+  }
+  venue->orders.reset();
   report.verdict = run.result.verdict;
-  if (report.passed() && run.accesses == 0 && run.schedules > 0 && !plan.body) {
-    return absl::FailedPreconditionError(
-        "nothing was explored, since no call made an instrumented access; add "
-        "plumbline_instrument(TARGET) in CMake, "
-        "for the test and for each library that holds the code under test");
-  }
-  const bool checks_the_end = !plan.after.empty() || !plan.invariants.empty();
-  if (report.passed() && checks_the_end && explored->left_waiting > 0 &&
-      explored->left_waiting == explored->judged) {
-    return absl::FailedPreconditionError(
-        "every schedule ended with calls that rightly wait, so no After or "
-        "invariant was run");
-  }
   report.operations = run.operations;
   report.schedules = run.schedules;
   report.text = Concat(
@@ -232,8 +248,6 @@ absl::Status ExploreSubject(const Plan& plan, const TestOptions& options,
     if (plan.body && explored->own_threads == 0)
       report.text +=
           "It started no thread, so nothing concurrent was tested.\n";
-    if (options.audit)
-      report.audit = Audit(*venue, how, explored->sites, options.out);
     report.text += report.audit;
     return absl::OkStatus();
   }

@@ -106,9 +106,6 @@ class TestRun {
       if (!explored.threads.has_value()) explored.threads = FixedThreads(plan_);
       return ExploreSubject(plan_, explored, report_);
     }
-    if (options_.audit)
-      return BadInput(
-          "an audit needs a strategy that explores, such as random");
     StressOptions options = StressOptionsFor(options_);
     // Saved at once, since a faulty object may yet end the process.
     options.on_history = [this](const History& history,
@@ -134,6 +131,10 @@ class TestRun {
                           " (", Counted(options.threads, "thread"), ", ",
                           Counted(run->operations, "operation"), ", ",
                           WithCommas(run->overlapping), " overlapped)\n");
+    if (report_.passed() && options_.audit) {
+      report_.audit = "Not audited: that needs a strategy that explores.\n";
+      report_.text += report_.audit;
+    }
     if (!report_.passed()) ReportFailure(*std::move(run), options);
     return absl::OkStatus();
   }
