@@ -58,8 +58,10 @@ TEST_F(WaitingTest, ReleasingCallsAreCheckedAndKeepToRoles) {
 }
 
 TEST_F(WaitingTest, OneThreadMayBeAllThatCanReleaseTheOthers) {
-  ExpectPass(WaitingQueue(ChannelFault::kNone, "producer", ""));
-  ExpectPass(WaitingQueue(ChannelFault::kNone, "", "consumer"));
+  // The threads that cannot help make many checks to learn that.
+  const TestOptions options = {.operations = kOptimised ? 1000 : 50};
+  ExpectPass(WaitingQueue(ChannelFault::kNone, "producer", ""), options);
+  ExpectPass(WaitingQueue(ChannelFault::kNone, "", "consumer"), options);
 }
 
 TEST_F(WaitingTest, ARareOperationReleasesButNeverAWaitersTwin) {

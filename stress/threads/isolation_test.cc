@@ -74,6 +74,8 @@ class IsolationTest : public ::testing::Test {
       if (made == 2 && call == 6) Sleep();
       if (made == 2 && call == 7) mishap();
     });
+    // ThreadSanitizer starts a thread of its own with the program's first.
+    std::thread([] {}).join();
     const std::ptrdiff_t threads = CountThreads();
     const TestReport report = counter.Run(options_);
     EXPECT_LE(CountThreads(), threads);
