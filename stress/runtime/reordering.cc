@@ -30,25 +30,33 @@ bool IsTheUsersToChange(World& world, std::uint32_t site) {
   return false;
 }
 
+std::optional<std::size_t> NoteIfTheUsers(World& world, std::uint32_t site,
+                                          OrderSite::Role role,
+                                          Strength written) {
+  const int error = errno;  // Reading debug information may change it.
+  std::optional<std::size_t> index;
+  if (IsTheUsersToChange(world, site)) {
+    const bool named = std::exchange(world.names_places, true);
+    index = NoteSite(world.orders.value(), world.Locate(site), role, written);
+    world.names_places = named;
+  }
+  errno = error;
+  return index;
+}
+
 }  // namespace
 
 Strength Reordering::StrengthFor(const Thread& thread, OrderSite::Role role,
                                  std::memory_order written) {
   World& world = thread.world;
-  OrderSites& orders = world.orders.value();
+  const Strength own = StrengthOf(written);
   const std::uint32_t site = world.sites.Child(thread.frame, thread.caller);
-  const auto [known, is_new] =
-      known_.try_emplace({site, role, StrengthOf(written)});
+  const auto [known, is_new] = known_.try_emplace({site, role, own});
   std::optional<std::size_t>& index = known->second;
-  const int error = errno;  // Reading debug information may change it.
-  if (is_new && IsTheUsersToChange(world, site)) {
-    const bool named = std::exchange(world.names_places, true);
-    index = NoteSite(orders, world.Locate(site), role, StrengthOf(written));
-    world.names_places = named;
-  }
-  errno = error;
-  if (!index.has_value()) return StrengthOf(written);
-  return (StrengthOf(written) & orders[*index].kept) | orders[*index].added;
+  if (is_new) index = NoteIfTheUsers(world, site, role, own);
+  if (!index.has_value()) return own;
+  const OrderSite& changed = world.orders.value()[*index];
+  return (own & changed.kept) | changed.added;
 }
 
 }  // namespace plumbline::internal

@@ -29,7 +29,7 @@ target_compile_options(unmodified_test PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 gtest_discover_tests(unmodified_test DISCOVERY_MODE PRE_TEST
   DISCOVERY_TIMEOUT 60 PROPERTIES LABELS unmodified)
 
-add_executable(weak_memory_test 
+add_executable(weak_memory_test
   ../advice_test.cc ../audit_test.cc ../liberties_test.cc ../weak_memory_test.cc)
 target_link_libraries(weak_memory_test PRIVATE
   plumbline::litmus plumbline::stress GTest::gmock GTest::gtest_main)
