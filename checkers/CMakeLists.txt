@@ -60,10 +60,27 @@ plumbline_library(checkers
     search/sequential.cc
     search/state_table.cc
     search/trails.cc
+    search/turns.cc
     search/ways.cc
     search/wing_gong.cc
+    tailored/accesses.cc
+    tailored/appends.cc
+    tailored/cells.cc
+    tailored/containers.cc
+    tailored/counts.cc
+    tailored/draft.cc
+    tailored/queue_search.cc
+    tailored/register_search.cc
+    tailored/repair.cc
+    tailored/spares.cc
+    tailored/stack_search.cc
+    tailored/stack_sets.cc
+    tailored/tailored.cc
+    tailored/timetable.cc
+    tailored/uses.cc
   PUBLIC plumbline::core absl::hash
-  PRIVATE absl::flat_hash_map absl::flat_hash_set)
+  PRIVATE absl::flat_hash_map absl::flat_hash_set absl::inlined_vector
+    absl::node_hash_map)
 plumbline_expose_folder(plumbline_checkers)
 
 plumbline_tests(checkers

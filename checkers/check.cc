@@ -15,6 +15,7 @@
 #include "plumbline/checkers/search/sequential.h"
 #include "plumbline/checkers/setting.h"
 #include "plumbline/checkers/stuck.h"
+#include "plumbline/checkers/tailored/tailored.h"
 #include "plumbline/checkers/verifier.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/base/type_name.h"
@@ -31,7 +32,15 @@ struct Engine {
                                     const CheckOptions& options);
 };
 
-// "auto" takes the first that applies.
+CheckResult RunSearches(const BoundHistory& history,
+                        const CheckOptions& options) {
+  Budget budget(options.timeout, options.max_memory_bytes, options.progress);
+  if (options.engine == "wing-gong" || !HasTailoredSearch(history.model()))
+    return SearchPartitions(history, budget);
+  return SearchTailored(history, budget, options.engine == kTailored);
+}
+
+// "auto" takes the first that applies, but runs the last two together.
 constexpr std::array kEngines = {
     Engine{"clan",
            [](const BoundHistory& history,
@@ -41,11 +50,17 @@ constexpr std::array kEngines = {
            }},
     Engine{"monitor", [](const BoundHistory& history,
                          const CheckOptions&) { return RunMonitor(history); }},
+    Engine{kTailored,
+           [](const BoundHistory& history,
+              const CheckOptions& options) -> std::optional<CheckResult> {
+             if (options.engine != kTailored ||
+                 !HasTailoredSearch(history.model()))
+               return std::nullopt;
+             return RunSearches(history, options);
+           }},
     Engine{"wing-gong",
            [](const BoundHistory& history, const CheckOptions& options) {
-             Budget budget(options.timeout, options.max_memory_bytes,
-                           options.progress);
-             return std::optional(SearchPartitions(history, budget));
+             return std::optional(RunSearches(history, options));
            }},
 };
 
@@ -77,11 +92,13 @@ CheckResult RunEngines(const BoundHistory& history,
     if (std::optional<CheckResult> found = engine.run(history, options)) {
       CheckResult result =
           Verified(history, *std::move(found), Consistency::kLinearizable);
-      result.engine = engine.name;
+      if (result.engine.empty()) result.engine = engine.name;
       return result;
     }
   }
-  return {.reason = "no monitor applies to this history",
+  return {.reason = Concat(
+              options.engine == kTailored ? "no tailored search" : "no monitor",
+              " applies to this history"),
           .engine = options.engine};
 }
 

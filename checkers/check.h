@@ -27,7 +27,7 @@ struct CheckOptions {
   Spec model{};
   // If absent: the header's, else the model's own.
   std::optional<Value> initial{};
-  // "clan", "monitor", "wing-gong", or "auto" for the first that applies.
+  // "clan", "monitor", "tailored", "wing-gong", or "auto" to let it choose.
   std::string engine = "auto";
 
   // Limits on the searches; reaching one gives kUndecided. By default

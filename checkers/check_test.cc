@@ -40,8 +40,9 @@ TEST(CheckTest, BadOptionsListTheChoices) {
   const History history = OneCall("write", {5}, nullptr);
   EXPECT_THAT(ErrorOf(Check(history, {.model = "heap"})),
               HasSubstr("the models are register (read, write, cas), tas"));
-  EXPECT_THAT(ErrorOf(Check(history, {.engine = "magic"})),
-              HasSubstr("the engines are auto, clan, monitor, wing-gong"));
+  EXPECT_THAT(
+      ErrorOf(Check(history, {.engine = "magic"})),
+      HasSubstr("the engines are auto, clan, monitor, tailored, wing-gong"));
   EXPECT_THAT(ErrorOf(Check(history, {.engine = "clan"})),
               HasSubstr("only the tas model"));
   EXPECT_THAT(ErrorOf(Check(OneCall("fly", {}, 5))),

@@ -12,8 +12,6 @@
 namespace plumbline::internal {
 namespace {
 
-enum class Leaves : std::uint8_t { kOldest, kNewest, kLargest };
-
 // A step takes O(log n) time, so that the verifier can replay a long history.
 // Only comparing brings the items into their one form.
 class ContainerState {
@@ -191,6 +189,13 @@ Model AsContainer(Model model, const ContainerStart& start,
   model.read_only = IsRefusedPush;
   if (!capacity.has_value()) model.check_usage = CheckNoRefusals;
   return model;
+}
+
+std::optional<Leaves> LeavesOf(const Model& model) {
+  if (model.name == "queue") return Leaves::kOldest;
+  if (model.name == "stack") return Leaves::kNewest;
+  if (model.name == "priority-queue") return Leaves::kLargest;
+  return std::nullopt;
 }
 
 Model QueueModel() { return ContainerModel("queue", Leaves::kOldest); }

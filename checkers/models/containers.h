@@ -13,6 +13,10 @@ namespace plumbline::internal {
 // Those of the queue, the stack and the priority queue.
 enum ContainerOp : std::uint8_t { kPush, kPop, kPeek };
 
+// Which item a pop takes, if the model is one of those three.
+enum class Leaves : std::uint8_t { kOldest, kNewest, kLargest };
+std::optional<Leaves> LeavesOf(const Model& model);
+
 // For a call on any container.
 inline bool IsPush(const Call& call) { return !call.args.empty(); }
 inline bool IsPop(const Call& call) { return call.name.starts_with("pop"); }

@@ -77,7 +77,7 @@ class ContainerMonitor {
       if (result.verdict == Verdict::kLinearizable) return result;
       if (!ReserveEarlyPops()) break;
     }
-    return std::nullopt;
+    return GuessDeadlines();
   }
 
  private:
@@ -171,6 +171,44 @@ class ContainerMonitor {
                " gone that no pop returned (", Abridged(names), "), but only ",
                Counted(last, "pending pop"), " had started"),
         culprits);
+  }
+
+  // A deadline may also come of several items together. So this hurries those
+  // that a failure blames, and tries again. It only proves.
+  std::optional<CheckResult> GuessDeadlines() {
+    constexpr int kMostGuesses = 200;
+    const BoundHistory& history = ranks_.history();
+    std::vector<Rank> rank_of(history.size());
+    for (Rank op = 0; op < ranks_.never(); ++op)
+      rank_of[history.by_call()[op]] = op;
+    for (int guess = 0; guess < kMostGuesses; ++guess) {
+      std::ranges::stable_sort(left_, {}, &Left::deadline);
+      for (std::size_t i = 0; i < left_.size(); ++i) Assume(left_[i], i);
+      CheckResult result = Decide(nullptr);
+      if (result.verdict == Verdict::kLinearizable) return result;
+      for (OpIndex& culprit : result.culprits) culprit = rank_of[culprit];
+      if (!Hurry(result.culprits)) break;
+    }
+    return std::nullopt;
+  }
+
+  // Returns whether any deadline has changed.
+  bool Hurry(std::span<const Rank> culprits) {
+    bool changed = false;
+    for (Left& left : left_) {
+      const Item& item = items_.all[left.id];
+      if (std::ranges::count(culprits, item.push) == 0) continue;
+      Rank sooner = 0;
+      for (const Rank op : culprits) {
+        if (ranks_.last(op) < std::min(item.pop, left.deadline) &&
+            op > items_.LastSeen(item))
+          sooner = std::max(sooner, ranks_.last(op));
+      }
+      if (sooner == 0) continue;
+      left.deadline = sooner;
+      changed = true;
+    }
+    return changed;
   }
 
   // Where the first k deadlines need all of the first k pops, the other items

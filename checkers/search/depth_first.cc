@@ -32,7 +32,8 @@ class DepthFirstSearch : public Search {
     OpenCalls();
   }
 
-  std::optional<CheckResult> Run(std::uint64_t until) override {
+  std::optional<CheckResult> Run(std::uint64_t steps) override {
+    const std::uint64_t until = problem_.steps() + steps;
     while (remaining_ > 0) {
       if (problem_.steps() >= until) return std::nullopt;
       NoteProgress();

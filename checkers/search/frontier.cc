@@ -19,7 +19,8 @@ class FrontierSearch : public Search {
     frontier_.Add({}, scratch_.data());
   }
 
-  std::optional<CheckResult> Run(std::uint64_t until) override {
+  std::optional<CheckResult> Run(std::uint64_t steps) override {
+    const std::uint64_t until = problem_.steps() + steps;
     while (problem_.steps() < until) {
       if (expanded_ < queue_.size()) {
         Expand(expanded_++);

@@ -34,12 +34,12 @@ std::vector<Part> SplitByKey(const BoundHistory& history) {
 
 std::vector<CheckResult> SearchEach(const BoundHistory& history,
                                     const std::vector<Part>& parts,
-                                    Budget& budget) {
+                                    Budget& budget, const PartSearch& search) {
   std::vector<CheckResult> results(parts.size());
   std::atomic<std::size_t> next = 0;
   const auto work = [&] {
     for (std::size_t i = next++; i < parts.size(); i = next++) {
-      results[i] = SearchWingGong(history, parts[i], budget);
+      results[i] = search(parts[i]);
       if (results[i].verdict == Verdict::kViolation) {
         next = parts.size();
         budget.Cancel();
@@ -77,19 +77,30 @@ std::vector<OpIndex> MergeOrders(const History& history,
   return order;
 }
 
-CheckResult SearchPartitions(const BoundHistory& history, Budget& budget) {
-  if (!history.model().key) {
-    return SearchWingGong(history, history.by_call(), budget);
-  }
+CheckResult SearchPartitions(const BoundHistory& history, Budget& budget,
+                             const PartSearch& search) {
+  if (!history.model().key) return search(history.by_call());
   std::vector<CheckResult> results =
-      SearchEach(history, SplitByKey(history), budget);
+      SearchEach(history, SplitByKey(history), budget, search);
   for (const Verdict worst : {Verdict::kViolation, Verdict::kUndecided}) {
     for (CheckResult& result : results) {
       if (result.verdict == worst) return std::move(result);
     }
   }
-  return {.verdict = Verdict::kLinearizable,
-          .order = MergeOrders(history.history(), results)};
+  CheckResult whole = {.verdict = Verdict::kLinearizable,
+                       .order = MergeOrders(history.history(), results)};
+  for (const CheckResult& result : results) {
+    if (!result.engine.empty()) whole.engine = result.engine;
+  }
+  return whole;
+}
+
+CheckResult SearchPartitions(const BoundHistory& history, Budget& budget) {
+  return SearchPartitions(history, budget, [&](std::span<const OpIndex> part) {
+    Turns alone;
+    alone.Add([&] { return MakeWingGong(history, part, budget); });
+    return Finish(alone);
+  });
 }
 
 }  // namespace plumbline::internal

@@ -6,6 +6,10 @@
 #ifndef PLUMBLINE_CHECKERS_SEARCH_PARTITIONS_H_
 #define PLUMBLINE_CHECKERS_SEARCH_PARTITIONS_H_
 
+#include <functional>
+#include <span>
+#include <vector>
+
 #include "plumbline/checkers/bound_history.h"
 #include "plumbline/checkers/budget.h"
 #include "plumbline/checkers/verdict.h"
@@ -13,7 +17,12 @@
 namespace plumbline::internal {
 
 // A model without keys has one part. A violation in any part decides the whole,
-// even if another is undecided.
+// even if another is undecided. The engine is any that a part names.
+using PartSearch = std::function<CheckResult(std::span<const OpIndex> part)>;
+CheckResult SearchPartitions(const BoundHistory& history, Budget& budget,
+                             const PartSearch& search);
+
+// With the general search.
 CheckResult SearchPartitions(const BoundHistory& history, Budget& budget);
 
 // One order for the whole, from one for each of its objects.

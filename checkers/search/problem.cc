@@ -90,7 +90,7 @@ void Problem::FindTwins() {
 }
 
 std::optional<StateId> Problem::StepSlowly(StateId from, const Entry& entry) {
-  Spend(4);
+  Spend(4 + states_[from].Bytes() / 32);
   return states_.Step(from, history_.call(entry.index));
 }
 

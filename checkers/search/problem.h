@@ -14,6 +14,7 @@
 #include "plumbline/checkers/bound_history.h"
 #include "plumbline/checkers/budget.h"
 #include "plumbline/checkers/search/state_table.h"
+#include "plumbline/checkers/search/turns.h"
 #include "plumbline/checkers/verdict.h"
 
 namespace plumbline::internal {
@@ -98,15 +99,6 @@ class Problem {
   std::uint64_t next_look_ = 0;
   EntryId reached_ = 0;
   EntryId reported_ = 0;
-};
-
-class Search {
- public:
-  virtual ~Search() = default;
-
-  // Goes on until the problem has counted about `until` steps. Gives nothing if
-  // there is more to do, and kUndecided if it has ended without an answer.
-  virtual std::optional<CheckResult> Run(std::uint64_t until) = 0;
 };
 
 }  // namespace plumbline::internal

@@ -105,7 +105,7 @@ void ExpectEachSearchToAgree(const History& history, const Model& model,
   const auto expect = [&](const std::unique_ptr<internal::Search>& search,
                           Verdict may_miss) {
     std::optional<CheckResult> result;
-    while (!result.has_value()) result = search->Run(problem.steps() + 7);
+    while (!result.has_value()) result = search->Run(7);
     if (result->verdict == Verdict::kLinearizable) {
       EXPECT_EQ(ErrorOf(VerifyOrder(bound, result->order)), "no error");
     }

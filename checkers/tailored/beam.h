@@ -1,0 +1,267 @@
+// A search that goes forward level by level, and at each follows only the most
+// promising ways. Where all of those die, it goes back and takes more, ever
+// further and wider, so in the end it leaves none out. Only then does it
+// refute.
+//
+// Its Rules have:
+//   Config               Hashable. Ways with equal ones are merged.
+//   Start(add)           Calls add(config, states) for each first way.
+//   Expand(config, states, add)   Calls add(move, config, states) for each
+//   step. Judge(config)        Its Standing. A step raises the level or keeps
+//   it. Merge(a, b)          The `states` of a way that has those of two.
+//   Proof(trail, end, states)     For a way at kLastLevel.
+//   Refutation(config)   If no way got further than that one.
+//   TakeWork()           The steps that it has made since it was last asked.
+// If Merge can give anything new, a step that keeps the level must use a spare.
+
+#ifndef PLUMBLINE_CHECKERS_TAILORED_BEAM_H_
+#define PLUMBLINE_CHECKERS_TAILORED_BEAM_H_
+
+#include <algorithm>
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <optional>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "absl/container/inlined_vector.h"
+#include "absl/container/node_hash_map.h"
+#include "plumbline/checkers/budget.h"
+#include "plumbline/checkers/search/turns.h"
+
+namespace plumbline::internal {
+
+inline constexpr std::uint32_t kLastLevel = ~std::uint32_t{0};
+inline constexpr std::size_t kEveryWay = std::size_t{1} << 40;
+
+// Within a level, the way with the fewest spares used goes first, and then the
+// one of least cost.
+struct Standing {
+  std::uint32_t level;
+  std::uint32_t spares;
+  std::int64_t cost;
+};
+
+// A step into a way. Those into one way stand together in the trail, and the
+// way is known by the place of the first. A first way is 0.
+struct BeamStep {
+  std::uint32_t from;
+  std::uint32_t move;
+  std::uint32_t states_before;
+};
+using BeamTrail = std::vector<BeamStep>;
+
+// The moves that lead to `end` by first steps, in order.
+inline std::vector<std::uint32_t> MovesTo(const BeamTrail& trail,
+                                          std::uint32_t end) {
+  std::vector<std::uint32_t> moves;
+  for (; end != 0; end = trail[end].from) moves.push_back(trail[end].move);
+  std::ranges::reverse(moves);
+  return moves;
+}
+
+template <typename Rules>
+class Beam : public Search {
+ public:
+  // `rules` may be a reference.
+  template <typename... Arguments>
+  Beam(Budget& budget, std::size_t width, Arguments&&... arguments)
+      : rules_(std::forward<Arguments>(arguments)...),
+        budget_(budget),
+        memory_(budget),
+        usual_width_(width),
+        width_(width) {
+    rules_.Start([this](Config config, std::uint32_t states) {
+      Add(std::move(config), states, std::nullopt);
+    });
+    Save();
+  }
+
+  std::optional<CheckResult> Run(std::uint64_t steps) override {
+    budget_.CheckTime();
+    for (work_ += rules_.TakeWork(); work_ < steps;
+         work_ += rules_.TakeWork()) {
+      if (levels_.empty()) {
+        if (!pruned_) return rules_.Refutation(furthest_);
+        GoBack();
+      }
+      Level& level = levels_.begin()->second;
+      if (level.queue.empty() || escaped_ >= width_ ||
+          expanded_ >= 4 * width_) {
+        FinishLevel();
+      } else if (auto result = ExpandBest(level)) {
+        return result;
+      }
+      if (++ticks_ % 1024 == 0) budget_.CheckTime();
+    }
+    work_ -= steps;
+    return std::nullopt;
+  }
+
+ private:
+  using Config = typename std::remove_reference_t<Rules>::Config;
+
+  struct Way {
+    std::uint32_t states = 0;
+    absl::InlinedVector<BeamStep, 2> steps;
+  };
+  using Held = std::pair<const Config, Way>;
+  struct Queued {
+    bool operator>(const Queued& other) const {
+      return std::tie(spares, cost, serial) >
+             std::tie(other.spares, other.cost, other.serial);
+    }
+
+    std::uint32_t spares;
+    std::uint32_t serial;
+    std::int64_t cost;
+    Held* held;
+  };
+  struct Level {
+    absl::node_hash_map<Config, Way> ways;
+    std::vector<Queued> queue;  // A heap.
+  };
+  struct Checkpoint {
+    std::uint32_t level;
+    std::size_t trail_size;
+    bool pruned;
+    std::vector<Held> ways;
+  };
+
+  static constexpr std::size_t kWayBytes = 2 * (sizeof(Held) + sizeof(Queued));
+  static constexpr std::uint64_t kStepsForAWay = 12;
+  static constexpr std::uint32_t kCheckpointLevels = 32;
+
+  // Makes room in the account for what is held now, and some more.
+  void Account() {
+    const std::size_t bytes =
+        (live_ + saved_) * kWayBytes + 2 * trail_.capacity() * sizeof(BeamStep);
+    if (bytes <= charged_) return;
+    memory_.Charge(bytes + bytes / 8 - charged_);
+    charged_ = bytes + bytes / 8;
+  }
+
+  // Returns its level.
+  std::uint32_t Add(Config config, std::uint32_t states,
+                    std::optional<BeamStep> step) {
+    work_ += kStepsForAWay;
+    const Standing standing = rules_.Judge(config);
+    Level& level = levels_[standing.level];
+    const auto [held, added] = level.ways.try_emplace(std::move(config));
+    Way& way = held->second;
+    if (added) {
+      ++live_;
+      level.queue.push_back({standing.spares,
+                             static_cast<std::uint32_t>(level.ways.size()),
+                             standing.cost, &*held});
+      std::ranges::push_heap(level.queue, std::greater<Queued>());
+    }
+    const std::uint32_t all = added ? states : rules_.Merge(way.states, states);
+    if (step.has_value() && (added || all != way.states))
+      way.steps.push_back(*step);
+    way.states = all;
+    return standing.level;
+  }
+
+  std::optional<CheckResult> ExpandBest(Level& level) {
+    const std::uint32_t here = levels_.begin()->first;
+    std::ranges::pop_heap(level.queue, std::greater<Queued>());
+    const auto& [config, way] = *level.queue.back().held;
+    level.queue.pop_back();
+    if (expanded_++ == 0) furthest_ = config;
+    if (trail_.size() > UINT32_MAX / 2)
+      throw OutOfBudget("the search took more than 2^31 steps at once");
+    const auto id =
+        static_cast<std::uint32_t>(way.steps.empty() ? 0 : trail_.size());
+    trail_.insert(trail_.end(), way.steps.begin(), way.steps.end());
+    Account();
+    const std::uint32_t before = way.states;
+    if (here == kLastLevel) return rules_.Proof(trail_, id, before);
+    bool escapes = false;
+    rules_.Expand(config, before,
+                  [&](std::uint32_t move, Config next, std::uint32_t states) {
+                    escapes |= Add(std::move(next), states,
+                                   BeamStep{id, move, before}) > here;
+                  });
+    escaped_ += escapes ? 1 : 0;
+    return std::nullopt;
+  }
+
+  void FinishLevel() {
+    const auto& [number, level] = *levels_.begin();
+    reached_ = number;
+    pruned_ |= !level.queue.empty();
+    live_ -= level.ways.size();
+    levels_.erase(levels_.begin());
+    escaped_ = expanded_ = 0;
+    if (tries_ > 0 && reached_ > failed_at_ + kCheckpointLevels) {
+      // A fault of the narrow beam that showed only much later will recur.
+      if (tries_ > 3) usual_width_ *= 2;
+      tries_ = 0;
+      width_ = usual_width_;
+    }
+    if (!levels_.empty() && width_ < kEveryWay && live_ <= 16 * usual_width_ &&
+        reached_ >= checkpoints_.back().level + kCheckpointLevels)
+      Save();
+  }
+
+  void Save() {
+    Checkpoint saved = {reached_, trail_.size(), pruned_};
+    for (const auto& [number, level] : levels_) {
+      for (const Queued& queued : level.queue)
+        saved.ways.push_back(*queued.held);
+    }
+    saved_ += saved.ways.size();
+    checkpoints_.push_back(std::move(saved));
+  }
+
+  void GoBack() {
+    failed_at_ = std::max(failed_at_, reached_);
+    width_ = std::min(2 * width_, kEveryWay);
+    const std::uint64_t back = std::uint64_t{kCheckpointLevels / 2}
+                               << std::min(2 * tries_++, 32);
+    while (checkpoints_.size() > 1 && checkpoints_.back().pruned &&
+           checkpoints_.back().level + back > failed_at_) {
+      saved_ -= checkpoints_.back().ways.size();
+      checkpoints_.pop_back();
+    }
+    const Checkpoint& saved = checkpoints_.back();
+    reached_ = saved.level;
+    pruned_ = saved.pruned;
+    trail_.resize(saved.trail_size);
+    for (const auto& [config, way] : saved.ways) {
+      const std::uint32_t level = Add(config, way.states, std::nullopt);
+      levels_[level].ways[config].steps = way.steps;
+    }
+  }
+
+  Rules rules_;
+  Budget& budget_;
+  MemoryAccount memory_;
+  std::size_t charged_ = 0;
+  std::uint64_t work_ = 0;
+  std::uint64_t ticks_ = 0;
+
+  std::map<std::uint32_t, Level> levels_;
+  std::size_t live_ = 0;
+  BeamTrail trail_ = BeamTrail(1);
+  bool pruned_ = false;
+  Config furthest_;
+  std::uint32_t reached_ = 0;
+  // Of the first level's ways: all that were followed, and those that led on.
+  std::size_t expanded_ = 0;
+  std::size_t escaped_ = 0;
+
+  std::size_t usual_width_;
+  std::size_t width_;
+  std::vector<Checkpoint> checkpoints_;
+  std::size_t saved_ = 0;
+  std::uint32_t failed_at_ = 0;
+  int tries_ = 0;
+};
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_CHECKERS_TAILORED_BEAM_H_
