@@ -99,6 +99,8 @@ plumbline_tests(checkers
   search/sequential_test.cc
   search/wing_gong_test.cc
   stuck_test.cc
+  tailored/stack_sets_test.cc
+  tailored/tailored_test.cc
   verifier_test.cc
   wire_test.cc)
 if(PLUMBLINE_BUILD_TESTS)

@@ -152,8 +152,7 @@ class Reducer {
 
   // From anchors ever further before the culprits, and only up to those.
   void Restart() {
-    const Model& model = setting_.model();
-    if ((!model.overwrites && !model.state_before) || !InTime()) return;
+    if (!InTime()) return;
     const History base = core_.history;
     const BoundHistory bound = Bind(base);
     if (!HasOneKey(bound)) return;
@@ -163,11 +162,9 @@ class Reducer {
       start = std::max(start, base[culprit].call);
       end = std::max(end, base[culprit].ret);
     }
-    std::vector<OpIndex> anchors;
-    for (const OpIndex index : bound.by_call()) {
-      if (base[index].ret < start && IsAnchor(bound, index))
-        anchors.push_back(index);
-    }
+    std::vector<OpIndex> anchors = Anchors(bound);
+    std::erase_if(anchors,
+                  [&](OpIndex index) { return base[index].ret >= start; });
     const std::optional<std::uint32_t> earlier = anchor_;
     for (std::size_t back = 1; back <= anchors.size() && InTime();
          back += 1 + back / 4) {

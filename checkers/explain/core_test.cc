@@ -97,9 +97,8 @@ class CoreTest : public ::testing::TestWithParam<std::string> {
           all.push_back(Without(history, droppable, dropped));
       }
     }
-    for (OpIndex index = 0; index < history.size(); ++index) {
-      if (HasOneKey(bound) && IsAnchor(bound, index))
-        all.push_back(RestartAt(bound, index));
+    for (const OpIndex index : Anchors(bound)) {
+      if (HasOneKey(bound)) all.push_back(RestartAt(bound, index));
     }
     const OpIndex any = random_.Below(static_cast<OpIndex>(history.size()));
     all.push_back(CutAt(history, history[any].call));

@@ -83,14 +83,17 @@ Droppable RegisterValues(const BoundHistory& history) {
   return droppable;
 }
 
+bool NullIsEmpty(const BoundHistory& history) {
+  return IsContainer(history) && !StartsWith(history, nullptr) &&
+         !AnyCall(history, [](const Call& call) {
+           return IsPush(call) && call.args[0].is_null();
+         });
+}
+
 // An empty answer changes nothing either, unless null can be an item.
 std::vector<bool> FindQueries(const BoundHistory& history) {
   const Model& model = history.model();
-  const bool null_is_empty = IsContainer(history) &&
-                             !StartsWith(history, nullptr) &&
-                             !AnyCall(history, [](const Call& call) {
-                               return IsPush(call) && call.args[0].is_null();
-                             });
+  const bool null_is_empty = NullIsEmpty(history);
   std::vector<bool> queries(history.size());
   for (OpIndex index = 0; index < history.size(); ++index) {
     const Call call = history.call(index);
@@ -256,12 +259,19 @@ History Without(const History& history, const Droppable& droppable,
   return rest;
 }
 
-bool IsAnchor(const BoundHistory& history, OpIndex index) {
+std::vector<OpIndex> Anchors(const BoundHistory& history) {
   const Model& model = history.model();
-  const Call call = history.call(index);
-  return call.result != nullptr &&
-         ((model.overwrites && model.overwrites(call)) ||
-          (model.state_before && model.state_before(call).has_value()));
+  const bool null_is_empty = LeavesOf(model) && NullIsEmpty(history);
+  std::vector<OpIndex> anchors;
+  for (const OpIndex index : history.by_call()) {
+    const Call call = history.call(index);
+    if (call.result != nullptr &&
+        ((model.overwrites && model.overwrites(call)) ||
+         (model.state_before && model.state_before(call).has_value()) ||
+         (null_is_empty && IsPop(call) && call.result->is_null())))
+      anchors.push_back(index);
+  }
+  return anchors;
 }
 
 History RestartAt(const BoundHistory& history, OpIndex anchor) {
@@ -271,8 +281,11 @@ History RestartAt(const BoundHistory& history, OpIndex anchor) {
     return model.overwrites && model.overwrites(history.call(index));
   };
   History rest = whole.EmptyCopy();
-  if (!overwrites(anchor))
+  if (IsContainer(history)) {
+    rest.header().erase("initial");
+  } else if (!overwrites(anchor)) {
     rest.header()["initial"] = *model.state_before(history.call(anchor));
+  }
   absl::flat_hash_set<Value> answers;
   for (const OpIndex index : std::views::reverse(history.by_call())) {
     const Operation& op = whole[index];

@@ -58,12 +58,12 @@ inline constexpr std::array kSequentialDrops = {OtherKeys, WholeValues,
 History Without(const History& history, const Droppable& droppable,
                 const std::vector<bool>& dropped);
 
-// Whether `index` fixes the state, whatever came before, for RestartAt.
-bool IsAnchor(const BoundHistory& history, OpIndex index);
+// The calls that fix the state, whatever came before, in order of call.
+std::vector<OpIndex> Anchors(const BoundHistory& history);
 
-// A history of one key, without what precedes `anchor`, and from a state in
-// which that is legal. What overlaps the anchor may have gone before it, and so
-// becomes pending.
+// A history of one key, without what precedes one of its Anchors, and from a
+// state in which that is legal. What overlaps the anchor may have gone before
+// it, and so becomes pending.
 History RestartAt(const BoundHistory& history, OpIndex anchor);
 
 bool HasOneKey(const BoundHistory& history);

@@ -4,15 +4,16 @@
 // refute.
 //
 // Its Rules have:
-//   Config               Hashable. Ways with equal ones are merged.
-//   Start(add)           Calls add(config, states) for each first way.
-//   Expand(config, states, add)   Calls add(move, config, states) for each
-//   step. Judge(config)        Its Standing. A step raises the level or keeps
-//   it. Merge(a, b)          The `states` of a way that has those of two.
-//   Proof(trail, end, states)     For a way at kLastLevel.
-//   Refutation(config)   If no way got further than that one.
-//   TakeWork()           The steps that it has made since it was last asked.
-// If Merge can give anything new, a step that keeps the level must use a spare.
+//   Config                Hashable. Ways with equal ones are merged.
+//   Start(add)            Calls add(config) for each first way.
+//   Expand(config, states, add)    Calls add(move, config) for each step.
+//   Judge(config)         Its Standing. A step raises the level or keeps it.
+//   Proof(trail, end, states)      For a way at kLastLevel.
+//   Refutation(config)    If no way got further than that one.
+//   TakeWork()            The steps that it has made since it was last asked.
+// A way may also have `states`, which are not compared. The Rules then have
+// Arrive(steps), which gives them and may drop steps that add none, and a step
+// that keeps the level must use a spare.
 
 #ifndef PLUMBLINE_CHECKERS_TAILORED_BEAM_H_
 #define PLUMBLINE_CHECKERS_TAILORED_BEAM_H_
@@ -45,19 +46,23 @@ struct Standing {
 };
 
 // A step into a way. Those into one way stand together in the trail, and the
-// way is known by the place of the first. A first way is 0.
+// way is known by the place of the first.
 struct BeamStep {
-  std::uint32_t from;
-  std::uint32_t move;
-  std::uint32_t states_before;
+  bool is_start() const { return from == kLastLevel; }
+
+  std::uint32_t from = kLastLevel;
+  std::uint32_t move = 0;
+  std::uint32_t states_before = 0;
 };
+using BeamSteps = absl::InlinedVector<BeamStep, 3>;
 using BeamTrail = std::vector<BeamStep>;
 
 // The moves that lead to `end` by first steps, in order.
 inline std::vector<std::uint32_t> MovesTo(const BeamTrail& trail,
                                           std::uint32_t end) {
   std::vector<std::uint32_t> moves;
-  for (; end != 0; end = trail[end].from) moves.push_back(trail[end].move);
+  for (; !trail[end].is_start(); end = trail[end].from)
+    moves.push_back(trail[end].move);
   std::ranges::reverse(moves);
   return moves;
 }
@@ -73,8 +78,8 @@ class Beam : public Search {
         memory_(budget),
         usual_width_(width),
         width_(width) {
-    rules_.Start([this](Config config, std::uint32_t states) {
-      Add(std::move(config), states, std::nullopt);
+    rules_.Start([this](Config config) {
+      Add(std::move(config)).second->emplace_back();
     });
     Save();
   }
@@ -103,11 +108,7 @@ class Beam : public Search {
  private:
   using Config = typename std::remove_reference_t<Rules>::Config;
 
-  struct Way {
-    std::uint32_t states = 0;
-    absl::InlinedVector<BeamStep, 2> steps;
-  };
-  using Held = std::pair<const Config, Way>;
+  using Held = std::pair<const Config, BeamSteps>;
   struct Queued {
     bool operator>(const Queued& other) const {
       return std::tie(spares, cost, serial) >
@@ -120,7 +121,7 @@ class Beam : public Search {
     Held* held;
   };
   struct Level {
-    absl::node_hash_map<Config, Way> ways;
+    absl::node_hash_map<Config, BeamSteps> ways;
     std::vector<Queued> queue;  // A heap.
   };
   struct Checkpoint {
@@ -130,6 +131,8 @@ class Beam : public Search {
     std::vector<Held> ways;
   };
 
+  static constexpr bool kHasStates =
+      requires(Rules& rules, BeamSteps& steps) { rules.Arrive(steps); };
   static constexpr std::size_t kWayBytes = 2 * (sizeof(Held) + sizeof(Queued));
   static constexpr std::uint64_t kStepsForAWay = 12;
   static constexpr std::uint32_t kCheckpointLevels = 32;
@@ -143,14 +146,12 @@ class Beam : public Search {
     charged_ = bytes + bytes / 8;
   }
 
-  // Returns its level.
-  std::uint32_t Add(Config config, std::uint32_t states,
-                    std::optional<BeamStep> step) {
+  // Gives its level, and the steps into it.
+  std::pair<std::uint32_t, BeamSteps*> Add(Config config) {
     work_ += kStepsForAWay;
     const Standing standing = rules_.Judge(config);
     Level& level = levels_[standing.level];
     const auto [held, added] = level.ways.try_emplace(std::move(config));
-    Way& way = held->second;
     if (added) {
       ++live_;
       level.queue.push_back({standing.spares,
@@ -158,33 +159,29 @@ class Beam : public Search {
                              standing.cost, &*held});
       std::ranges::push_heap(level.queue, std::greater<Queued>());
     }
-    const std::uint32_t all = added ? states : rules_.Merge(way.states, states);
-    if (step.has_value() && (added || all != way.states))
-      way.steps.push_back(*step);
-    way.states = all;
-    return standing.level;
+    return {standing.level, &held->second};
   }
 
   std::optional<CheckResult> ExpandBest(Level& level) {
     const std::uint32_t here = levels_.begin()->first;
     std::ranges::pop_heap(level.queue, std::greater<Queued>());
-    const auto& [config, way] = *level.queue.back().held;
+    auto& [config, steps] = *level.queue.back().held;
     level.queue.pop_back();
     if (expanded_++ == 0) furthest_ = config;
+    std::uint32_t states = 0;
+    if constexpr (kHasStates) states = rules_.Arrive(steps);
     if (trail_.size() > UINT32_MAX / 2)
       throw OutOfBudget("the search took more than 2^31 steps at once");
-    const auto id =
-        static_cast<std::uint32_t>(way.steps.empty() ? 0 : trail_.size());
-    trail_.insert(trail_.end(), way.steps.begin(), way.steps.end());
+    const auto id = static_cast<std::uint32_t>(trail_.size());
+    trail_.insert(trail_.end(), steps.begin(), steps.end());
     Account();
-    const std::uint32_t before = way.states;
-    if (here == kLastLevel) return rules_.Proof(trail_, id, before);
+    if (here == kLastLevel) return rules_.Proof(trail_, id, states);
     bool escapes = false;
-    rules_.Expand(config, before,
-                  [&](std::uint32_t move, Config next, std::uint32_t states) {
-                    escapes |= Add(std::move(next), states,
-                                   BeamStep{id, move, before}) > here;
-                  });
+    rules_.Expand(config, states, [&](std::uint32_t move, Config next) {
+      const auto [there, into] = Add(std::move(next));
+      escapes |= there > here;
+      if (kHasStates || into->empty()) into->push_back({id, move, states});
+    });
     escaped_ += escapes ? 1 : 0;
     return std::nullopt;
   }
@@ -231,10 +228,7 @@ class Beam : public Search {
     reached_ = saved.level;
     pruned_ = saved.pruned;
     trail_.resize(saved.trail_size);
-    for (const auto& [config, way] : saved.ways) {
-      const std::uint32_t level = Add(config, way.states, std::nullopt);
-      levels_[level].ways[config].steps = way.steps;
-    }
+    for (const auto& [config, steps] : saved.ways) *Add(config).second = steps;
   }
 
   Rules rules_;
@@ -246,7 +240,7 @@ class Beam : public Search {
 
   std::map<std::uint32_t, Level> levels_;
   std::size_t live_ = 0;
-  BeamTrail trail_ = BeamTrail(1);
+  BeamTrail trail_;
   bool pruned_ = false;
   Config furthest_;
   std::uint32_t reached_ = 0;

@@ -22,15 +22,21 @@ class Cells {
   explicit Cells(Budget& budget) : memory_(budget) {}
 
   CellId Of(const Cell& cell);
-  const Cell& operator[](CellId id) const { return cells_[id]; }
+  const Cell& operator[](CellId id) const { return cells_[id].cell; }
   std::size_t size() const { return cells_.size(); }
 
  private:
-  CellId& Find(const Cell& cell);
+  struct Linked {
+    Cell cell;
+    CellId next;
+  };
+
+  CellId& ChainOf(const Cell& cell);
+  void Grow();
 
   MemoryAccount memory_;
-  std::vector<Cell> cells_ = {Cell{}};
-  std::vector<CellId> table_;  // Open addressing; 0 is a free place.
+  std::vector<Linked> cells_ = {Linked{}};
+  std::vector<CellId> chains_ = {0};
 };
 
 }  // namespace plumbline::internal

@@ -3,14 +3,18 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/container/flat_hash_map.h"
 #include "plumbline/checkers/tailored/beam.h"
 #include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
 namespace {
 
-// A move is the next item's value. Of calls that look alike it takes the one
-// that is due first, and it takes a peek or an empty answer as soon as it can.
+// A move places the next item. Of calls that look alike it takes the one that
+// is due first, and it takes a peek or an empty answer as soon as it can. That
+// can do harm in one way: a pop or peek that starts late holds back the next
+// empty answer, and with it the pushes after that. Then it tries again with
+// only the calls that start sooner.
 class QueueRules {
  public:
   struct Config {
@@ -41,7 +45,7 @@ class QueueRules {
 
   template <typename Add>
   void Start(const Add& add) {
-    add(First(), 0);
+    add(First());
   }
 
   template <typename Add>
@@ -57,10 +61,15 @@ class QueueRules {
     std::ranges::sort(values_);
     values_.erase(std::unique(values_.begin(), values_.end()), values_.end());
     for (const ValueId value : values_) {
-      work_ += 4 + config.pushes.size() / 4;
-      Config next = config;
-      if (value != kAnyValue && PlaceItem(next, value))
-        add(value, std::move(next), 0);
+      for (Move move = {value, kNoUse}; value != kAnyValue;) {
+        work_ += 4 + config.pushes.size() / 4;
+        Config next = config;
+        const std::optional<UseId> hindrance = PlaceItem(next, move);
+        if (!hindrance.has_value()) break;
+        add(NumberOf(move), std::move(next));
+        if (*hindrance == kNoUse) break;
+        move.limit = *hindrance - 1;
+      }
     }
   }
 
@@ -71,13 +80,15 @@ class QueueRules {
             config.spent.total, config.returns};
   }
 
-  static std::uint32_t Merge(std::uint32_t, std::uint32_t) { return 0; }
   std::uint64_t TakeWork() { return std::exchange(work_, 0); }
 
   CheckResult Proof(const BeamTrail& trail, std::uint32_t end, std::uint32_t) {
     placed_.emplace();
     Config config = First();
-    for (const ValueId value : MovesTo(trail, end)) PlaceItem(config, value);
+    for (const std::uint32_t move : MovesTo(trail, end)) {
+      PlaceItem(config, move < uses_.values ? Move{move, kNoUse}
+                                            : limited_[move - uses_.values]);
+    }
     while (config.pushes.size() > 0) Place(config, pushes_, config.pushes, 0);
     return uses_.Linearizable(InTimeOrder(*placed_));
   }
@@ -90,6 +101,19 @@ class QueueRules {
   }
 
  private:
+  struct Move {
+    ValueId value;
+    UseId limit;  // For the start of its pop and peeks.
+  };
+
+  std::uint32_t NumberOf(Move move) {
+    if (move.limit == kNoUse) return move.value;
+    const auto [place, added] = numbers_.try_emplace(
+        std::pair(move.value, move.limit), uses_.values + limited_.size());
+    if (added) limited_.push_back(move);
+    return place->second;
+  }
+
   Config First() {
     Config config = {pushes_.Start(), answers_.Start()};
     PlaceEmpties(config);
@@ -137,20 +161,31 @@ class QueueRules {
     }
   }
 
-  bool PlaceItem(Config& config, ValueId value) {
+  // Nothing if it cannot. Else the latest of its calls, if that may hold back
+  // an empty answer, or kNoUse.
+  std::optional<UseId> PlaceItem(Config& config, Move move) {
     const UseId due =
         std::min(pushes_.Due(config.pushes), answers_.Due(config.answers));
-    if (!PlaceOpen(config, Does::kPush, value, due) &&
-        !PlaceSpare(config, value, due))
-      return false;
-    while (PlaceOpen(config, Does::kPeek, value, kNoUse)) {
+    if (!PlaceOpen(config, Does::kPush, move.value, due) &&
+        !PlaceSpare(config, move.value, due))
+      return std::nullopt;
+    const UseId harmless = std::max(config.latest, pushes_.Due(config.pushes));
+    while (PlaceOpen(config, Does::kPeek, move.value, move.limit)) {
     }
-    if (config.answers.size() == 0) return true;
-    if (!PlaceOpen(config, Does::kPop, value, kNoUse) &&
-        !PlaceSpare(config, uses_.values, answers_.Due(config.answers)))
-      return false;
+    if (config.answers.size() == 0) return kNoUse;
+    if (!PlaceOpen(config, Does::kPop, move.value, move.limit) &&
+        !PlaceSpare(config, uses_.values,
+                    std::min(move.limit, answers_.Due(config.answers))))
+      return std::nullopt;
+    UseId hindrance = kNoUse;
+    for (std::uint32_t i = 0; i < config.answers.size(); ++i) {
+      const UseId id = answers_.At(config.answers, i).id;
+      if (uses_[id].does == Does::kEmpty &&
+          std::max(id, harmless) < config.latest)
+        hindrance = config.latest;
+    }
     PlaceEmpties(config);
-    return true;
+    return hindrance;
   }
 
   std::vector<UseId> InTimeOrder(std::vector<UseId> order) const {
@@ -172,6 +207,8 @@ class QueueRules {
   const Timetable answers_;
   Spares spares_;
   std::vector<ValueId> values_;
+  std::vector<Move> limited_;
+  absl::flat_hash_map<std::pair<ValueId, UseId>, std::uint32_t> numbers_;
   std::optional<std::vector<UseId>> placed_;  // Only for the proof.
   std::uint64_t work_ = 0;
 };

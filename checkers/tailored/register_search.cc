@@ -54,7 +54,7 @@ class RegisterRules {
 
   template <typename Add>
   void Start(const Add& add) {
-    add(First(), 0);
+    add(First());
   }
 
   template <typename Add>
@@ -78,7 +78,7 @@ class RegisterRules {
     for (const UseId move : moves_) {
       Config next = config;
       Make(next, move);
-      add(move, std::move(next), 0);
+      add(move, std::move(next));
     }
   }
 
@@ -98,7 +98,6 @@ class RegisterRules {
     return {config.open.turns[0], config.spent.total, cost};
   }
 
-  static std::uint32_t Merge(std::uint32_t, std::uint32_t) { return 0; }
   std::uint64_t TakeWork() { return std::exchange(work_, 0); }
 
   CheckResult Proof(const BeamTrail& trail, std::uint32_t end, std::uint32_t) {

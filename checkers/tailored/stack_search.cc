@@ -1,6 +1,7 @@
 #include "plumbline/checkers/tailored/stack_search.h"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 #include <vector>
 
@@ -37,7 +38,8 @@ class StackRules {
       : uses_(uses),
         table_(uses.Schedule([](const Use&) { return true; })),
         spares_(uses.values + 1, budget),
-        sets_(budget) {
+        sets_(budget),
+        met_(uses.values + 1) {
     uses.AddSpares(spares_);
     for (std::uint32_t i = 0; i < table_.size(); ++i)
       middles_.push_back(table_[i].id + table_[i].last + 1);
@@ -50,58 +52,71 @@ class StackRules {
 
   template <typename Add>
   void Start(const Add& add) {
-    if (window_ == nullptr)
-      return add(Config{table_.Start()}, StackSets::kOnlyEmpty);
+    if (window_ == nullptr) return add(Config{table_.Start()});
     const std::vector<std::uint32_t>& calls = window_->in_progress;
     for (std::uint32_t subset = 0; subset < 1U << calls.size(); ++subset) {
       std::vector<std::uint32_t> unplaced;
       for (std::size_t i = 0; i < calls.size(); ++i) {
         if ((subset >> i) % 2 != 0) unplaced.push_back(calls[i]);
       }
-      add(Config{table_.Start(window_->first, unplaced)}, StackSets::kAny);
+      add(Config{table_.Start(window_->first, unplaced)});
     }
+  }
+
+  StackSet Arrive(BeamSteps& steps) {
+    if (steps[0].is_start())
+      return window_ == nullptr ? StackSets::kOnlyEmpty : StackSets::kAny;
+    StackSet stacks = StackSets::kNone;
+    std::size_t kept = 0;
+    for (const BeamStep& step : steps) {
+      const StackSet more =
+          sets_.Union(stacks, After(uses_[step.move], step.states_before));
+      if (std::exchange(stacks, more) != more) steps[kept++] = step;
+    }
+    steps.resize(kept);
+    return stacks;
   }
 
   template <typename Add>
   void Expand(const Config& config, StackSet stacks, const Add& add) {
-    const auto place = [&](std::uint32_t which, StackSet after) {
+    const auto place = [&](std::uint32_t which) {
       const UseId id = table_.At(config.open, which).id;
       Config next = config;
       table_.Place(next.open, which);
       if (window_ == nullptr) next.size += uses_[id].growth();
-      add(id, std::move(next), after);
+      add(id, std::move(next));
     };
-    work_ += config.open.size();
+    work_ += 8 + config.open.size();
+    absl::InlinedVector<std::uint32_t, 16> legal;
+    ++visit_;
     for (std::uint32_t i = 0; i < config.open.size(); ++i) {
       const Use& use = Open(config, i);
-      if (use.growth() == 0 && After(use, config, stacks) == stacks)
-        return place(i, stacks);
+      auto& met = met_[std::min(use.value, uses_.values)];
+      if (std::exchange(met[static_cast<int>(use.does)], visit_) == visit_ ||
+          !IsLegal(use, config, stacks))
+        continue;
+      if (use.growth() == 0 && After(use, stacks) == stacks) return place(i);
+      legal.push_back(i);
     }
-    for (std::uint32_t i = 0; i < config.open.size(); ++i) {
-      const Use& use = Open(config, i);
-      if (FindOpen(config, use.does, use.value) < i) continue;
-      const StackSet after = After(use, config, stacks);
-      if (after != StackSets::kNone) place(i, after);
-    }
+    std::ranges::for_each(legal, place);
     if (!spares_.kinds().empty()) UseSpares(config, stacks, add);
   }
 
   // Calls are likely to take effect near their middles.
   Standing Judge(const Config& config) const {
-    constexpr std::int64_t kWhole = 512;
+    constexpr float kWhole = 512;
     if (config.open.size() == 0) return {kLastLevel, config.spent.total, 0};
     const std::int64_t twice_now = middles_[config.open.placed()];
-    std::int64_t overdue = 0;
+    float overdue = 0;
     for (std::uint32_t i = 0; i < config.open.size(); ++i) {
       const auto [id, last] = table_.At(config.open, i);
-      overdue += std::clamp<std::int64_t>(
-          kWhole * (twice_now - 2 * std::int64_t{id}) / (last + 1 - id), 0,
-          2 * kWhole);
+      const auto past = static_cast<float>(twice_now - 2 * std::int64_t{id});
+      overdue += std::clamp(past / static_cast<float>(last + 1 - id), 0.F, 2.F);
     }
-    return {config.open.placed(), config.spent.total, overdue};
+    return {config.open.placed(), config.spent.total,
+            static_cast<std::int64_t>(kWhole * overdue)};
   }
 
-  StackSet Merge(StackSet a, StackSet b) { return sets_.Union(a, b); }
   std::uint64_t TakeWork() {
     return sets_.TakeWork() + std::exchange(work_, 0);
   }
@@ -117,7 +132,7 @@ class StackRules {
     }
     std::ranges::reverse(stack_);
     std::vector<UseId> order;
-    for (; way != 0; way = trail[way].from) {
+    for (; !trail[way].is_start(); way = trail[way].from) {
       while (!Undo(trail.at(way))) ++way;
       order.push_back(trail[way].move);
     }
@@ -151,22 +166,21 @@ class StackRules {
     return i;
   }
 
-  StackSet After(const Use& use, const Config& config, StackSet stacks) {
+  bool IsLegal(const Use& use, const Config& config, StackSet stacks) const {
     const bool full = config.size == uses_.capacity;
-    switch (use.does) {
-      case Does::kPush:
-        return full ? StackSets::kNone : sets_.Push(stacks, use.value);
-      case Does::kPop:
-        return sets_.Pop(stacks, use.value);
-      case Does::kPeek:
-        return sets_.Push(sets_.Pop(stacks, use.value), use.value);
-      case Does::kEmpty:
-        return sets_.HasEmpty(stacks) ? StackSets::kOnlyEmpty
-                                      : StackSets::kNone;
-      case Does::kFull:
-        break;
-    }
-    return full || window_ != nullptr ? stacks : StackSets::kNone;
+    if (use.does == Does::kPush) return !full;
+    if (use.does == Does::kFull) return full || window_ != nullptr;
+    return use.does == Does::kEmpty ? sets_.HasEmpty(stacks)
+                                    : sets_.HasTop(stacks, use.value);
+  }
+
+  // For a call that is legal.
+  StackSet After(const Use& use, StackSet stacks) {
+    if (use.does == Does::kEmpty) return StackSets::kOnlyEmpty;
+    if (use.sees_item()) stacks = sets_.Pop(stacks, use.value);
+    if (use.does == Does::kPush || use.does == Does::kPeek)
+      stacks = sets_.Push(stacks, use.value);
+    return stacks;
   }
 
   // Unless it helps to fill the stack, a pending push can wait until just
@@ -180,12 +194,10 @@ class StackRules {
       if (id == kNoUse ||
           FindOpen(config, Does::kPush, kind) < config.open.size())
         return;
-      const StackSet after = After(uses_[id], config, stacks);
-      if (after == StackSets::kNone) return;
+      if (!IsLegal(uses_[id], config, stacks)) return;
       add(id,
           Config{config.open, spares_.Spend(config.spent, kind),
-                 window_ == nullptr ? config.size + uses_[id].growth() : 0},
-          after);
+                 window_ == nullptr ? config.size + uses_[id].growth() : 0});
     };
     if (uses_.bounded() && window_ == nullptr) {
       std::ranges::for_each(spares_.kinds(), spend);
@@ -240,6 +252,9 @@ class StackRules {
   const Timetable table_;
   Spares spares_;
   StackSets sets_;
+  // By value and by what it does, the last visit that met such a call.
+  std::vector<std::array<std::uint64_t, 5>> met_;
+  std::uint64_t visit_ = 0;
   std::vector<std::uint32_t> middles_;  // Doubled, and in order.
   const Window* window_ = nullptr;
   std::vector<Layer> stack_;  // Of the proof, from the bottom.

@@ -21,6 +21,12 @@ StackSet StackSets::Pop(StackSet set, ValueId value) {
   return under;
 }
 
+bool StackSets::HasTop(StackSet set, ValueId value) const {
+  if (value == kAnyValue) return set >= kAny;
+  while (set > kAny && cells_[set][0] < value) set = cells_[set][2];
+  return set == kAny || (set > kAny && cells_[set][0] == value);
+}
+
 bool StackSets::HasEmpty(StackSet set) const {
   while (set > kAny) set = cells_[set][2];
   return set != kNone;
@@ -50,7 +56,7 @@ std::optional<StackSet> StackSets::KnownUnion(StackSet a, StackSet b) {
 // Stacks may be too deep for recursion. In `to_join_`, `both` is the union of
 // what lies under the least top, once that is known.
 StackSet StackSets::Union(StackSet a, StackSet b) {
-  constexpr std::size_t kLargestMemo = 1 << 22;
+  constexpr std::size_t kLargestMemo = 1 << 16;
   if (const auto known = KnownUnion(a, b)) return *known;
   if (memo_.size() < std::min(cells_.size() / 4, kLargestMemo)) {
     memory_.Charge(memo_.size() * sizeof(Joined));

@@ -32,6 +32,7 @@ class StackSets {
   // What lies under `value` in those stacks that have it on top. With
   // kAnyValue, under any top.
   StackSet Pop(StackSet set, ValueId value);
+  bool HasTop(StackSet set, ValueId value) const;
   bool HasEmpty(StackSet set) const;
   StackSet Union(StackSet a, StackSet b);
 

@@ -163,6 +163,43 @@ History SampleOfOracle(const Value::Object& header, const Shape& shape,
   return history;
 }
 
+History SampleWithValues(const Value::Object& header, const Shape& shape,
+                         int values, Random& random) {
+  const std::string_view model = *header.at("model").AsString();
+  const bool kv = model == "kv";
+  std::vector<std::string_view> names = {"push", "push", "pop", "pop"};
+  if (random.Chance(0.5)) names.emplace_back("peek");
+  if (model == "register") names = {"read", "write", "cas"};
+  if (kv) names = {"get", "get", "put", "append", "append", "append"};
+  std::int64_t serial = 0;
+  const auto draw = [&]() -> Value {
+    const std::int64_t number =
+        values > 0 ? random.Below(values) : ++serial * 48271 % 65537;
+    return kv ? Value(std::to_string(number) + ",") : Value(number);
+  };
+  std::deque<Value> states = {header.contains("initial") ? header.at("initial")
+                                                         : Value()};
+  History tried;
+  tried.header() = header;
+  History history = Sample(model, shape, random, [&](std::int64_t process) {
+    const std::string_view name = names[random.Below(names.size())];
+    Value::Array args;
+    if (name == "cas") args.push_back(draw());
+    if (name != "pop" && name != "peek" && name != "read" && name != "get")
+      args.push_back(draw());
+    const Reply reply =
+        Replies(tried, tried.Add(process, name, args, 0), args,
+                states[random.Chance(shape.wrong) ? random.Below(states.size())
+                                                  : 0])[0];
+    states.push_front(reply.next);
+    if (states.size() > 6) states.pop_back();
+    if (kv) args.insert(args.begin(), 0);
+    return Effect{name, args, reply.result};
+  });
+  history.header() = header;
+  return history;
+}
+
 History SampleTasHistory(const Shape& shape, Random& random) {
   std::set<std::int64_t> holders;
   return Sample("tas", shape, random, [&](std::int64_t process) -> Effect {

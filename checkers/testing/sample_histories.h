@@ -37,6 +37,12 @@ History SampleHistory(std::string_view model, const Shape& shape,
 History SampleOfOracle(const Value::Object& header, const Shape& shape,
                        Random& random);
 
+// A run of the oracle on a queue, a stack, a priority queue, a register or one
+// key of a kv, with so many different `values`, or with 0 distinct ones. A
+// wrong call acts on a recent state.
+History SampleWithValues(const Value::Object& header, const Shape& shape,
+                         int values, Random& random);
+
 }  // namespace plumbline::internal
 
 #endif  // PLUMBLINE_CHECKERS_TESTING_SAMPLE_HISTORIES_H_
