@@ -31,6 +31,12 @@ plumbline_expose_folder(plumbline_cli)
 
 add_executable(plumbline allocation.cc main.cc)
 target_link_libraries(plumbline PRIVATE plumbline::cli)
+if(NOT PLUMBLINE_SANITIZE)
+  plumbline_prefer_archives(plumbline
+    OURS plumbline_cli plumbline_catalog plumbline_stress plumbline_objects
+      plumbline_checkers plumbline_core
+    THEIRS absl::base Boost::context ZLIB::ZLIB zstd::libzstd_shared)
+endif()
 target_compile_definitions(plumbline PRIVATE
   PLUMBLINE_VERSION="${PROJECT_VERSION}")
 set_target_properties(plumbline PROPERTIES

@@ -76,6 +76,28 @@ function(plumbline_interface name)
   set_target_properties(plumbline_${name} PROPERTIES EXPORT_NAME ${name})
 endfunction()
 
+# plumbline_prefer_archives(<program> OURS libs... THEIRS imported...)
+# Links the static archives that lie beside those shared libraries, where there
+# are any. Loading some forty shared ones would take longer than a small check.
+function(plumbline_prefer_archives program)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "OURS;THEIRS")
+  set(archives "")
+  foreach(library ${arg_THEIRS})
+    get_target_property(shared ${library} LOCATION)
+    string(REGEX REPLACE "\\.so[.0-9]*$" ".a" archive "${shared}")
+    string(REPLACE "libabsl_base." "libabsl_*." archive "${archive}")
+    file(GLOB found "${archive}")
+    list(FILTER found INCLUDE REGEX "\\.a$")
+    list(APPEND archives ${found})
+  endforeach()
+  if(archives AND CMAKE_LINK_GROUP_USING_RESCAN_SUPPORTED)
+    list(JOIN archives "," theirs)
+    list(JOIN arg_OURS "," ours)
+    target_link_libraries(${program} PRIVATE "$<LINK_GROUP:RESCAN,${ours},${theirs}>")
+    target_link_options(${program} PRIVATE LINKER:--as-needed)
+  endif()
+endfunction()
+
 # plumbline_tests(<name> [OVER <library>] <sources>...) defines <name>_test over
 # that library, or else the one of its name.
 function(plumbline_tests name)

@@ -176,12 +176,12 @@ class ContainerMonitor {
   // A deadline may also come of several items together. So this hurries those
   // that a failure blames, and tries again. It only proves.
   std::optional<CheckResult> GuessDeadlines() {
-    constexpr int kMostGuesses = 200;
+    const Rank most = std::clamp<Rank>(10'000'000 / ranks_.never(), 4, 200);
     const BoundHistory& history = ranks_.history();
     std::vector<Rank> rank_of(history.size());
     for (Rank op = 0; op < ranks_.never(); ++op)
       rank_of[history.by_call()[op]] = op;
-    for (int guess = 0; guess < kMostGuesses; ++guess) {
+    for (Rank guess = 0; guess < most; ++guess) {
       std::ranges::stable_sort(left_, {}, &Left::deadline);
       for (std::size_t i = 0; i < left_.size(); ++i) Assume(left_[i], i);
       CheckResult result = Decide(nullptr);
@@ -192,12 +192,12 @@ class ContainerMonitor {
     return std::nullopt;
   }
 
-  // Returns whether any deadline has changed.
+  // `culprits` are in order. Returns whether any deadline has changed.
   bool Hurry(std::span<const Rank> culprits) {
     bool changed = false;
     for (Left& left : left_) {
       const Item& item = items_.all[left.id];
-      if (std::ranges::count(culprits, item.push) == 0) continue;
+      if (!std::ranges::binary_search(culprits, item.push)) continue;
       Rank sooner = 0;
       for (const Rank op : culprits) {
         if (ranks_.last(op) < std::min(item.pop, left.deadline) &&
@@ -231,6 +231,15 @@ class ContainerMonitor {
   std::vector<Left> left_;
 };
 
+std::optional<CheckResult> MonitorItems(const Ranks& ranks,
+                                        Discipline discipline, bool forgets) {
+  Items items = {ranks};
+  std::optional<CheckResult> violation;
+  if (!GatherItems({kPush, kPop, nullptr, forgets}, items, violation))
+    return std::nullopt;
+  return violation ? violation : ContainerMonitor(items, discipline).Run();
+}
+
 }  // namespace
 
 std::optional<CheckResult> MonitorContainer(const BoundHistory& history,
@@ -238,10 +247,12 @@ std::optional<CheckResult> MonitorContainer(const BoundHistory& history,
   const Value::Array* initial = history.initial_value().AsArray();
   if (initial != nullptr && !initial->empty()) return std::nullopt;
   const Ranks ranks(history);
-  Items items = {ranks};
-  std::optional<CheckResult> result;
-  if (!GatherItems({kPush, kPop, nullptr}, items, result)) return std::nullopt;
-  if (!result.has_value()) result = ContainerMonitor(items, discipline).Run();
+  // From here on, a table of all the values outgrows the cache.
+  constexpr std::size_t kLong = 200'000;
+  const bool forgets = history.size() > kLong;
+  std::optional<CheckResult> result = MonitorItems(ranks, discipline, forgets);
+  if (forgets && result.has_value() && result->verdict == Verdict::kViolation)
+    result = MonitorItems(ranks, discipline, /*forgets=*/false);
   if (history.model().capacity.has_value() && result.has_value() &&
       result->verdict == Verdict::kLinearizable &&
       !VerifyOrder(history, result->order).ok()) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "absl/container/flat_hash_map.h"
+#include "plumbline/checkers/models/containers.h"
 #include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
@@ -12,14 +13,17 @@ class Gatherer {
  public:
   Gatherer(const ItemKinds& kinds, Items& items)
       : kinds_(kinds), items_(items), ranks_(items.ranks) {
+    const bool refuses = ranks_.history().model().capacity.has_value();
     pushes_.reserve(ranks_.never());
     for (Rank op = 0; op < ranks_.never(); ++op) {
       const Call call = ranks_.call(op);
-      if (call.kind == kinds.push && !ranks_.history().model().read_only(call))
+      if (call.kind == kinds.push && !(refuses && IsRefusedPush(call)))
         pushes_.emplace_back(call.args.data(), op);
+      // A peek may start after the pop of its item does.
+      forgets_ &= call.kind == kinds.push || call.kind == kinds.pop;
     }
     items.all.reserve(pushes_.size());
-    item_of_value_.reserve(pushes_.size());
+    if (!forgets_) item_of_value_.reserve(pushes_.size());
   }
 
   // Adds the pushes that start before `end`. Adding them just ahead of the
@@ -27,7 +31,7 @@ class Gatherer {
   void AddPushes(Rank end) {
     constexpr std::size_t kLookAhead = 12;
     for (; added_ < pushes_.size() && pushes_[added_].second < end; ++added_) {
-      if (added_ + kLookAhead < pushes_.size())
+      if (!forgets_ && added_ + kLookAhead < pushes_.size())
         item_of_value_.prefetch(*pushes_[added_ + kLookAhead].first);
       const auto [value, op] = pushes_[added_];
       distinct_ &= *value != kinds_.none &&
@@ -73,8 +77,11 @@ class Gatherer {
  private:
   std::optional<CheckResult> Observe(Rank op, const Value& value, bool pops) {
     AddPushes(ranks_.last(op) + 1);
-    if (!item_of_value_.contains(value)) AddPushes(ranks_.never());
-    const auto found = item_of_value_.find(value);
+    auto found = item_of_value_.find(value);
+    if (found == item_of_value_.end() && !forgets_) {
+      AddPushes(ranks_.never());
+      found = item_of_value_.find(value);
+    }
     if (found == item_of_value_.end()) {
       return Fault(op, " gives a value that nobody put in", ranks_.never());
     }
@@ -89,6 +96,7 @@ class Gatherer {
     item.last_call = std::max(item.last_call, op);
     if (pops) {
       item.pop = op;
+      if (forgets_) item_of_value_.erase(found);
     } else {
       ++item.peek_count;
       peeks_.emplace_back(found->second, op);
@@ -106,6 +114,7 @@ class Gatherer {
   std::vector<std::pair<const Value*, Rank>> pushes_;
   ItemId added_ = 0;
   bool distinct_ = true;
+  bool forgets_ = kinds_.forgets;
   absl::flat_hash_map<Value, ItemId> item_of_value_;
   std::vector<std::pair<ItemId, Rank>> peeks_;
 };

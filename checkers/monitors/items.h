@@ -69,6 +69,9 @@ struct ItemKinds {
   std::size_t push;
   std::size_t pop;
   Value none;
+  // A value may be forgotten once it is popped, which is faster, as the table
+  // stays small. An order is then still right, but a violation need not be.
+  bool forgets = false;
 };
 
 // False if a value is pushed twice, or `none` is. Otherwise it sets `violation`

@@ -208,6 +208,17 @@ TEST(MonitorsTest, AutoFallsBackToTheSearchAndSaysSo) {
             Verdict::kLinearizable);
 }
 
+TEST(MonitorsTest, ALongHistoryMayUseAValueAgainOnceItIsPopped) {
+  std::vector<Act> acts;
+  for (int i = 0; i < 110'000; ++i)
+    acts.insert(acts.end(), {{"push", {i}}, {"pop", {}, i}});
+  acts.push_back({"pop", {}, 7});
+  EXPECT_THAT(CheckActs(History("queue"), acts).reason,
+              ::testing::HasSubstr("another pop took too"));
+  acts.insert(acts.end() - 1, {"push", {7}});
+  EXPECT_EQ(CheckActs(History("queue"), acts).verdict, Verdict::kLinearizable);
+}
+
 TEST(FreePointsTest, AgreesWithASet) {
   Random random(4);
   for (const Rank last : {0, 63, 64, 4095, 4096, 20'000}) {

@@ -14,26 +14,39 @@
 namespace plumbline::internal {
 namespace {
 
-// The least of some keys, over the items that are not yet taken.
-class LeastOfItems {
+// Items by a point, which only ever lose members.
+class ItemsByPoint {
  public:
-  explicit LeastOfItems(const std::vector<bool>& taken) : taken_(taken) {}
-
-  void Add(Rank key, ItemId id) { heap_.push((std::uint64_t{key} << 32) | id); }
-
-  bool empty() {
-    while (!heap_.empty() && taken_[id()]) heap_.pop();
-    return heap_.empty();
+  explicit ItemsByPoint(Rank never) : at_(std::size_t{never} + 2) {
+    at_.back().count = 1;
   }
-  // After a call of empty() that gave false.
-  ItemId id() const { return static_cast<ItemId>(heap_.top()); }
-  Rank key() const { return static_cast<Rank>(heap_.top() >> 32); }
-  void Pop() { heap_.pop(); }
+
+  void Add(Rank point, ItemId id) {
+    at_[point] = {at_[point].count + 1, at_[point].ids ^ id};
+  }
+  void Remove(Rank point, ItemId id) {
+    at_[point] = {at_[point].count - 1, at_[point].ids ^ id};
+  }
+
+  // Beyond never() if there is none.
+  Rank Least() {
+    while (at_[least_].count == 0) ++least_;
+    return least_;
+  }
+  // The item at the least point, if it is alone there.
+  std::optional<ItemId> First() {
+    if (Least() + 1 == at_.size() || at_[least_].count > 1) return std::nullopt;
+    return at_[least_].ids;
+  }
 
  private:
-  const std::vector<bool>& taken_;
-  std::priority_queue<std::uint64_t, std::vector<std::uint64_t>, std::greater<>>
-      heap_;
+  struct Point {
+    std::uint32_t count = 0;
+    ItemId ids = 0;  // Their exclusive or.
+  };
+
+  std::vector<Point> at_;
+  Rank least_ = 0;
 };
 
 class QueueMonitor {
@@ -42,11 +55,10 @@ class QueueMonitor {
       : items_(items),
         all_(items.all),
         never_(items.ranks.never()),
-        taken_(all_.size()),
-        first_seen_from_(all_.size() + 1, never_) {
-    for (std::size_t id = all_.size(); id-- > 0;) {
-      first_seen_from_[id] =
-          std::min(first_seen_from_[id + 1], FirstSeen(all_[id]));
+        taken_(all_.size()) {
+    for (ItemId id = 0; id < all_.size(); ++id) {
+      by_return_.Add(all_[id].first_return, id);
+      by_first_seen_.Add(FirstSeen(all_[id]), id);
     }
     line_.reserve(all_.size());
   }
@@ -58,6 +70,7 @@ class QueueMonitor {
       const std::optional<ItemId> next = Choose();
       if (!next.has_value()) return false;
       taken_[*next] = true;
+      by_return_.Remove(all_[*next].first_return, *next);
       line_.push_back(*next);
     }
     return true;
@@ -151,38 +164,38 @@ class QueueMonitor {
 
   // Lets in the items whose push nothing left precedes.
   void Admit() {
-    while (admitted_ < all_.size() &&
-           (by_return_.empty() || all_[admitted_].push <= by_return_.key())) {
-      const Item& item = all_[admitted_];
-      by_return_.Add(item.first_return, admitted_);
-      by_last_call_.Add(item.last_call, admitted_);
-      by_first_seen_.Add(FirstSeen(item), admitted_++);
+    for (const Rank due = by_return_.Least();
+         admitted_ < all_.size() && all_[admitted_].push <= due; ++admitted_) {
+      by_last_call_.push((std::uint64_t{all_[admitted_].last_call} << 32) |
+                         admitted_);
     }
   }
 
   std::optional<ItemId> Choose() {
-    if (by_last_call_.empty() || by_first_seen_.empty()) return std::nullopt;
-    const Rank others = first_seen_from_[admitted_];
-    if (by_last_call_.key() <= std::min(others, by_first_seen_.key()))
-      return by_last_call_.id();
+    while (!by_last_call_.empty() &&
+           taken_[static_cast<ItemId>(by_last_call_.top())])
+      by_last_call_.pop();
+    if (by_last_call_.empty()) return std::nullopt;
+    std::optional<ItemId> next = static_cast<ItemId>(by_last_call_.top());
     // Only the item that was seen first is not bound by that return.
-    const ItemId first = by_first_seen_.id();
-    by_first_seen_.Pop();
-    const Rank second = by_first_seen_.empty() ? never_ : by_first_seen_.key();
-    if (all_[first].last_call <= std::min(others, second)) return first;
-    return std::nullopt;
+    if (all_[*next].last_call > by_first_seen_.Least())
+      next = by_first_seen_.First();
+    if (!next.has_value() || *next >= admitted_) return std::nullopt;
+    by_first_seen_.Remove(FirstSeen(all_[*next]), *next);
+    if (all_[*next].last_call > by_first_seen_.Least()) return std::nullopt;
+    return next;
   }
 
   const Items& items_;
   const std::vector<Item>& all_;
   const Rank never_;
   std::vector<bool> taken_;
-  std::vector<Rank>
-      first_seen_from_;  // The least over this item and later ones.
+  ItemsByPoint by_return_{never_};
+  ItemsByPoint by_first_seen_{never_};
   ItemId admitted_ = 0;
-  LeastOfItems by_return_{taken_};
-  LeastOfItems by_last_call_{taken_};
-  LeastOfItems by_first_seen_{taken_};
+  // Those admitted, as their last calls over their ids.
+  std::priority_queue<std::uint64_t, std::vector<std::uint64_t>, std::greater<>>
+      by_last_call_;
   std::vector<ItemId> line_;
 };
 

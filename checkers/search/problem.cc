@@ -90,7 +90,8 @@ void Problem::FindTwins() {
 }
 
 std::optional<StateId> Problem::StepSlowly(StateId from, const Entry& entry) {
-  Spend(4 + states_[from].Bytes() / 32);
+  Spend(4);
+  bytes_copied_ += states_[from].Bytes();
   return states_.Step(from, history_.call(entry.index));
 }
 

@@ -64,6 +64,8 @@ class Problem {
   // Notes that a search has got as far as this entry.
   void Reach(EntryId entry) { reached_ = std::max(reached_, entry); }
   std::uint64_t steps() const { return steps_; }
+  // The same, with more for each step of a large state.
+  std::uint64_t weighted_steps() const { return steps_ + bytes_copied_ / 32; }
 
   // The most urgent first, and pending calls last.
   bool DueBefore(EntryId a, EntryId b) const {
@@ -96,6 +98,7 @@ class Problem {
   std::vector<Known> known_;
   int known_shift_;
   std::uint64_t steps_ = 0;
+  std::uint64_t bytes_copied_ = 0;
   std::uint64_t next_look_ = 0;
   EntryId reached_ = 0;
   EntryId reported_ = 0;

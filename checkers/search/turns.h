@@ -18,7 +18,7 @@ class Search {
  public:
   virtual ~Search() = default;
 
-  // Goes on for about so many steps, each of some ten nanoseconds. Gives
+  // Goes on for about so many steps, of very roughly ten nanoseconds. Gives
   // nothing if there is more to do, and kUndecided if it has ended without an
   // answer. May throw OutOfBudget.
   virtual std::optional<CheckResult> Run(std::uint64_t steps) = 0;

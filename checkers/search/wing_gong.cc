@@ -21,7 +21,10 @@ class WingGong : public Search {
   }
 
   std::optional<CheckResult> Run(std::uint64_t steps) override {
-    return turns_.Run(steps);
+    for (until_ += steps; problem_.weighted_steps() < until_;) {
+      if (auto result = turns_.Run(1)) return result;
+    }
+    return std::nullopt;
   }
 
  private:
@@ -32,6 +35,7 @@ class WingGong : public Search {
 
   Problem problem_;
   Turns turns_;
+  std::uint64_t until_ = 0;
 };
 
 }  // namespace

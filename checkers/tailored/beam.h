@@ -43,6 +43,7 @@ struct Standing {
   std::uint32_t level;
   std::uint32_t spares;
   std::int64_t cost;
+  std::uint32_t open;  // The number of calls in it, for the accounts.
 };
 
 // A step into a way. Those into one way stand together in the trail, and the
@@ -99,7 +100,6 @@ class Beam : public Search {
       } else if (auto result = ExpandBest(level)) {
         return result;
       }
-      if (++ticks_ % 1024 == 0) budget_.CheckTime();
     }
     work_ -= steps;
     return std::nullopt;
@@ -135,12 +135,13 @@ class Beam : public Search {
       requires(Rules& rules, BeamSteps& steps) { rules.Arrive(steps); };
   static constexpr std::size_t kWayBytes = 2 * (sizeof(Held) + sizeof(Queued));
   static constexpr std::uint64_t kStepsForAWay = 12;
+  static constexpr std::uint64_t kTicksBetweenLooks = 8192;
   static constexpr std::uint32_t kCheckpointLevels = 32;
 
   // Makes room in the account for what is held now, and some more.
   void Account() {
-    const std::size_t bytes =
-        (live_ + saved_) * kWayBytes + 2 * trail_.capacity() * sizeof(BeamStep);
+    const std::size_t bytes = (live_ + saved_) * (kWayBytes + 8 * most_open_) +
+                              2 * trail_.capacity() * sizeof(BeamStep);
     if (bytes <= charged_) return;
     memory_.Charge(bytes + bytes / 8 - charged_);
     charged_ = bytes + bytes / 8;
@@ -148,8 +149,14 @@ class Beam : public Search {
 
   // Gives its level, and the steps into it.
   std::pair<std::uint32_t, BeamSteps*> Add(Config config) {
-    work_ += kStepsForAWay;
     const Standing standing = rules_.Judge(config);
+    work_ += kStepsForAWay + standing.open / 4;
+    most_open_ = std::max(most_open_, standing.open);
+    if ((ticks_ += 16 + standing.open) > kTicksBetweenLooks) {
+      ticks_ = 0;
+      budget_.CheckTime();
+      Account();
+    }
     Level& level = levels_[standing.level];
     const auto [held, added] = level.ways.try_emplace(std::move(config));
     if (added) {
@@ -174,7 +181,6 @@ class Beam : public Search {
       throw OutOfBudget("the search took more than 2^31 steps at once");
     const auto id = static_cast<std::uint32_t>(trail_.size());
     trail_.insert(trail_.end(), steps.begin(), steps.end());
-    Account();
     if (here == kLastLevel) return rules_.Proof(trail_, id, states);
     bool escapes = false;
     rules_.Expand(config, states, [&](std::uint32_t move, Config next) {
@@ -237,6 +243,7 @@ class Beam : public Search {
   std::size_t charged_ = 0;
   std::uint64_t work_ = 0;
   std::uint64_t ticks_ = 0;
+  std::uint32_t most_open_ = 0;
 
   std::map<std::uint32_t, Level> levels_;
   std::size_t live_ = 0;

@@ -17,7 +17,8 @@ struct Bounds {
 };
 
 // In a queue, if one item's push comes before another's then so does its pop,
-// and the reverse. That narrows the calls of the values that are pushed once.
+// and the reverse. That narrows the calls of the values that are pushed once
+// and popped once.
 class Narrower {
  public:
   explicit Narrower(const Uses& uses) {

@@ -85,14 +85,8 @@ void Draft::Match(ValueId values) {
       line.waiting.pop_back();
     }
   }
-  for (Line& line : lines) {
-    for (const UseId id : line.waiting) {
-      if (spots_[id].use.does == Does::kPeek) {
-        AddPeek(id, line.latest);
-      } else {
-        serve(line, id);
-      }
-    }
+  for (const Line& line : lines) {
+    for (const UseId peek : line.waiting) AddPeek(peek, line.latest);
   }
 }
 

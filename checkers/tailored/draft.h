@@ -9,7 +9,7 @@
 // a call counts the larger and the equal items that are in.
 //
 // A call's *fault* is by how much its numbers miss. When two neighbours change
-// places only their own numbers change, so a step takes constant time.
+// places only their own numbers change, so that is quick to weigh.
 
 #ifndef PLUMBLINE_CHECKERS_TAILORED_DRAFT_H_
 #define PLUMBLINE_CHECKERS_TAILORED_DRAFT_H_
@@ -18,6 +18,7 @@
 #include <cstdint>
 #include <cstdlib>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "plumbline/checkers/tailored/uses.h"
@@ -51,12 +52,17 @@ class Draft {
   template <typename Visit>
   void ForDependents(UseId id, const Visit& visit) const {
     visit(id);
+    visits_ += 2;
     const Spot& spot = spots_[id];
     if (spot.use.does != Does::kPush) return;
     if (spot.mate != kNoUse) visit(spot.mate);
-    for (UseId peek = spot.peek; peek != kNoUse; peek = spots_[peek].peek)
+    for (UseId peek = spot.peek; peek != kNoUse; peek = spots_[peek].peek) {
       visit(peek);
+      ++visits_;
+    }
   }
+  // About how many there have been since it was last asked.
+  std::uint64_t TakeVisits() { return std::exchange(visits_, 0); }
 
   // These give the change in the sum of the weighted faults. The call at
   // `place` must not precede the next.
@@ -83,6 +89,7 @@ class Draft {
   const std::int32_t capacity_;
   std::vector<UseId> order_;
   std::vector<Spot> spots_;
+  mutable std::uint64_t visits_ = 0;
 };
 
 }  // namespace plumbline::internal

@@ -77,7 +77,8 @@ class QueueRules {
     return {config.answers.size() == 0
                 ? kLastLevel
                 : config.pushes.placed() + config.answers.placed(),
-            config.spent.total, config.returns};
+            config.spent.total, config.returns,
+            config.pushes.size() + config.answers.size()};
   }
 
   std::uint64_t TakeWork() { return std::exchange(work_, 0); }

@@ -1,5 +1,6 @@
-// Decides a queue with no capacity and any values, in time that grows in line
-// with the length, and exponentially only in the number of values that overlap.
+// Decides a queue with no capacity and any values. With no pending calls, its
+// time grows in line with the length, and exponentially only in the number of
+// values that overlap.
 //
 // The k-th push and the k-th pop are of one item. So it places them together,
 // with the item's peeks, and never holds the queue's contents: a way is just

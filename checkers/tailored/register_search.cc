@@ -95,7 +95,7 @@ class RegisterRules {
         cost += all_[id].reads_only() ? 3 : 6;
       }
     }
-    return {config.open.turns[0], config.spent.total, cost};
+    return {config.open.turns[0], config.spent.total, cost, config.open.size()};
   }
 
   std::uint64_t TakeWork() { return std::exchange(work_, 0); }
@@ -151,6 +151,7 @@ class RegisterRules {
       const UseId id = table_.At(config.open, i).id;
       if (all_[id].overwrites() && all_[id].after == value) return Offer(id);
     }
+    constexpr std::size_t kMostDetours = 8;
     std::vector<ValueId> others;
     for (const std::uint32_t kind : kinds_leaving_[value]) {
       work_ += 2;
@@ -160,7 +161,7 @@ class RegisterRules {
       if (all_[id].IsLegalWith(config.value)) {
         Offer(id);
         detours = 0;
-      } else if (detours > 0) {
+      } else if (detours > 0 && others.size() < kMostDetours) {
         others.push_back(all_[id].before);
       }
     }

@@ -1,6 +1,7 @@
 #include "plumbline/checkers/tailored/repair.h"
 
 #include <algorithm>
+#include <bit>
 #include <deque>
 #include <utility>
 #include <vector>
@@ -25,16 +26,17 @@ class Repair : public Search {
     ValueId pushes = 0;
     for (const UseId id : draft_.order()) {
       draft_.weight(id) = FirstWeight(id);
-      Watch(id);
+      List(id);
       pushes += uses_[id].does == Does::kPush ? 1 : 0;
+      if (uses_[id].last - id > kReach) long_calls_.push_back(id);
     }
+    std::ranges::sort(long_calls_);
     rematches_ = uses_.leaves != Leaves::kLargest && pushes > uses_.values;
   }
 
   std::optional<CheckResult> Run(std::uint64_t steps) override {
-    // Far more than any success has been seen to need.
-    const std::uint64_t patience = 100'000 * (std::uint64_t{uses_.size()} + 10);
-    budget_.CheckTime();
+    const std::uint64_t patience =
+        20'000 * (std::uint64_t{uses_.size()} + 1000);
     for (until_ += steps; steps_ < until_; ++steps_) {
       if (faulty_.empty()) return uses_.Linearizable(draft_.order());
       if (steps_ > patience) return CheckResult{};
@@ -42,6 +44,7 @@ class Repair : public Search {
       const UseId id = faulty_[pick];
       if (draft_.Fault(id) > 0) {
         Mend(id);
+        Spend();
       } else {
         listed_[id] = false;
         faulty_[pick] = faulty_.back();
@@ -59,14 +62,26 @@ class Repair : public Search {
     return uses_[id].sees_item() ? item_weight_ : 1;
   }
 
+  void List(UseId id) {
+    if (listed_[id] || draft_.Fault(id) == 0) return;
+    listed_[id] = true;
+    faulty_.push_back(id);
+  }
+
   // Lists the faults that a move of `id` may have made.
   void Watch(UseId id) {
     const UseId push = draft_.PushOf(id);
-    draft_.ForDependents(push == kNoUse ? id : push, [this](UseId other) {
-      if (listed_[other] || draft_.Fault(other) == 0) return;
-      listed_[other] = true;
-      faulty_.push_back(other);
-    });
+    draft_.ForDependents(push == kNoUse ? id : push,
+                         [this](UseId other) { List(other); });
+    Spend();
+  }
+
+  // Calls that overlap very many others can make even one slide long.
+  void Spend() {
+    steps_ += 1 + draft_.TakeVisits() / 2;
+    if (steps_ < next_look_) return;
+    next_look_ = steps_ + 65536;
+    budget_.CheckTime();
   }
 
   UseId CallAt(std::int64_t place) const {
@@ -74,10 +89,26 @@ class Repair : public Search {
     return order[std::clamp<std::int64_t>(place, 0, std::ssize(order) - 1)];
   }
   UseId Near(UseId id) {
-    // Now and then further, for the calls that overlap very many.
-    const int reach = kReach << std::countr_zero(random_.Next() | 1U << 24) / 3;
-    const std::int64_t from = draft_[id].place + random_.Below(reach + 1);
-    return CallAt(from - random_.Below(reach + 1));
+    const std::int64_t from = draft_[id].place + random_.Below(kReach + 1);
+    return CallAt(from - random_.Below(kReach + 1));
+  }
+
+  // A long call that is in progress where `id` stands, however far from there
+  // it is placed; or kNoUse.
+  UseId LongCallOver(UseId id) {
+    UseId now = 0;
+    for (int back = 0; back < 8; ++back)
+      now = std::max(now, CallAt(std::int64_t{draft_[id].place} - back));
+    const auto begun = static_cast<std::size_t>(
+        std::ranges::upper_bound(long_calls_, now) - long_calls_.begin());
+    for (int tries = 0; begun > 0 && tries < 8; ++tries) {
+      const std::size_t reach =
+          std::size_t{16} << random_.Below(std::bit_width(begun / 16) + 1);
+      const UseId call =
+          long_calls_[begun - 1 - random_.Below(std::min(begun, reach))];
+      if (uses_[call].last >= now) return call;
+    }
+    return kNoUse;
   }
 
   // Breaks ties, and sometimes takes a change for the worse.
@@ -91,10 +122,13 @@ class Repair : public Search {
     const UseId push = draft_.PushOf(id);
     const UseId centre = push != kNoUse && random_.Chance(0.5) ? push : id;
     const UseId moved = random_.Chance(0.1) ? centre : Near(centre);
-    if (rematches_ && random_.Chance(0.3)) {
+    const UseId far = random_.Chance(0.2) ? LongCallOver(centre) : kNoUse;
+    if (far != kNoUse) {
+      Slide(far, draft_[far].place < draft_[centre].place, draft_[id].weight);
+    } else if (rematches_ && random_.Chance(0.3)) {
       Rematch(moved);
     } else {
-      Slide(moved, draft_[id].weight);
+      Slide(moved, random_.Chance(0.5), draft_[id].weight);
     }
     if (draft_.Fault(id) < fault || !random_.Chance(0.03)) return;
     if ((draft_.weight(id) += FirstWeight(id)) < kHeaviest) return;
@@ -139,32 +173,55 @@ class Repair : public Search {
   std::int64_t Shift(Block& block, bool later) {
     std::int64_t change = 0;
     for (std::uint32_t i = 0; i < block.size; ++i) {
-      change += draft_.Swap(later ? block.place + block.size - 1 - i
-                                  : block.place - 1 + i);
+      swaps_.push_back(later ? block.place + block.size - 1 - i
+                             : block.place - 1 + i);
+      change += draft_.Swap(swaps_.back());
     }
     block.place += later ? 1 : -1;
-    steps_ += 4 * block.size;
+    Spend();
     return change;
   }
 
-  void Slide(UseId id, int weight) {
-    Block block = BlockAround(id);
-    const std::uint32_t start = block.place;
-    const bool later = random_.Chance(0.5);
-    std::uint32_t best = start;
+  // Moves the mate of `id`, in a queue, to the same level if it can.
+  std::int64_t Follow(UseId id, bool later) {
+    const UseId mate = draft_[id].mate;
+    std::int64_t change = 0;
+    for (Block block = {draft_[mate].place, 1};
+         (later ? draft_[mate].level < draft_[id].level
+                : draft_[mate].level > draft_[id].level) &&
+         MayShift(block, later);)
+      change += Shift(block, later);
+    return change;
+  }
+
+  void Slide(UseId id, bool later, int weight) {
+    const bool with_mate = uses_.leaves == Leaves::kOldest &&
+                           uses_[id].growth() != 0 &&
+                           draft_[id].mate != kNoUse && random_.Chance(0.5);
+    Block block = with_mate ? Block{draft_[id].place, 1} : BlockAround(id);
+    swaps_.clear();
+    std::size_t best = 0;
     double least = Noise();
     for (double change = 0;
          change < least + 100 * weight && MayShift(block, later);) {
       change += static_cast<double>(Shift(block, later));
+      if (with_mate) {
+        change += static_cast<double>(Follow(id, later));
+        if (block.place != draft_[id].place) break;  // It met its mate.
+      }
       if (const double noisy = change + Noise(); noisy < least) {
         least = noisy;
-        best = block.place;
+        best = swaps_.size();
       }
     }
-    while (block.place != best) Shift(block, !later);
-    const auto [low, high] = std::minmax(start, best);
-    for (std::uint32_t place = low; place < high + block.size; ++place)
+    for (; swaps_.size() > best; swaps_.pop_back()) {
+      draft_.Swap(swaps_.back());
+      Spend();
+    }
+    for (const std::uint32_t place : swaps_) {
       Watch(CallAt(place));
+      Watch(CallAt(place + 1));
+    }
   }
 
   // Tries the item of a call nearby that has the same value.
@@ -172,7 +229,7 @@ class Repair : public Search {
     const UseId own = draft_.PushOf(id);
     const bool peek = uses_[id].does == Does::kPeek;
     for (int tries = 0; own != kNoUse && tries < 8; ++tries) {
-      steps_ += 4;
+      Spend();
       const UseId other = draft_.PushOf(Near(id));
       if (other == kNoUse || other == own ||
           uses_[other].value != uses_[own].value)
@@ -196,9 +253,12 @@ class Repair : public Search {
   Draft draft_;
   std::vector<UseId> faulty_;  // Each call with a fault, and some that had one.
   std::vector<bool> listed_;
+  std::vector<UseId> long_calls_;
+  std::vector<std::uint32_t> swaps_;  // Of this slide, by place.
   Random random_{1};
   std::uint64_t steps_ = 0;
   std::uint64_t until_ = 0;
+  std::uint64_t next_look_ = 0;
 };
 
 // Gives each pending pop the value that it takes, and drops any that takes

@@ -114,7 +114,7 @@ class StackRules {
       overdue += std::clamp(past / static_cast<float>(last + 1 - id), 0.F, 2.F);
     }
     return {config.open.placed(), config.spent.total,
-            static_cast<std::int64_t>(kWhole * overdue)};
+            static_cast<std::int64_t>(kWhole * overdue), config.open.size()};
   }
 
   std::uint64_t TakeWork() {

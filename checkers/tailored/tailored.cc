@@ -13,35 +13,66 @@ namespace {
 struct Tailor {
   std::string_view model;
   decltype(&MakeContainerSearch) make;
-  // Steps of the general search before this one's first.
-  std::uint64_t head_start_per_call;
 };
 
 constexpr std::array kTailors = {
-    Tailor{"kv", MakeAppendSearch, 0},
-    Tailor{"priority-queue", MakeContainerSearch, 0},
-    Tailor{"queue", MakeContainerSearch, 0},
-    Tailor{"register", MakeRegisterSearch, 24},
-    Tailor{"stack", MakeContainerSearch, 0},
+    Tailor{"kv", MakeAppendSearch},
+    Tailor{"priority-queue", MakeContainerSearch},
+    Tailor{"queue", MakeContainerSearch},
+    Tailor{"register", MakeRegisterSearch},
+    Tailor{"stack", MakeContainerSearch},
 };
 
-// Puts its name to the verdict.
-class Signed : public Search {
+// Puts its name to the verdict. Its turns are long for as many steps as it
+// mostly needs, and then no longer than the general search's.
+class Favoured : public Search {
  public:
-  explicit Signed(std::unique_ptr<Search> search)
-      : search_(std::move(search)) {}
+  Favoured(std::unique_ptr<Search> search, std::size_t calls)
+      : search_(std::move(search)), favour_(kStepsPerCall * calls) {}
 
   std::optional<CheckResult> Run(std::uint64_t steps) override {
     if (search_ == nullptr) return CheckResult{};
-    std::optional<CheckResult> result = search_->Run(steps);
+    const std::uint64_t more = std::min(favour_, 15 * steps);
+    favour_ -= more;
+    std::optional<CheckResult> result = search_->Run(steps + more);
     if (result.has_value() && result->verdict != Verdict::kUndecided)
       result->engine = kTailored;
     return result;
   }
 
  private:
+  static constexpr std::uint64_t kStepsPerCall = 4000;
+
   std::unique_ptr<Search> search_;
+  std::uint64_t favour_;
 };
+
+CheckResult SearchPart(const BoundHistory& history,
+                       std::span<const OpIndex> part, Budget& budget,
+                       bool alone) {
+  constexpr std::uint64_t kHeadStart = 16'384;
+  constexpr std::uint64_t kHeadStartPerCall = 32;
+  const Tailor& tailor =
+      *std::ranges::find(kTailors, history.model().name, &Tailor::model);
+  const auto general = [&] { return MakeWingGong(history, part, budget); };
+  Turns turns;
+  if (!alone)
+    turns.Add(general, 1, kHeadStart + kHeadStartPerCall * part.size());
+  bool shared_memory = false;
+  turns.Add([&] {
+    std::unique_ptr<Search> search = tailor.make(history, part, budget);
+    shared_memory = !alone && search != nullptr;
+    return std::make_unique<Favoured>(std::move(search), part.size());
+  });
+  CheckResult result = Finish(turns);
+  if (result.verdict != Verdict::kUndecided || !shared_memory) return result;
+  // With all the memory to itself, it may get further.
+  turns.Add([&] {
+    budget.CheckTime();
+    return general();
+  });
+  return Finish(turns);
+}
 
 }  // namespace
 
@@ -51,21 +82,8 @@ bool HasTailoredSearch(const Model& model) {
 
 CheckResult SearchTailored(const BoundHistory& history, Budget& budget,
                            bool alone) {
-  constexpr std::uint64_t kHeadStart = 16'384;
-  const Tailor& tailor =
-      *std::ranges::find(kTailors, history.model().name, &Tailor::model);
   return SearchPartitions(history, budget, [&](std::span<const OpIndex> part) {
-    Turns turns;
-    if (!alone) {
-      turns.Add([&] { return MakeWingGong(history, part, budget); }, 1,
-                kHeadStart + tailor.head_start_per_call * part.size());
-    }
-    turns.Add(
-        [&] {
-          return std::make_unique<Signed>(tailor.make(history, part, budget));
-        },
-        /*share=*/history.model().with_capacity ? 16 : 2);
-    return Finish(turns);
+    return SearchPart(history, part, budget, alone);
   });
 }
 

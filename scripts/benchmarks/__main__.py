@@ -8,11 +8,11 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import checking, exploring, faults, proofs, recording, weak_memory
+from benchmarks import checking, exploring, faults, hard, proofs, recording, weak_memory
 from benchmarks.running import ROOT, Inputs, Program
 
 PARTS = ["recording", "micro", "exploring", "weak-memory", "faults", "proofs", "tas", "generated",
-         "public", "subtle", "cores", "growth"]
+         "public", "hard", "subtle", "cores", "growth"]
 NEED_NO_FILES = PARTS[:6]
 
 
@@ -21,7 +21,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("parts", nargs="*", metavar="PART",
                         help=f"any of {', '.join(PARTS)} (default: all but growth)")
     parser.add_argument("--shared", type=Path, default=ROOT.parent / "shared", metavar="DIR",
-                        help="holds the generator `workload` and histories/ (default: ../shared)")
+                        help="holds the generators and histories/ (default: ../shared)")
     parser.add_argument("--inputs", type=Path, metavar="DIR",
                         help="keep the generated files (up to 5 GB) here, and use them again")
     parser.add_argument("--repeats", type=int, default=5, help="at least 2 (default: 5)")
@@ -62,6 +62,7 @@ def main() -> None:
             "tas": lambda: recording.bench_tas(inputs, repeats),
             "generated": lambda: checking.bench_generated(inputs, peers, repeats),
             "public": lambda: checking.bench_public(inputs, peers, repeats),
+            "hard": lambda: hard.bench_hard(inputs, peers.get("porcupine"), options.seeds),
             "subtle": lambda: checking.bench_subtle(inputs),
             "cores": lambda: checking.bench_cores(inputs),
             "growth": lambda: checking.bench_growth(inputs, repeats),

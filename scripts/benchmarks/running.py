@@ -90,7 +90,8 @@ class Inputs:
             draft.rename(path)
         return path
 
-    def generate(self, model: str, operations: int, options: str = "") -> Path:
+    def generate(self, model: str, operations: int, options: str = "",
+                 generator: str = "workload") -> Path:
         arguments = [model, "--ops", str(operations), "--processes", "8", *options.split()]
-        name = "-".join(argument.strip("-") for argument in arguments) + ".txt"
-        return self.output_of(name, [str(self.shared / "workload"), *arguments])
+        name = "-".join(argument.strip("-") for argument in [generator, *arguments]) + ".txt"
+        return self.output_of(name, [str(self.shared / generator), *arguments])

@@ -159,18 +159,23 @@ void CheckWaiting(const Plan& plan, const OpPlan& op, const Model& model) {
       model.with_capacity ? ", unless it has a Capacity of 1 or more" : ""));
 }
 
-// Whether a container's histories will surely have distinct values, and no
-// bound.
+// Whether a container's histories will surely have distinct values, and nothing
+// in their header but any capacity.
 bool SuitsMonitor(const Plan& plan) {
-  return plan.header.empty() && !plan.script && plan.before.empty() &&
-         plan.after.size() == plan.drains.size() &&
+  return plan.header.size() == plan.header.count("capacity") && !plan.script &&
+         plan.before.empty() && plan.after.size() == plan.drains.size() &&
          std::ranges::all_of(plan.ops, &OpPlan::keeps_numbers_apart);
 }
 
 std::uint64_t UsefulOnContainer(const Plan& plan, const Model& model) {
-  if (HasMonitor(model) && SuitsMonitor(plan)) return Target::kNoLimit;
-  // The search's states are no longer than the capacity.
   const auto capacity = plan.header.find("capacity");
+  if (HasMonitor(model) && SuitsMonitor(plan)) {
+    // Its long runs can be hard to fit to a capacity.
+    const bool hard =
+        capacity != plan.header.end() && model.name == "priority-queue";
+    return hard ? kMiddleRounds : Target::kNoLimit;
+  }
+  // The search's states are no longer than the capacity.
   const bool tiny = capacity != plan.header.end() &&
                     capacity->second.AsInt() <= kTinyCapacity;
   // Pushes that overlap then leave one state in any order.
