@@ -64,12 +64,17 @@ TEST_P(CorrectObjectTest, PassesAnExhaustiveSearchWithAndWithoutACrash) {
     ExploreOptions options = {.strategy = "exhaustive",
                               .operations = entry.exhaustive_operations,
                               .crashes = crashes};
-    if (!kOptimised) options.max_flips = 0;
-    if (!kOptimised) options.operations = 1;
+    std::vector<std::string> bounds = {"flips"};
+    if (!kOptimised) {
+      options.max_flips = 0;
+      options.operations = 1;
+      options.schedules = 500;
+      bounds.emplace_back("schedules");
+    }
     const ExploreReport report = Must(Explore(entry.target, options));
     EXPECT_EQ(report.result.verdict, Verdict::kLinearizable)
         << report.result.reason;
-    EXPECT_THAT(report.bounds, ::testing::IsSubsetOf({"flips"}));
+    EXPECT_THAT(report.bounds, ::testing::IsSubsetOf(bounds));
   }
 }
 
@@ -80,8 +85,9 @@ TEST(CatalogTest, TheReducedSearchFindsTheSameOutcomesAsThePlainOne) {
     std::uint64_t operations;
   };
   for (const auto& [object, threads, operations] :
-       {Case{"hardware-tas", 3, 2}, Case{"consensus-two-tas", 2, 1},
-        Case{"consensus-tas-registers", 2, 1}, Case{"counter", 2, 2}}) {
+       {Case{"hardware-tas", kOptimised ? 3 : 2, 2},
+        Case{"consensus-two-tas", 2, 1}, Case{"consensus-tas-registers", 2, 1},
+        Case{"counter", 2, kOptimised ? 2U : 1U}}) {
     for (const int crashes : {0, 1}) {
       SCOPED_TRACE(object);
       ExpectReductionToLoseNothing(

@@ -246,6 +246,18 @@ TEST_F(SubjectTest, UnderABuiltInModelAnExceptionNeedsItsResultGiven) {
   EXPECT_EQ(VerdictOf(line), Verdict::kLinearizable);
 }
 
+TEST_F(SubjectTest, ABoundedQueueGetsRoundsLongEnoughToFillIt) {
+  Subject<Line<int>> line("queue");
+  line.Op("push", [](Line<int>& l, int item) { return l.Push(item, 100); });
+  line.Op("pop", [](Line<int>& l) { return l.Pop(); }).Weight(0.2);
+  TestOptions options = Quick();
+  options.operations = 10'000;
+  line.Capacity(100);
+  EXPECT_EQ(line.Run(options).verdict, Verdict::kLinearizable);
+  line.Capacity(150);
+  EXPECT_THAT(line.Run(options).text, HasSubstr("violation"));
+}
+
 TEST_F(SubjectTest, ABoundedPushMayFailOnlyWhenFullUnlessItIsWeak) {
   Subject<Line<int>> line("queue");
   const auto push =

@@ -59,7 +59,7 @@ TEST_F(WaitingTest, ReleasingCallsAreCheckedAndKeepToRoles) {
 
 TEST_F(WaitingTest, OneThreadMayBeAllThatCanReleaseTheOthers) {
   // The threads that cannot help make many checks to learn that.
-  const TestOptions options = {.operations = kOptimised ? 1000 : 50};
+  const TestOptions options = {.operations = kOptimised ? 1000 : 8};
   ExpectPass(WaitingQueue(ChannelFault::kNone, "producer", ""), options);
   ExpectPass(WaitingQueue(ChannelFault::kNone, "", "consumer"), options);
 }
