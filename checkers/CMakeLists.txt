@@ -10,6 +10,7 @@ plumbline_library(checkers
     budget.cc
     check.cc
     clan.cc
+    drains.cc
     independent.cc
     model_of.cc
     setting.cc
@@ -18,28 +19,34 @@ plumbline_library(checkers
     wire.cc
     explain/core.cc
     explain/explain.cc
+    explain/hint.cc
     explain/orders.cc
     explain/page.cc
     explain/steps.cc
     explain/terminal.cc
     "${page_source}"
+    models/bank.cc
     models/coin.cc
     models/consensus.cc
     models/containers.cc
     models/counter.cc
     models/deque.cc
+    models/growing_set.cc
     models/kv.cc
     models/map.cc
     models/models.cc
     models/multi_register.cc
     models/mutex.cc
+    models/ordered_pops.cc
     models/producer_queue.cc
     models/register.cc
     models/relaxed_queue.cc
     models/rwlock.cc
     models/semaphore.cc
     models/set.cc
+    models/snapshot_set.cc
     models/tas.cc
+    models/update_results.cc
     models/waits.cc
     monitors/consensus.cc
     monitors/container.cc
@@ -62,6 +69,11 @@ plumbline_library(checkers
     search/trails.cc
     search/ways.cc
     search/wing_gong.cc
+    translate/choose_model.cc
+    translate/no_values.cc
+    translate/terms.cc
+    translate/translate.cc
+    translate/unread_results.cc
   PUBLIC plumbline::core absl::hash
   PRIVATE absl::flat_hash_map absl::flat_hash_set)
 plumbline_expose_folder(plumbline_checkers)
@@ -75,6 +87,7 @@ plumbline_tests(checkers
   files_test.cc
   model_of_test.cc
   models/models_test.cc
+  models/workloads_test.cc
   monitors/monitors_test.cc
   recording_test.cc
   testing/sample_histories.cc
@@ -82,6 +95,7 @@ plumbline_tests(checkers
   search/sequential_test.cc
   search/wing_gong_test.cc
   stuck_test.cc
+  translate/translate_test.cc
   verifier_test.cc
   wire_test.cc)
 if(PLUMBLINE_BUILD_TESTS)
@@ -93,7 +107,7 @@ plumbline_benchmarks(checkers check_benchmark.cc
 
 plumbline_fuzzer(auto checkers testing/history_fuzzer.cc)
 if(PLUMBLINE_SANITIZE MATCHES "fuzzer")
-  foreach(format native csv jepsen-edn jepsen-json jepsen-log violin fastlin)
+  foreach(format native json csv jepsen-edn jepsen-json jepsen-log violin fastlin)
     plumbline_fuzzer(${format} checkers testing/history_fuzzer.cc)
   endforeach()
 endif()

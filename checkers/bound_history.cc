@@ -94,9 +94,10 @@ absl::Status BoundHistory::CheckOperations() {
 absl::Status BoundHistory::CheckSignature(OpIndex index) {
   const Call bound = call(index);
   if (bound.kind == model_->signatures.size()) {
-    return Reject(index, bound.name,
-                  Concat("unknown operation; the ", model_->name, " model has ",
-                         ListOperations(*model_), ": "));
+    return Reject(
+        index, bound.name,
+        Concat("unknown operation, which --op NAME=OP can rename; the ",
+               model_->name, " model has ", ListOperations(*model_), ": "));
   }
   const Signature& signature = model_->signatures[bound.kind];
   if (bound.args.size() != signature.arguments) {
@@ -110,7 +111,12 @@ absl::Status BoundHistory::CheckSignature(OpIndex index) {
   if (!signature.ReturnsNothing()) {
     return Reject(
         index, "result",
-        Concat(signature.name, " must return ", ListResults(signature), ": "));
+        Concat(signature.name, " must return ", ListResults(signature),
+               *bound.result == 0 || *bound.result == 1
+                   ? Concat("; if 1 is true, give --result ", signature.name,
+                            "=bool")
+                   : "",
+               ": "));
   }
   // These are the only warnings so far.
   if (warnings_.empty()) {

@@ -9,6 +9,7 @@
 #include "plumbline/checkers/bound_history.h"
 #include "plumbline/checkers/budget.h"
 #include "plumbline/checkers/clan.h"
+#include "plumbline/checkers/drains.h"
 #include "plumbline/checkers/independent.h"
 #include "plumbline/checkers/monitors/monitors.h"
 #include "plumbline/checkers/search/partitions.h"
@@ -39,8 +40,11 @@ constexpr std::array kEngines = {
              if (history.model().name != "tas") return std::nullopt;
              return CheckClans(history);
            }},
-    Engine{"monitor", [](const BoundHistory& history,
-                         const CheckOptions&) { return RunMonitor(history); }},
+    Engine{"monitor",
+           [](const BoundHistory& history, const CheckOptions&) {
+             const auto& own = history.model().monitor;
+             return own ? own(history) : RunMonitor(history);
+           }},
     Engine{"wing-gong",
            [](const BoundHistory& history, const CheckOptions& options) {
              Budget budget(options.timeout, options.max_memory_bytes,
@@ -121,6 +125,7 @@ absl::StatusOr<CheckResult> CheckAgainst(const Setting& setting,
     return known;
   const auto bound = setting.Bind(history);
   if (!bound.ok()) return bound.status();
+  if (HasDrains(*bound)) return CheckWithDrains(*bound, options);
 
   const bool sequential = options.consistency == Consistency::kSequential;
   CheckResult result = sequential ? RunSequentially(*bound, options)

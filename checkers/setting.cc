@@ -1,6 +1,7 @@
 #include "plumbline/checkers/setting.h"
 
 #include "plumbline/checkers/models/models.h"
+#include "plumbline/checkers/models/update_results.h"
 #include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
@@ -28,6 +29,18 @@ absl::StatusOr<Setting> Setting::Of(const History& history,
   setting.initial_ = options.initial.has_value()
                          ? &*options.initial
                          : FromHeader(history, "initial");
+  if ((*model)->refine) {
+    if (std::optional<Model> meant =
+            (*model)->refine(history, setting.initial_))
+      setting.model_ = std::make_shared<const Model>(*std::move(meant));
+  }
+  setting.update_results_ = FromHeader(history, kResultOf);
+  if (setting.update_results_ != nullptr) {
+    absl::StatusOr<Model> answering =
+        WithUpdateResults(*setting.model_, *setting.update_results_);
+    if (!answering.ok()) return answering.status();
+    setting.model_ = std::make_shared<const Model>(*std::move(answering));
+  }
   if (const Value* capacity = FromHeader(history, "capacity")) {
     if (!(*model)->with_capacity)
       return BadInput("the ", (*model)->name, " model takes no capacity");
@@ -60,6 +73,7 @@ Value::Object Setting::Header() const {
   Value::Object header = {{"model", model_->name}};
   if (initial_ != nullptr) header["initial"] = *initial_;
   if (model_->capacity.has_value()) header["capacity"] = *model_->capacity;
+  if (update_results_ != nullptr) header[kResultOf] = *update_results_;
   return header;
 }
 

@@ -39,6 +39,7 @@ class Setting {
   std::shared_ptr<const Model> model_;
   const Value* initial_ = nullptr;
   const Value::Object* spurious_ = nullptr;
+  const Value* update_results_ = nullptr;
 };
 
 }  // namespace plumbline::internal

@@ -19,6 +19,7 @@ plumbline_library(cli
     paths.cc
     plot.cc
     progress_line.cc
+    read_flags.cc
     replay.cc
     result_line.cc
     shared_flags.cc
@@ -42,7 +43,7 @@ if(PLUMBLINE_INSTALL AND TARGET plumbline_unmodified)
 endif()
 
 plumbline_tests(cli campaign_test.cc cli_test.cc explore_test.cc input_test.cc
-  survival_test.cc units_test.cc)
+  reading_test.cc survival_test.cc units_test.cc)
 if(PLUMBLINE_BUILD_TESTS)
   target_compile_definitions(cli_test PRIVATE
     PLUMBLINE_BINARY="$<TARGET_FILE:plumbline>"

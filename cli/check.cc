@@ -2,6 +2,7 @@
 #include "plumbline/cli/commands.h"
 #include "plumbline/cli/junit.h"
 #include "plumbline/cli/paths.h"
+#include "plumbline/cli/read_flags.h"
 #include "plumbline/cli/shared_flags.h"
 #include "plumbline/cli/signals.h"
 #include "plumbline/core/base/stop_request.h"
@@ -46,7 +47,7 @@ void CheckCommand::Declare(Flags flags) {
           "What to check for (default: linearizable);\n"
           "sequential keeps only each process's own order")
       .OneOf({"linearizable", "sequential"});
-  AddReadFlags(flags, read);
+  AddReadFlags(flags, read, wording);
   AddCheckFlags(flags, options);
   flags.Text("--core", "FILE", explain.core,
              "Save a violation's core, as a history that fails by itself");

@@ -4,9 +4,9 @@
 #include <array>
 #include <atomic>
 #include <chrono>
-#include <filesystem>
 #include <new>
 
+#include "plumbline/checkers/explain/hint.h"
 #include "plumbline/checkers/setting.h"
 #include "plumbline/cli/confinement.h"
 #include "plumbline/cli/progress_line.h"
@@ -34,15 +34,6 @@ struct Known {
 template <std::size_t kSize>
 void Store(std::string_view text, std::array<char, kSize>& place) {
   text.copy(place.data(), kSize - 1);
-}
-
-bool IsNamedLikeAHistory(const std::string& path) {
-  std::filesystem::path name = std::filesystem::path(path).filename();
-  if (name.extension() == ".gz" || name.extension() == ".zst")
-    name = name.stem();
-  return name.stem() == "history" ||
-         std::ranges::count(std::array{".jsonl", ".edn", ".csv"},
-                            name.extension()) > 0;
 }
 
 class FileCheck {
@@ -141,14 +132,21 @@ class FileCheck {
                                          [this] { return DescribeProgress(); });
     ReadOptions read = command_.read;
     read.warn = [this](const std::string& text) { Warn(text); };
+    read.model = command_.options.model.name();
     if (command_.options.max_memory_bytes)
       read.max_bytes =
           std::max(*command_.options.max_memory_bytes, kLeastMemoryBytes);
     const absl::StatusOr<HistoryText> text =
         HistoryText::Open(input_.path, read.max_bytes);
     if (!text.ok()) return text.status();
-    const absl::StatusOr<History> history = text->Parse(read);
+    Wording wording = command_.wording;
+    wording.literal = read.literal;
+    wording.warn = read.warn;
+    absl::StatusOr<History> history = text->Parse(read, &wording.spelling);
     if (!history.ok()) return history.status();
+    if (absl::Status clear = Translate(*history, WithinTheLimits(), wording);
+        !clear.ok())
+      return text->WithPlace(clear);
     const Seconds reading = Elapsed();
     if (absl::Status noted = Note(*history); !noted.ok())
       return text->WithPlace(noted);
@@ -168,10 +166,15 @@ class FileCheck {
         explain.time_limit =
             std::min(explain.time_limit, 0.8 * (*options.timeout - elapsed));
     }
+    const std::string hint = result->verdict == Verdict::kViolation
+                                 ? HintAtFlag(*history, options, result->model,
+                                              explain.time_limit / 10)
+                                 : "";
     const Findings findings(*history, options, *result, explain);
     progress.reset();
     release();
-    return Report(*history, *result, findings, elapsed, elapsed - reading);
+    return Report(*history, *result, findings, hint, elapsed,
+                  elapsed - reading);
   } catch (const std::bad_alloc&) {
     if (known_.stage == Known::Stage::kExplaining)
       return absl::CancelledError("the system has no more memory");
@@ -179,11 +182,12 @@ class FileCheck {
   }
 
   FileOutcome Report(const History& history, const CheckResult& result,
-                     const Findings& findings, Seconds elapsed,
-                     Seconds checking) const {
+                     const Findings& findings, const std::string& hint,
+                     Seconds elapsed, Seconds checking) const {
     JsonLine line;
     line.Add("file", input_.path);
     if (command_.json || command_.junit) findings.AddTo(line);
+    if (!hint.empty()) line.Add("hint", hint);
     line.AddSeconds(checking, "check_seconds");
     const bool shows_order =
         command_.order && result.verdict == Verdict::kLinearizable;
@@ -191,6 +195,7 @@ class FileCheck {
       line.AddOperations("order", history, result.order);
     PrintResult(result, line, elapsed);
     if (!command_.json) findings.Print();
+    if (!command_.json && !hint.empty()) PrintLine(Concat("  ", hint));
     if (shows_order && !command_.json) {
       for (const OpIndex index : result.order)
         PrintLine(Concat("    ", Describe(history, history[index])));

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "plumbline/checkers/check.h"
+#include "plumbline/checkers/translate/translate.h"
 #include "plumbline/cli/findings.h"
 #include "plumbline/cli/output.h"
 #include "plumbline/cli/paths.h"
@@ -16,6 +17,7 @@ namespace plumbline::internal {
 
 struct FileCheckOptions {
   ReadOptions read;
+  Wording wording;
   CheckOptions options;
   ExplainOptions explain;
   std::optional<std::string> junit;

@@ -1,9 +1,10 @@
 #include <iostream>
 
 #include "plumbline/cli/commands.h"
-#include "plumbline/cli/shared_flags.h"
+#include "plumbline/cli/read_flags.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/convert.h"
+#include "plumbline/core/formats/history_text.h"
 #include "plumbline/core/formats/json.h"
 #include "plumbline/core/formats/trace.h"
 
@@ -17,6 +18,7 @@ struct ConvertCommand {
 
   std::string file;
   ReadOptions read;
+  Wording wording;
   std::string to;
   std::string model;
   std::optional<Value> initial;
@@ -28,7 +30,7 @@ void ConvertCommand::Declare(Flags flags) {
   std::erase(targets, "auto");
   targets.emplace_back("trace");
   flags.Text("--to", "", to, "trace is for Perfetto").OneOf(targets).Required();
-  AddReadFlags(flags, read);
+  AddReadFlags(flags, read, wording);
   flags.Text("--model", "M", model, "For the header");
   flags.Parsed("--initial", "JSON", initial, ParseJson, "For the header");
   flags.Footer("");
@@ -37,10 +39,18 @@ void ConvertCommand::Declare(Flags flags) {
 ExitStatus ConvertCommand::Run() const {
   ReadOptions options = read;
   options.warn = [this](const std::string& text) { PrintWarning(file, text); };
-  absl::StatusOr<History> history = ReadHistory(file, options);
+  options.model = model;
+  const auto input = HistoryText::Open(file, options.max_bytes);
+  if (!input.ok()) return PrintError(At(file, input.status()));
+  Wording words = wording;
+  words.literal = options.literal;
+  words.warn = options.warn;
+  absl::StatusOr<History> history = input->Parse(options, &words.spelling);
   if (!history.ok()) return PrintError(At(file, history.status()));
   if (!model.empty()) history->header()["model"] = model;
   if (initial.has_value()) history->header()["initial"] = *initial;
+  if (absl::Status clear = TranslateForWriting(*history, words); !clear.ok())
+    return PrintError(At(file, input->WithPlace(clear)));
   const absl::StatusOr<std::string> text =
       to == "trace" ? WriteTrace(*history)
                     : Convert(*history, to, options.warn);

@@ -20,6 +20,18 @@ namespace {
 constexpr std::string_view kCoreStart = R"({"plumbline":1,"_core_of":)";
 constexpr std::string_view kWaitingCoreStart = R"({"plumbline":2,"_core_of":)";
 
+void AddSteps(std::string_view key, std::string_view key_of_texts,
+              const std::vector<OrderStep>& steps, const History& history,
+              JsonLine& line) {
+  std::vector<OpIndex> operations;
+  Value::Array texts;
+  for (const OrderStep& step : steps) {
+    operations.push_back(step.op);
+    texts.emplace_back(step.state);
+  }
+  line.AddOperations(key, history, operations).Add(key_of_texts, texts);
+}
+
 }  // namespace
 
 absl::Status CheckDestinations(const ExplainOptions& options,
@@ -68,6 +80,11 @@ void Findings::AddTo(JsonLine& line) const {
   line.AddOperations("core", core, all)
       .Add("core_header", core.header())
       .Add("core_minimal", !explanation_->core.out_of_time);
+  if (explanation_->illegal.empty()) return;
+  AddSteps("longest_order", "longest_order_states", explanation_->longest,
+           history_, line);
+  AddSteps("cannot_come_next", "cannot_come_next_reasons",
+           explanation_->illegal, history_, line);
 }
 
 absl::Status Findings::WriteFiles(const std::string& title) const {

@@ -58,6 +58,14 @@ Flag Flags::Custom(const std::string& name, const std::string& type,
                   ->type_name(type));
 }
 
+Flag Flags::Repeated(
+    const std::string& name, const std::string& type,
+    const std::function<absl::Status(const std::string&)>& take,
+    const std::string& help) const {
+  Custom(name, type, take, help);
+  return Flag(app_->get_option(name)->trigger_on_parse());
+}
+
 Flags Flags::Alternatives(const std::string& title) const {
   return Flags(app_->add_option_group(title)->require_option(0, 1));
 }

@@ -68,6 +68,11 @@ class Flags {
               const std::function<absl::Status(const std::string&)>& take,
               const std::string& help) const;
 
+  // The same for a flag that may be given several times.
+  Flag Repeated(const std::string& name, const std::string& type,
+                const std::function<absl::Status(const std::string&)>& take,
+                const std::string& help) const;
+
   // `parse` turns the text into a StatusOr, to be kept in `target`.
   template <typename Target, typename Parse>
   Flag Parsed(const std::string& name, const std::string& type, Target& target,

@@ -112,7 +112,8 @@ TEST_F(CliTest, JepsensOptionsChangeTheReading) {
   folder_.Write("keys",
                 "0 :invoke :write [1 5]\n0 :ok :write [1 5]\n0 :invoke :read "
                 "[2 nil]\n0 :ok :read [2 nil]\n");
-  EXPECT_EQ(Run("check keys"), 2);
+  EXPECT_EQ(Run("check keys"), 0);
+  EXPECT_EQ(Run("check keys --literal"), 1);
   EXPECT_EQ(Run("check keys --independent"), 0);
   EXPECT_EQ(Run("check keys --independent --initial 1"), 1);
   EXPECT_EQ(Run("check keys --independent --initial 1 --nil-read any"), 0);

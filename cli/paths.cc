@@ -1,6 +1,7 @@
 #include "plumbline/cli/paths.h"
 
 #include <algorithm>
+#include <array>
 #include <filesystem>
 #include <fstream>
 
@@ -10,6 +11,45 @@ namespace plumbline::internal {
 namespace {
 
 namespace fs = std::filesystem;
+
+fs::path UncompressedName(const fs::path& path) {
+  return path.extension() == ".gz" || path.extension() == ".zst"
+             ? path.stem()
+             : path.filename();
+}
+
+// A run's folder holds its history several times, with results, plots and the
+// nodes' logs. False if `entries` are not those of one.
+bool AddJepsenRun(const fs::path& folder, const std::vector<fs::path>& entries,
+                  std::vector<Input>& inputs) {
+  constexpr std::array kCopies = {"history.edn", "history.json", "history.txt",
+                                  "jepsen.log"};
+  const auto find = [&entries](const char* name) {
+    return std::ranges::find(entries, fs::path(name), UncompressedName);
+  };
+  const auto has = [&](const char* name) {
+    return find(name) != entries.end();
+  };
+  const auto* best = std::ranges::find_if(kCopies, has);
+  if (!has("test.fressian") && !has("test.jepsen") &&
+      !(has("results.edn") && best != kCopies.end()) &&
+      !(has("history.edn") && (has("history.txt") || has("jepsen.log"))))
+    return false;
+  inputs.push_back(
+      best != kCopies.end()
+          ? Input{*find(*best)}
+          : Input{folder, false,
+                  BadInput("the Jepsen run has no history.edn, and its binary "
+                           "files are not read")});
+  for (const fs::path& entry : entries) {
+    const std::string name = UncompressedName(entry);
+    if (IsNamedLikeAHistory(entry) && name != "results.edn" &&
+        name != "test.edn" && name != "history.fressian" &&
+        std::ranges::count(kCopies, name) == 0)
+      inputs.push_back({entry, true});
+  }
+  return true;
+}
 
 void AddFolder(const fs::path& folder, std::vector<Input>& inputs) {
   std::error_code error;
@@ -24,7 +64,12 @@ void AddFolder(const fs::path& folder, std::vector<Input>& inputs) {
     inputs.push_back(
         {folder, false, BadInput("cannot list the folder: ", error.message())});
   std::sort(entries.begin(), entries.end());
+  if (AddJepsenRun(folder, entries, inputs)) return;
   for (const fs::path& entry : entries) {
+    // Jepsen's links to a run that is also there under its own name.
+    if ((entry.filename() == "latest" || entry.filename() == "current") &&
+        fs::is_symlink(entry, error) && fs::is_directory(entry, error))
+      continue;
     if (fs::is_directory(fs::symlink_status(entry, error))) {
       AddFolder(entry, inputs);
     } else if (fs::is_regular_file(entry, error)) {
@@ -37,6 +82,13 @@ void AddFolder(const fs::path& folder, std::vector<Input>& inputs) {
 }
 
 }  // namespace
+
+bool IsNamedLikeAHistory(const std::string& path) {
+  const fs::path name = UncompressedName(path);
+  return name.stem() == "history" ||
+         std::ranges::count(std::array{".jsonl", ".edn", ".csv"},
+                            name.extension()) > 0;
+}
 
 std::vector<Input> ExpandFolders(std::span<const std::string> paths) {
   std::vector<Input> inputs;

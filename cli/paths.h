@@ -19,8 +19,12 @@ struct Input {
   absl::Status error{};          // kUnimplemented if it is no file to read.
 };
 
+// history.*, *.jsonl, *.edn or *.csv, compressed or not.
+bool IsNamedLikeAHistory(const std::string& path);
+
 // A folder stands for the files below it, in order of name, but for hidden and
-// unfinished (.part) ones. Links to folders are not followed.
+// unfinished (.part) ones. Links to folders are not followed. The folder of a
+// Jepsen or Maelstrom run stands for one copy of its history.
 std::vector<Input> ExpandFolders(std::span<const std::string> paths);
 
 // Fails if writing `path` would replace one of the `inputs`, or a file that is

@@ -6,35 +6,6 @@
 
 namespace plumbline::internal {
 
-void AddReadFlags(Flags flags, ReadOptions& options) {
-  flags.Text("--format", "", options.format, "auto goes by the content")
-      .OneOf(FormatNames());
-  flags.Switch("--independent", options.independent,
-               "Each key is an object of its own; in Jepsen's\nfiles, values "
-               "are [key value]");
-  flags
-      .Custom(
-          "--nil-read", "",
-          [&options](const std::string& reading) {
-            options.nil_read_matches_any = reading == "any";
-            return absl::OkStatus();
-          },
-          "What a read of nil fits (default: unset; any is\nKnossos's reading)")
-      .OneOf({"unset", "any"});
-  const Flag recover =
-      flags.Switch("--recover", options.recover,
-                   "Read a cut-off file as far as it goes; that can\nshow a "
-                   "violation, but never a pass");
-  flags
-      .Switch("--cut-off", options.cut_off,
-              "It was cut off, though it may not look so")
-      .Needs(recover);
-  flags
-      .Switch("--sorted-by-call", options.sorted_by_call,
-              "Promise that its lines, lost ones too, were in\norder of call")
-      .Needs(recover);
-}
-
 void AddCheckFlags(Flags flags, CheckOptions& options) {
   flags
       .Text("--engine", "", options.engine, "auto takes the first that applies")

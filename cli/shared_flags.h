@@ -34,7 +34,6 @@ inline auto Whole(
       [=](std::string_view text) { return ParseWhole(text, lowest, highest); };
 }
 
-void AddReadFlags(Flags flags, ReadOptions& options);
 void AddCheckFlags(Flags flags, CheckOptions& options);
 void AddExplainFlags(Flags flags, ExplainOptions& options);
 void AddJunitFlag(Flags flags, std::optional<std::string>& path);

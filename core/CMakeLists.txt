@@ -32,13 +32,19 @@ plumbline_library(core
     formats/history_folder.cc
     formats/history_text.cc
     formats/jepsen/edn.cc
+    formats/jepsen/event_order.cc
     formats/jepsen/jepsen.cc
     formats/jepsen/jepsen_edn.cc
     formats/jepsen/jepsen_json.cc
     formats/jepsen/jepsen_log.cc
     formats/jepsen/jepsen_writer.cc
+    formats/jepsen/logged_event.cc
+    formats/jepsen/nemesis.cc
+    formats/jepsen/workload.cc
     formats/json.cc
     formats/json_fault.cc
+    formats/json_layout.cc
+    formats/json_scanner.cc
     formats/native/native_block.cc
     formats/native/native_reader.cc
     formats/native/native_writer.cc
@@ -46,9 +52,16 @@ plumbline_library(core
     formats/peers/fastlin.cc
     formats/peers/violin.cc
     formats/place.cc
+    formats/process_names.cc
+    formats/records/field_names.cc
+    formats/records/intervals.cc
+    formats/records/moments.cc
+    formats/records/record.cc
+    formats/records/records.cc
     formats/recovery.cc
     formats/stray_names.cc
     formats/trace.cc
+    formats/words.cc
   PUBLIC absl::status absl::statusor absl::strings Threads::Threads
   PRIVATE absl::cleanup absl::flat_hash_map absl::flat_hash_set absl::hash
     simdjson::simdjson ZLIB::ZLIB zstd::libzstd_shared)
@@ -71,6 +84,7 @@ plumbline_tests(core
   formats/jepsen/jepsen_test.cc
   formats/limits_test.cc
   formats/native/native_test.cc
-  formats/peers/peer_logs_test.cc)
+  formats/peers/peer_logs_test.cc
+  formats/records/records_test.cc)
 
 plumbline_benchmarks(core recorder_benchmark.cc)

@@ -5,9 +5,12 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
+#include "plumbline/checkers/drains.h"
 #include "plumbline/checkers/explain/orders.h"
 #include "plumbline/checkers/explain/steps.h"
 #include "plumbline/checkers/independent.h"
+#include "plumbline/checkers/models/containers.h"
+#include "plumbline/checkers/models/snapshot_set.h"
 #include "plumbline/checkers/search/sequential.h"
 #include "plumbline/checkers/setting.h"
 #include "plumbline/core/base/text.h"
@@ -173,7 +176,12 @@ std::vector<OrderStep> ReplayOrder(const History& history,
     std::unique_ptr<State>& state =
         state_of_key[model.key ? model.key(call) : Value()];
     if (state == nullptr) state = bound.initial_state().Clone();
-    state->Step(call);
+    if (IsDrain(bound, call)) {
+      for (const Value& item : ItemsIn(bound[place].result))
+        state->Step({kPop, call.process, {}, &item, "pop"});
+    } else {
+      state->Step(call);
+    }
     if (wanted[order[place]])
       steps.push_back({order[place], state->Describe()});
   }

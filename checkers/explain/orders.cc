@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "absl/container/flat_hash_set.h"
+#include "plumbline/checkers/drains.h"
 
 namespace plumbline::internal {
 namespace {
@@ -126,6 +127,7 @@ class OrderFollower {
 }  // namespace
 
 Orders FollowOrders(const BoundHistory& history, TimeLimit time) {
+  if (HasDrains(history)) return {};
   return OrderFollower(history, time).Run();
 }
 

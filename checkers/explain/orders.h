@@ -31,6 +31,7 @@ struct Orders {
   std::optional<Longest> longest;
 };
 
+// It finds none where there is a drain, which is not one step.
 Orders FollowOrders(const BoundHistory& history, TimeLimit time);
 
 }  // namespace plumbline::internal

@@ -6,6 +6,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
+#include "plumbline/checkers/drains.h"
 #include "plumbline/checkers/explain/orders.h"
 #include "plumbline/checkers/models/containers.h"
 #include "plumbline/checkers/models/tas.h"
@@ -23,6 +24,10 @@ class GroupsByValue {
     const auto [place, added] = groups_.try_emplace(value, droppable_.groups);
     if (added) ++droppable_.groups;
     return place->second;
+  }
+
+  std::vector<std::pair<Value, std::uint32_t>> All() const {
+    return {groups_.begin(), groups_.end()};
   }
 
  private:
@@ -55,18 +60,39 @@ Droppable ContainerValues(const BoundHistory& history) {
   for (OpIndex index = 0; index < history.size(); ++index) {
     const Call call = history.call(index);
     const Value* item = IsPush(call) ? call.args.data() : call.result;
-    if (item != nullptr && !item->is_null() && !StartsWith(history, *item)) {
+    if (IsDrain(history, call)) {
+      droppable.lists.push_back(index);
+    } else if (item != nullptr && !item->is_null() &&
+               !StartsWith(history, *item)) {
       droppable.group_of_op[index] = groups[*item];
     }
   }
+  if (!droppable.lists.empty()) droppable.group_of_item = groups.All();
+  return droppable;
+}
+
+// No item bears on another.
+Droppable SetMembers(const BoundHistory& history) {
+  Droppable droppable(history);
+  GroupsByValue groups(droppable);
+  for (OpIndex index = 0; index < history.size(); ++index) {
+    const Call call = history.call(index);
+    if (call.args.empty()) {
+      droppable.lists.push_back(index);
+    } else if (!StartsWith(history, call.args[0])) {
+      droppable.group_of_op[index] = groups[call.args[0]];
+    }
+  }
+  droppable.group_of_item = groups.All();
   return droppable;
 }
 
 // Each call that is left and needs a value still follows the write of it. A cas
-// that failed needs no one value, so there must be none.
+// that failed needs no one value, so there must be none; nor may a write return
+// the value before it.
 Droppable RegisterValues(const BoundHistory& history) {
   Droppable droppable(history);
-  if (AnyCall(history, [](const Call& call) {
+  if (!history.model().overwrites || AnyCall(history, [](const Call& call) {
         return call.name == "cas" && !call.MayReturn(true);
       })) {
     return droppable;
@@ -95,6 +121,7 @@ std::vector<bool> FindQueries(const BoundHistory& history) {
   for (OpIndex index = 0; index < history.size(); ++index) {
     const Call call = history.call(index);
     queries[index] = model.name == "coin" ||
+                     (model.name.starts_with("bank") && call.name == "read") ||
                      (model.read_only && model.read_only(call)) ||
                      (null_is_empty && IsPop(call) && call.result != nullptr &&
                       call.result->is_null());
@@ -166,6 +193,7 @@ Droppable OtherKeys(const BoundHistory& history) {
 
 Droppable WholeValues(const BoundHistory& history) {
   if (IsContainer(history)) return ContainerValues(history);
+  if (history.model().name == "snapshot-set") return SetMembers(history);
   return history.model().name == "register" ? RegisterValues(history)
                                             : Droppable(history);
 }
@@ -247,11 +275,22 @@ Droppable DetoursWithin(const BoundHistory& history, TimeLimit time) {
 
 History Without(const History& history, const Droppable& droppable,
                 const std::vector<bool>& dropped) {
+  absl::flat_hash_set<Value> gone;
+  for (const auto& [item, group] : droppable.group_of_item) {
+    if (dropped[group]) gone.insert(item);
+  }
   History rest = history.EmptyCopy();
   for (OpIndex index = 0; index < history.size(); ++index) {
     const std::uint32_t group = droppable.group_of_op[index];
-    if (group == Droppable::kKept || !dropped[group])
-      rest.AddCopy(history, history[index]);
+    if (group != Droppable::kKept && dropped[group]) continue;
+    Value& result = rest.AddCopy(history, history[index]).result;
+    if (!std::ranges::binary_search(droppable.lists, index) ||
+        result.AsArray() == nullptr)
+      continue;
+    Value::Array items = *result.AsArray();
+    std::erase_if(items,
+                  [&](const Value& item) { return gone.contains(item); });
+    result = std::move(items);
   }
   return rest;
 }

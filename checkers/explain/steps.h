@@ -32,6 +32,10 @@ struct Droppable {
   std::uint32_t groups = 0;
   // The first of each pair may go only if the second does.
   std::vector<std::pair<std::uint32_t, std::uint32_t>> ties;
+  // In order, the calls whose result lists items. It loses those whose group
+  // goes.
+  std::vector<OpIndex> lists;
+  std::vector<std::pair<Value, std::uint32_t>> group_of_item;
 };
 
 Droppable OtherKeys(const BoundHistory& history);

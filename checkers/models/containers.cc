@@ -141,7 +141,10 @@ Model ContainerModel(const char* name, Leaves leaves,
                      std::optional<std::size_t> capacity = std::nullopt) {
   return {
       .name = name,
-      .signatures = {PushSignature("push"), {"pop", 0}, {"peek", 0}},
+      .signatures = {PushSignature("push"),
+                     {"pop", 0},
+                     {"peek", 0},
+                     DrainSignature()},
       .start =
           std::bind_front(StartContainer, leaves, capacity.value_or(SIZE_MAX)),
       // A pop of null is not read-only: null may have been pushed.

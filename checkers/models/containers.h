@@ -29,6 +29,9 @@ inline Signature PushSignature(std::string_view name) {
   return {name, 1, {nullptr, true, false}};
 }
 
+// No state steps through a drain; see checkers/drains.h.
+inline Signature DrainSignature() { return {"drain", 0}; }
+
 // `initial` may be null. Without a bound, the capacity is SIZE_MAX.
 absl::StatusOr<Value::Array> InitialItems(std::size_t capacity,
                                           const Value* initial);

@@ -7,7 +7,7 @@
 namespace plumbline::internal {
 namespace {
 
-enum CounterOp : std::uint8_t { kInc, kDec, kFetchAdd, kReadCount };
+enum CounterOp : std::uint8_t { kInc, kDec, kFetchAdd, kReadCount, kAddCount };
 
 struct CounterState {
   bool Step(const Call& call) {
@@ -15,8 +15,8 @@ struct CounterState {
       Add(call.kind == kInc ? 1 : -1);
       return true;
     }
-    const bool legal = call.MayReturn(count);
-    if (call.kind == kFetchAdd) Add(call.args[0].AsInt().value_or(0));
+    const bool legal = call.kind == kAddCount || call.MayReturn(count);
+    if (call.kind != kReadCount) Add(call.args[0].AsInt().value_or(0));
     return legal;
   }
 
@@ -44,8 +44,9 @@ absl::Status CheckIntegers(const BoundHistory& history) {
   for (OpIndex index = 0; index < history.size(); ++index) {
     const Call call = history.call(index);
     if (call.kind == kInc || call.kind == kDec) continue;
-    if ((call.kind == kFetchAdd && !call.args[0].AsInt()) ||
-        (call.result != nullptr && !call.result->AsInt())) {
+    if ((call.kind != kReadCount && !call.args[0].AsInt()) ||
+        (call.kind != kAddCount && call.result != nullptr &&
+         !call.result->AsInt())) {
       return history.Reject(
           index, "a counter takes and returns signed 64-bit integers: ");
     }
@@ -61,11 +62,13 @@ Model CounterModel() {
       .signatures = {{"inc", 0, {nullptr}},
                      {"dec", 0, {nullptr}},
                      {"fetch_add", 1},
-                     {"read", 0}},
+                     {"read", 0},
+                     {"add", 1, {nullptr}}},
       .start = StartCounter,
       .read_only = [](const Call& call) { return call.kind == kReadCount; },
       .state_before = [](const Call& call) -> std::optional<Value> {
-        if (call.kind == kInc || call.kind == kDec) return std::nullopt;
+        if (call.kind != kFetchAdd && call.kind != kReadCount)
+          return std::nullopt;
         return *call.result;
       },
       .check_usage = CheckIntegers,

@@ -11,13 +11,18 @@
 namespace plumbline::internal {
 namespace {
 
-enum KvOp : std::uint8_t { kGet, kPut, kAppend, kEraseKey };
+enum KvOp : std::uint8_t { kGet, kPut, kAppend, kEraseKey, kCasKey };
 
 bool IsText(const Value& value) { return value.is_null() || value.AsString(); }
 
 struct EntryState {
   bool Step(const Call& call) {
     if (call.kind == kGet) return call.MayReturn(value);
+    if (call.kind == kCasKey) {
+      const bool swaps = value == call.args[1];
+      if (swaps) value = call.args[2];
+      return call.MayReturn(swaps);
+    }
     if (call.kind == kAppend) {
       value = Concat(value.AsString().value_or(""),
                      call.args[1].AsString().value_or(""));
@@ -100,6 +105,8 @@ std::unique_ptr<State> StartAmongAnswers(const BoundHistory& history,
   bool appends = false;
   for (const OpIndex index : operations) {
     const Call call = history.call(index);
+    // A cas tells apart strings that no get returns.
+    if (call.kind == kCasKey) return nullptr;
     appends |= call.kind == kAppend;
     if (call.kind == kGet && call.result != nullptr &&
         call.result->AsString()) {
@@ -119,7 +126,8 @@ absl::Status CheckAppends(const BoundHistory& history) {
   absl::flat_hash_set<Value> not_text;
   for (OpIndex index = 0; index < history.size(); ++index) {
     const Call call = history.call(index);
-    if (call.kind == kPut && !IsText(call.args[1])) {
+    if ((call.kind == kPut || call.kind == kCasKey) &&
+        !IsText(call.args.back())) {
       not_text.insert(call.args[0]);
     }
   }
@@ -144,13 +152,19 @@ Model KvModel() {
       .signatures = {{"get", 1},
                      {"put", 2, {nullptr}},
                      {"append", 2, {nullptr}},
-                     {"erase", 1, {nullptr}}},
+                     {"erase", 1, {nullptr}},
+                     {"cas", 3, {true, false}}},
       .start =
           [](const Value* initial) {
             const Value first = initial != nullptr ? *initial : Value();
             return MakeState(EntryState{first, first});
           },
-      .read_only = [](const Call& call) { return call.kind == kGet; },
+      .read_only =
+          [](const Call& call) {
+            return call.kind == kGet ||
+                   (call.kind == kCasKey &&
+                    (call.args[1] == call.args[2] || !call.MayReturn(true)));
+          },
       .overwrites =
           [](const Call& call) {
             return call.kind == kPut || call.kind == kEraseKey;
@@ -158,6 +172,7 @@ Model KvModel() {
       .key = FirstArgument,
       .start_for_search = StartAmongAnswers,
       .check_usage = CheckAppends,
+      .yields_to = "register",
   };
 }
 

@@ -21,6 +21,11 @@
 #include "absl/status/statusor.h"
 #include "plumbline/core/value.h"
 
+namespace plumbline {
+class History;
+struct CheckResult;
+}  // namespace plumbline
+
 namespace plumbline::internal {
 
 class BoundHistory;
@@ -121,6 +126,17 @@ struct Model {
 
   // Of a user's model; see WithWaits.
   std::vector<std::string> own_waiting_operations;
+
+  // May give the model that is meant instead, for this history and this initial
+  // value or null.
+  std::function<std::optional<Model>(const History& history,
+                                     const Value* initial)>
+      refine;
+
+  // If set, it stands in for any checker that goes by the model's name. It
+  // gives nothing to leave the history to the general search.
+  std::function<std::optional<CheckResult>(const BoundHistory& history)>
+      monitor;
 };
 
 inline Value FirstArgument(const Call& call) { return call.args[0]; }

@@ -40,13 +40,14 @@ absl::StatusOr<std::shared_ptr<const Model>> WithK(const Model& family,
 
 std::span<const Model> BuiltInModels() {
   static const std::array kModels = {
-      RegisterModel(), TasModel(),           ConsensusModel(),
-      CounterModel(),  MultiRegisterModel(), MutexModel(),
-      RwlockModel(),   SemaphoreModel(),     QueueModel(),
-      StackModel(),    PriorityQueueModel(), DequeModel(),
-      BagModel(),      ProducerQueueModel(), RelaxedQueueModel(),
-      SetModel(),      MapModel(),           KvModel(),
-      CoinModel(),
+      RegisterModel(),      TasModel(),           ConsensusModel(),
+      CounterModel(),       MultiRegisterModel(), MutexModel(),
+      RwlockModel(),        SemaphoreModel(),     QueueModel(),
+      StackModel(),         PriorityQueueModel(), DequeModel(),
+      BagModel(),           ProducerQueueModel(), RelaxedQueueModel(),
+      SetModel(),           MapModel(),           KvModel(),
+      CoinModel(),          SnapshotSetModel(),   BankModel(),
+      OverdraftBankModel(),
   };
   return kModels;
 }
@@ -90,9 +91,9 @@ absl::StatusOr<std::shared_ptr<const Model>> InferModel(
   }
   std::string list;
   for (const std::string& name : names) AppendToList(list, Quoted(name));
-  const absl::Status error =
-      BadInput("no model is named, and none has the operations ",
-               Abridged(list), "; the models are ", ListModels());
+  const absl::Status error = BadInput(
+      "no model is named, and none has the operations ", Abridged(list),
+      "; --op NAME=OP renames one; the models are ", ListModels());
   const auto stray = std::ranges::find_if(history, [&](const Operation& op) {
     return std::ranges::all_of(BuiltInModels(), [&](const Model& model) {
       return FindSignature(model, history.name(op)) == model.signatures.size();

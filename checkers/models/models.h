@@ -15,6 +15,7 @@
 namespace plumbline::internal {
 
 Model BagModel();
+Model BankModel();
 Model CoinModel();
 Model ConsensusModel();
 Model CounterModel();
@@ -23,6 +24,7 @@ Model KvModel();
 Model MapModel();
 Model MultiRegisterModel();
 Model MutexModel();
+Model OverdraftBankModel();
 Model PriorityQueueModel();
 Model ProducerQueueModel();
 Model QueueModel();
@@ -31,6 +33,7 @@ Model RelaxedQueueModel();
 Model RwlockModel();
 Model SemaphoreModel();
 Model SetModel();
+Model SnapshotSetModel();
 Model StackModel();
 Model TasModel();
 

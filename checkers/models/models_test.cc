@@ -86,6 +86,7 @@ TEST(ModelsTest, CounterAgreesWithBruteForce) {
   CompareOnMenus({{"model", "counter"}, {"initial", 1}},
                  {{"inc"},
                   {"dec"},
+                  {"add", {{2, -1}}},
                   {"fetch_add", {{0, 2, -1}}, {0, 1, 2}},
                   {"read", {}, {0, 1, 2}}});
 }
@@ -120,6 +121,16 @@ TEST(ModelsTest, KvAgreesWithBruteForce) {
                     {"append", {keys, {"a", "b", ""}}},
                     {"erase", {keys}}});
   }
+}
+
+TEST(ModelsTest, KvWithCasAgreesWithBruteForce) {
+  const Value::Array keys = {0, 0, 1};
+  CompareOnMenus(
+      {{"model", "kv"}},
+      {{"get", {keys}, {nullptr, "a", "b", "ab"}},
+       {"put", {keys, {"a", "b"}}},
+       {"append", {keys, {"a", "b"}}},
+       {"cas", {keys, {nullptr, "a", "ba"}, {"a", "b"}}, {true, false}}});
 }
 
 TEST(ModelsTest, MutexAgreesWithBruteForce) {

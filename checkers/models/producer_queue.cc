@@ -127,10 +127,11 @@ absl::StatusOr<std::unique_ptr<State>> StartProducerQueue(
 }  // namespace
 
 Model ProducerQueueModel() {
-  return AsContainer({.name = "producer-queue",
-                      .signatures = {PushSignature("push"), {"pop", 0}},
-                      .tells_processes_apart = true},
-                     StartProducerQueue);
+  return AsContainer(
+      {.name = "producer-queue",
+       .signatures = {PushSignature("push"), {"pop", 0}, DrainSignature()},
+       .tells_processes_apart = true},
+      StartProducerQueue);
 }
 
 }  // namespace plumbline::internal

@@ -122,9 +122,10 @@ absl::StatusOr<std::unique_ptr<State>> StartWindow(std::size_t width,
 }
 
 Model WindowModel(std::string name, std::size_t width) {
-  return AsContainer({.name = std::move(name),
-                      .signatures = {PushSignature("push"), {"pop", 0}}},
-                     std::bind_front(StartWindow, width));
+  return AsContainer(
+      {.name = std::move(name),
+       .signatures = {PushSignature("push"), {"pop", 0}, DrainSignature()}},
+      std::bind_front(StartWindow, width));
 }
 
 }  // namespace

@@ -1,5 +1,7 @@
 // A set. Insert and erase return whether they changed it.
 
+#include <algorithm>
+
 #include "plumbline/checkers/models/models.h"
 
 namespace plumbline::internal {
@@ -23,6 +25,19 @@ struct MemberState {
   bool present = false;
 };
 
+// For a history with more than this model has.
+std::optional<Model> SnapshotSetIfNeeded(const History& history,
+                                         const Value* initial) {
+  const bool needed =
+      (initial != nullptr && !initial->is_null()) ||
+      std::ranges::any_of(history.names(), [](const std::string& name) {
+        return name == "add" || name == "remove" || name == "read";
+      });
+  if (!needed) return std::nullopt;
+  const Model wider = SnapshotSetModel();
+  return wider.refine(history, initial).value_or(wider);
+}
+
 }  // namespace
 
 Model SetModel() {
@@ -37,6 +52,7 @@ Model SetModel() {
             return call.kind == kContains || !call.MayReturn(true);
           },
       .key = FirstArgument,
+      .refine = SnapshotSetIfNeeded,
   };
 }
 

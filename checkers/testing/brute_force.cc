@@ -71,6 +71,7 @@ std::optional<Reply> Apply(const History& history, const Operation& op,
   if (name == "flip") return either(op.result);
   if (name == "inc") return Reply{nullptr, *cell.AsInt() + 1};
   if (name == "dec") return Reply{nullptr, *cell.AsInt() - 1};
+  if (name == "add") return Reply{nullptr, *cell.AsInt() + *args[0].AsInt()};
   if (name == "fetch_add") return Reply{cell, *cell.AsInt() + *args[0].AsInt()};
   if (name == "push" || name == "pop" || name == "peek") {
     return ApplyToContainer(history, name, args,
@@ -163,13 +164,46 @@ std::vector<Reply> ApplyToMap(std::string_view name,
   return {{absent, stored}, {nullptr, stored}};
 }
 
+// The members are listed in ascending order, and so must a read's be.
+std::vector<Reply> ApplyToMembers(std::string_view name,
+                                  std::span<const Value> args,
+                                  const Value::Array& members) {
+  if (name == "read") return {{members, members}};
+  Value::Array next = members;
+  const bool present = std::erase(next, args[0]) > 0;
+  if (name == "contains") return {{present, members}};
+  if (name == "remove") return {{nullptr, next}};
+  if (name == "erase") return {{present, next}};
+  next.push_back(args[0]);
+  std::ranges::sort(next, {}, &Value::AsInt);
+  return {{name == "add" ? Value() : Value(!present), next}};
+}
+
+// Accounts are places in an array.
+std::vector<Reply> ApplyToBank(bool allows_overdrafts,
+                               std::span<const Value> args,
+                               const Value::Array& balances) {
+  if (args.empty()) {
+    if (!allows_overdrafts && std::ranges::min(balances, IsLess).AsInt() < 0)
+      return {};
+    return {{balances, balances}};
+  }
+  Value::Array next = balances;
+  for (const int side : {0, 1}) {
+    Value& balance = next.at(*args[side].AsInt());
+    balance = *balance.AsInt() + (side == 0 ? -1 : 1) * *args[2].AsInt();
+  }
+  return {{nullptr, next}, {false, balances}};
+}
+
 class Permutations {
  public:
   Permutations(const History& history, bool keyed, Consistency consistency)
       : history_(history),
         keyed_(keyed),
         sequential_(consistency == Consistency::kSequential),
-        placed_(history.size()) {
+        placed_(history.size()),
+        drained_(history.size()) {
     cells_.fill(InitialOf(history));
   }
 
@@ -196,6 +230,7 @@ class Permutations {
 
   bool CanFinishWith(std::size_t i) {
     const Operation& op = history_[i];
+    if (history_.name(op) == "drain") return CanFinishWithAPopOf(i);
     const std::span<const Value> args = history_.args(op);
     Value& cell = cells_.at(keyed_ ? args[0].AsInt().value_or(-1) : 0);
     const Value before = cell;
@@ -212,10 +247,36 @@ class Permutations {
     return finishes;
   }
 
+  // A drain is done once it has got all its items and then nothing.
+  bool CanFinishWithAPopOf(std::size_t i) {
+    const Operation& drain = history_[i];
+    History one = history_.EmptyCopy();
+    const Operation& pop = one.Add(drain.process, "pop", {}, 0);
+    const bool ends =
+        !drain.pending && drained_[i] == drain.result.AsArray()->size();
+    const Value before = cells_[0];
+    bool finishes = false;
+    for (const Reply& reply : Replies(one, pop, {}, before)) {
+      if (finishes || reply.result.is_null() != ends ||
+          (!drain.pending && !ends &&
+           reply.result != drain.result.AsArray()->at(drained_[i])))
+        continue;
+      cells_[0] = reply.next;
+      placed_[i] = ends;
+      ++drained_[i];
+      finishes = CanFinish();
+      --drained_[i];
+    }
+    placed_[i] = false;
+    cells_[0] = before;
+    return finishes;
+  }
+
   const History& history_;
   const bool keyed_;
   const bool sequential_;
   std::vector<bool> placed_;
+  std::vector<std::size_t> drained_;
   std::array<Value, 8> cells_;
 };
 
@@ -235,9 +296,20 @@ std::vector<Reply> Replies(const History& history, const Operation& op,
     return ApplyToSemaphore(name, cell.AsInt().value_or(0));
   if (model == "rwlock") return ApplyToRwlock(name, cell.AsInt().value_or(0));
   if (model == "map") return ApplyToMap(name, args, cell);
-  const std::optional<Reply> reply =
+  if (model == "snapshot-set") {
+    return ApplyToMembers(name, args,
+                          cell.is_null() ? Value::Array() : *cell.AsArray());
+  }
+  if (model.starts_with("bank"))
+    return ApplyToBank(model != "bank", args, *cell.AsArray());
+  std::optional<Reply> reply =
       Apply(history, op, args, cell, InitialOf(history));
   if (!reply.has_value()) return {};
+  if (const Value* readings = FromHeader(history, "result_of");
+      readings != nullptr && readings->AsObject()->contains(name)) {
+    const bool old = readings->AsObject()->find(name)->second == "old";
+    reply->result = old ? cell : reply->next;
+  }
   return {*reply};
 }
 

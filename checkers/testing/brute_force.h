@@ -23,7 +23,7 @@ struct Reply {
 std::vector<Reply> Replies(const History& history, const Operation& op,
                            std::span<const Value> args, const Value& cell);
 
-// For short histories. A counter or multi-register needs an "initial". If
+// For short histories. A counter, bank or multi-register needs an "initial". If
 // `keyed`, the first argument of each operation names one of many objects.
 Verdict BruteForce(const History& history, bool keyed = false,
                    Consistency consistency = Consistency::kLinearizable);

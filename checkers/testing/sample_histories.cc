@@ -129,6 +129,9 @@ History SampleOfOracle(const Value::Object& header, const Shape& shape,
   const auto any_of = [&](const auto& all) -> const auto& {
     return all[random.Below(all.size())];
   };
+  std::vector<Signature> signatures = model->signatures;
+  std::erase_if(signatures,
+                [](const Signature& s) { return s.name == "drain"; });
   const int values = random.Chance(0.5) ? 3 : 20;
   const Value first =
       header.contains("initial") ? header.at("initial") : Value();
@@ -138,7 +141,7 @@ History SampleOfOracle(const Value::Object& header, const Shape& shape,
   tried.header() = header;
   History history = Sample(name, shape, random, [&](std::int64_t process) {
     while (true) {
-      const Signature& signature = any_of(model->signatures);
+      const Signature& signature = any_of(signatures);
       Value::Array args(signature.arguments);
       for (Value& arg : args) {
         if (const int number = random.Below(values); number > 0) arg = number;

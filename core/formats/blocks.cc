@@ -24,7 +24,7 @@ std::vector<std::string_view> CutIntoBlocks(std::string_view text) {
 }  // namespace
 
 absl::Status ReadBlocks(
-    Source& source, const Lines& lines,
+    const Lines& lines,
     const std::function<Block(std::string_view text)>& parse,
     History& history) {
   const std::vector<std::string_view> texts = CutIntoBlocks(lines.rest());
@@ -37,8 +37,6 @@ absl::Status ReadBlocks(
         if (history.empty())
           history.Reserve(block.operations.size() * texts.size() * 9 / 8);
         history.Append(std::move(block.operations), lines_read);
-        if (block.line_of_warning != 0)
-          source.WarnOnce(lines_read + block.line_of_warning, block.warning);
         lines_read += block.lines;
         error = block.error;
         return error.ok();

@@ -5,7 +5,6 @@
 
 #include <cstdint>
 #include <functional>
-#include <string>
 #include <string_view>
 
 #include "absl/status/status.h"
@@ -19,14 +18,12 @@ struct Block {
   History operations;
   absl::Status error;
   std::uint32_t lines = 0;  // Up to any error.
-  std::string warning;
-  std::uint32_t line_of_warning = 0;
 };
 
 // Adds what follows the current one of `lines` to `history`, in order, up to
 // the first error.
 absl::Status ReadBlocks(
-    Source& source, const Lines& lines,
+    const Lines& lines,
     const std::function<Block(std::string_view text)>& parse, History& history);
 
 }  // namespace plumbline::internal

@@ -50,7 +50,8 @@ absl::Status CompareHeaders(const History& given, const History& copy,
   };
   if (HasWaitingCalls(given.header()) && !HasWaitingCalls(copy.header()))
     return BadInput("it has no form for calls that wait");
-  for (const char* key : {"initial", "capacity", "spurious", kCutOff}) {
+  for (const char* key :
+       {"initial", "capacity", "spurious", "result_of", kCutOff}) {
     if (member(given, key) != member(copy, key))
       return BadInput("it has no form for the ", key, " ",
                       Abridged(member(given, key).ToJson()));
@@ -75,9 +76,12 @@ absl::StatusOr<std::string> Convert(
   if (format == "native") return text;
   const std::string refusal = Concat(format, " cannot hold this history");
   if (!text.ok()) return At(refusal, text.status());
-  const bool needs_flag = HasIndependentKeys(history) && format != "csv";
-  const absl::StatusOr<History> copy = ParseHistory(
-      *text, {.format = std::string(format), .independent = needs_flag});
+  const bool needs_flag =
+      HasIndependentKeys(history) && format != "csv" && format != "json";
+  const absl::StatusOr<History> copy =
+      ParseHistory(*text, {.format = std::string(format),
+                           .independent = needs_flag,
+                           .literal = true});
   if (!copy.ok())
     return At(refusal, At("it would not read back", copy.status()));
   std::string lost;

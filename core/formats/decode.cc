@@ -32,11 +32,15 @@ struct Turn {
 // Calls `turn(input, room)` until it has nothing more to make.
 template <typename TakeTurn>
 absl::StatusOr<Decoded> Pump(std::string_view input, SizeLimit limit,
-                             std::string_view what, const TakeTurn& turn) {
+                             std::string_view what, bool padded,
+                             const TakeTurn& turn) {
   // Real histories shrink to a tenth or a twentieth.
   constexpr std::size_t kMostGrowth = 200;
+  // Each stretch is judged alone, so a bomb is refused soon after it begins.
+  constexpr std::size_t kStretch = 64 << 20;
   const std::size_t size = input.size();
-  const std::size_t most = std::max(kMostGrowth * size, std::size_t{64} << 20);
+  std::size_t stretch_start = 0;
+  std::size_t input_at_start = size;
   TextBuffer text(limit);
   while (true) {
     const Turn done = turn(input, text.Room());
@@ -48,10 +52,19 @@ absl::StatusOr<Decoded> Pump(std::string_view input, SizeLimit limit,
                       1 + std::ranges::count(text.view(), '\n'), ": ",
                       done.damage);
     }
-    if (text.view().size() > most) {
-      return BadInput("the ", what, " grows to more than ", kMostGrowth,
-                      " times its size; if that is right, decompress it first");
+    if (text.view().size() - stretch_start > kStretch) {
+      if ((input_at_start - input.size()) * kMostGrowth < kStretch) {
+        return BadInput("the ", what, " grows to more than ", kMostGrowth,
+                        " times its size; if that is right, decompress it "
+                        "first");
+      }
+      stretch_start = text.view().size();
+      input_at_start = input.size();
     }
+    // Tapes and block devices pad a stream with zeros.
+    if (done.whole && padded)
+      input.remove_prefix(
+          std::min(input.find_first_not_of('\0'), input.size()));
     const bool ended = done.whole && input.empty();
     if (ended || done.taken + done.made == 0)
       return Decoded{std::move(text).Finish(), !ended};
@@ -65,7 +78,7 @@ absl::StatusOr<Decoded> Gunzip(std::string_view bytes, SizeLimit limit) {
     throw std::bad_alloc();
   const absl::Cleanup end = [&stream] { inflateEnd(&stream); };
   return Pump(
-      bytes, limit, "gzip data",
+      bytes, limit, "gzip data", /*padded=*/true,
       [&](std::string_view input, std::span<char> room) {
         input = input.substr(0, room.size());
         stream.next_in = reinterpret_cast<const Bytef*>(input.data());
@@ -88,7 +101,10 @@ absl::StatusOr<Decoded> Unzstd(std::string_view bytes, SizeLimit limit) {
   const std::unique_ptr<ZSTD_DCtx, decltype(&ZSTD_freeDCtx)> context(
       ZSTD_createDCtx(), ZSTD_freeDCtx);
   if (context == nullptr) throw std::bad_alloc();
-  return Pump(bytes, limit, "zstd data",
+  // For `zstd --long`. A window takes memory only as the text fills it.
+  ZSTD_DCtx_setParameter(context.get(), ZSTD_d_windowLogMax,
+                         ZSTD_dParam_getBounds(ZSTD_d_windowLogMax).upperBound);
+  return Pump(bytes, limit, "zstd data", /*padded=*/true,
               [&](std::string_view input, std::span<char> room) {
                 ZSTD_inBuffer in = {input.data(), input.size(), 0};
                 ZSTD_outBuffer out = {room.data(), room.size(), 0};
@@ -121,7 +137,7 @@ absl::StatusOr<Decoded> ToUtf8(std::string_view bytes, const char* encoding,
   if (reinterpret_cast<std::intptr_t>(converter) == -1)
     return SystemError(Concat("cannot read ", encoding));
   const absl::Cleanup end = [converter] { iconv_close(converter); };
-  return Pump(bytes, limit, Concat(encoding, " text"),
+  return Pump(bytes, limit, Concat(encoding, " text"), /*padded=*/false,
               [&](std::string_view input, std::span<char> room) {
                 char* from = const_cast<char*>(input.data());
                 std::size_t from_left = input.size();
@@ -145,6 +161,15 @@ absl::Status CheckIsText(std::string_view text) {
   if (text.substr(0, 512).find('\0') < text.substr(0, 512).find('\n'))
     return absl::UnimplementedError("not a history: the file is binary");
   return absl::OkStatus();
+}
+
+// The first line stays, empty, so that the others keep their numbers.
+void RemoveCodeFence(PaddedText& padded) {
+  constexpr std::string_view kFence = "```";
+  const std::string_view text = padded.view();
+  if (!text.starts_with(kFence) || !Trim(text).ends_with("\n```")) return;
+  padded.RemoveSuffix(text.size() - text.rfind(kFence));
+  padded.RemovePrefix(text.find('\n'));
 }
 
 }  // namespace
@@ -173,6 +198,7 @@ absl::StatusOr<Decoded> Decode(PaddedText bytes, SizeLimit limit) {
     std::ranges::replace(lines, '\r', '\n');
     decoded->text = PaddedText(std::move(lines));
   }
+  RemoveCodeFence(decoded->text);
   return decoded;
 }
 

@@ -1,5 +1,6 @@
 // From the bytes of a file to UTF-8 text whose lines end in LF or CRLF. It
-// undoes gzip, zstd, UTF-16, UTF-32, a byte-order mark and lone CRs.
+// undoes gzip, zstd, UTF-16, UTF-32, a byte-order mark, lone CRs and Markdown's
+// code fence.
 
 #ifndef PLUMBLINE_CORE_FORMATS_DECODE_H_
 #define PLUMBLINE_CORE_FORMATS_DECODE_H_

@@ -10,22 +10,34 @@
 
 namespace plumbline::internal {
 
+namespace {
+
+template <bool (*kLooksLikeIt)(std::string_view text)>
+bool ByText(std::string_view text, const ReadOptions& /*options*/) {
+  return kLooksLikeIt(text);
+}
+
+}  // namespace
+
 std::span<const Format> Formats() {
   using enum Format::Syntax;
+  using enum Spelling;
   static constexpr std::array kFormats = {
-      Format{"native", LooksLikeNative, ReadNative, SerializeHistory,
-             kClosedLines, false},
-      Format{"fastlin", LooksLikeFastlin, ReadFastlin, WriteFastlin, kOpenLines,
-             false},
-      Format{"violin", LooksLikeViolin, ReadViolin, WriteViolin, kOpenLines,
-             true},
-      Format{"jepsen-json", LooksLikeJepsenJson, ReadJepsenJson,
-             WriteJepsenJson, kBrackets, true},
-      Format{"jepsen-edn", LooksLikeJepsenEdn, ReadJepsenEdn, WriteJepsenEdn,
-             kBrackets, true},
-      Format{"csv", LooksLikeCsv, ReadCsv, WriteCsv, kOpenLines, false},
-      Format{"jepsen-log", LooksLikeJepsenLog, ReadJepsenLog, WriteJepsenLog,
-             kOpenLines, true},
+      Format{"native", ByText<LooksLikeNative>, ReadNative, SerializeHistory,
+             kClosedLines, false, kTyped},
+      Format{"fastlin", ByText<LooksLikeFastlin>, ReadFastlin, WriteFastlin,
+             kOpenLines, false, kFixed},
+      Format{"violin", ByText<LooksLikeViolin>, ReadViolin, WriteViolin,
+             kOpenLines, true, kBare},
+      Format{"jepsen-json", ByText<LooksLikeJepsenJson>, ReadJepsenJson,
+             WriteJepsenJson, kBrackets, true, kTyped},
+      Format{"json", LooksLikeJson, ReadJson, WriteJson, kBrackets, false,
+             kTyped},
+      Format{"jepsen-edn", ByText<LooksLikeJepsenEdn>, ReadJepsenEdn,
+             WriteJepsenEdn, kBrackets, true, kTyped},
+      Format{"csv", LooksLikeCsv, ReadCsv, WriteCsv, kOpenLines, false, kBare},
+      Format{"jepsen-log", ByText<LooksLikeJepsenLog>, ReadJepsenLog,
+             WriteJepsenLog, kOpenLines, true, kTyped},
   };
   return kFormats;
 }

@@ -8,6 +8,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -19,7 +20,7 @@
 namespace plumbline {
 
 struct ReadOptions {
-  // "auto" goes by the content; else "native", "csv", "jepsen-json",
+  // "auto" goes by the content; else "native", "json", "csv", "jepsen-json",
   // "jepsen-edn", "jepsen-log", "violin" or "fastlin".
   std::string format = "auto";
   // Told, once for each kind, of anything in the input that was passed over.
@@ -42,6 +43,23 @@ struct ReadOptions {
 
   // On the text, once decompressed. By default half of the memory available.
   std::optional<std::size_t> max_bytes{};
+
+  // Where the file has what, if not under a usual name, as in
+  // {{"args", {"Input.Key", "Input.Value"}}, {"ignore", {"end"}}}.
+  std::map<std::string, std::vector<std::string>> fields{};
+  // From the file's names of operations to the model's.
+  std::map<std::string, std::string> operation_names{};
+  // Of Jepsen's events: "auto", "file", "index" or "time".
+  std::string order_by = "auto";
+  // What a call that is marked as failed is: "dropped", "pending" or "done".
+  // If empty, it is an error. Jepsen's :fail is always dropped.
+  std::string failed{};
+  // Whether values are what they say, even if they look like a [key value]
+  // pair or a word for no value.
+  bool literal = false;
+  // The model that is meant, if known. It tells arguments from results where
+  // one field holds both.
+  std::string model{};
 };
 
 // Reads the file at `path`, or standard input for "-". An error names the

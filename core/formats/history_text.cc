@@ -4,22 +4,26 @@
 #include <new>
 #include <stdexcept>
 
-#include "plumbline/core/formats/format_table.h"
+#include "plumbline/core/formats/native/native.h"
+#include "plumbline/core/formats/records/field_names.h"
 #include "plumbline/core/formats/recovery.h"
+#include "plumbline/core/formats/words.h"
 
 namespace plumbline::internal {
 namespace {
 
-absl::StatusOr<const Format*> Recognise(std::string_view text) {
+absl::StatusOr<const Format*> Recognise(std::string_view text,
+                                        const ReadOptions& options) {
+  if (options.format != "auto") return FindFormat(options.format);
   for (const Format& format : Formats()) {
-    if (format.recognises(text)) return &format;
+    if (format.recognises(text, options)) return &format;
   }
   return Within(
       text,
       absl::UnimplementedError(
           R"(not a history: expected a first line like {"plumbline":1,"model":"tas"} or )"
           "process,op,args,call,return,result, or a log of Jepsen, Violin or "
-          "fastlin"));
+          "fastlin; --field names columns and fields of other names"));
 }
 
 // It leaps from line end to line end, and so reads little of a good file.
@@ -81,14 +85,33 @@ History WithAnyNilRead(const History& history) {
   return lenient;
 }
 
+absl::Status CheckReadOptions(const ReadOptions& options) {
+  if (!IsAmong(options.order_by, "auto file index time"))
+    return BadInput("events are ordered by auto, file, index or time, not ",
+                    Quoted(options.order_by));
+  if (!options.failed.empty() &&
+      !IsAmong(options.failed, "dropped pending done"))
+    return BadInput("a failed call is dropped, pending or done, not ",
+                    Quoted(options.failed));
+  return CheckRoles(options);
+}
+
+bool IsByPlumbline(std::string_view text) {
+  Lines lines(text);
+  lines.Next();
+  return lines.line().find(Concat("\"", kOperationsWritten, "\":")) !=
+         std::string_view::npos;
+}
+
 absl::StatusOr<History> ParseDecoded(const Decoded& decoded,
-                                     const ReadOptions& options) {
+                                     const ReadOptions& options,
+                                     Spelling* spelling) {
+  if (absl::Status known = CheckReadOptions(options); !known.ok()) return known;
   const std::string_view text = decoded.text.view();
   if (TrimFront(text).empty())
     return Within(text.substr(0, 0),
                   BadInput("the file is empty; expected a history"));
-  const absl::StatusOr<const Format*> format =
-      options.format == "auto" ? Recognise(text) : FindFormat(options.format);
+  const absl::StatusOr<const Format*> format = Recognise(text, options);
   if (!format.ok()) return format.status();
   if ((*format)->syntax != Format::Syntax::kBrackets) {
     if (absl::Status fits = CheckLineLengths(text); !fits.ok()) return fits;
@@ -96,6 +119,11 @@ absl::StatusOr<History> ParseDecoded(const Decoded& decoded,
   absl::StatusOr<History> history =
       ReadToItsEnd(**format, text, decoded.cut_off || options.cut_off, options);
   if (!history.ok()) return history;
+  if (spelling != nullptr) {
+    *spelling = (*format)->spelling;
+    if (*spelling == Spelling::kTyped && IsByPlumbline(text))
+      *spelling = Spelling::kExact;
+  }
   if (options.independent) history->header()[kIndependent] = true;
   if (options.nil_read_matches_any) return WithAnyNilRead(*history);
   return history;
@@ -121,9 +149,9 @@ absl::StatusOr<HistoryText> HistoryText::Of(PaddedText bytes,
   return HistoryTooLarge();
 }
 
-absl::StatusOr<History> HistoryText::Parse(const ReadOptions& options) const
-    try {
-  absl::StatusOr<History> history = ParseDecoded(decoded_, options);
+absl::StatusOr<History> HistoryText::Parse(const ReadOptions& options,
+                                           Spelling* spelling) const try {
+  absl::StatusOr<History> history = ParseDecoded(decoded_, options, spelling);
   if (!history.ok()) return WithPlace(history.status());
   decoded_.text.Evict();
   return history;

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "plumbline/core/formats/decode.h"
+#include "plumbline/core/formats/format_table.h"
 #include "plumbline/core/formats/formats.h"
 
 namespace plumbline::internal {
@@ -24,7 +25,8 @@ class HistoryText {
                                           SizeLimit limit);
   static absl::StatusOr<HistoryText> Of(PaddedText bytes, SizeLimit limit);
 
-  absl::StatusOr<History> Parse(const ReadOptions& options) const;
+  absl::StatusOr<History> Parse(const ReadOptions& options,
+                                Spelling* spelling = nullptr) const;
 
   // For an error from the check of that history.
   absl::Status WithPlace(const absl::Status& error) const;

@@ -111,7 +111,10 @@ std::span<char> TextBuffer::Room() {
 }
 
 absl::Status TextBuffer::Commit(std::size_t bytes) {
+  constexpr std::size_t kBetweenLooks = 8 << 20;
   size_ += bytes;
+  if (!limit_.has_value() && size_ < next_look_) return absl::OkStatus();
+  next_look_ = size_ + kBetweenLooks;
   return CheckSize(size_, limit_);
 }
 

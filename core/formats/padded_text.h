@@ -34,6 +34,7 @@ class PaddedText {
 
   std::string_view view() const { return view_; }
   void RemovePrefix(std::size_t bytes) { view_.remove_prefix(bytes); }
+  void RemoveSuffix(std::size_t bytes) { view_.remove_suffix(bytes); }
 
   // Gives a mapped file's memory back until the text is looked at again.
   void Evict() const;
@@ -72,6 +73,7 @@ class TextBuffer {
   std::unique_ptr<char, Free> data_;
   std::size_t size_ = 0;
   std::size_t capacity_ = 0;
+  std::size_t next_look_ = 0;  // At the memory available.
 };
 
 }  // namespace plumbline::internal

@@ -3,7 +3,6 @@
 #ifndef PLUMBLINE_CORE_FORMATS_STRAY_NAMES_H_
 #define PLUMBLINE_CORE_FORMATS_STRAY_NAMES_H_
 
-#include <functional>
 #include <string>
 #include <string_view>
 
@@ -15,11 +14,7 @@ namespace plumbline::internal {
 // letter more, less or changed, or two exchanged. `name` is in lower case.
 bool IsNearly(std::string_view word, std::string_view name);
 
-// Each gives a warning, or "" if nothing looks as if it mattered. `has` tells
-// whether the operation has a known field.
-std::string DoubtAboutField(
-    std::string_view unknown,
-    const std::function<bool(std::string_view known)>& has);
+// A warning, or "" if nothing looks as if it mattered.
 std::string DoubtAboutHeader(const Value::Object& header);
 
 }  // namespace plumbline::internal

@@ -1,48 +1,35 @@
 #include "plumbline/core/formats/csv/csv.h"
 
 #include <algorithm>
-#include <array>
 #include <optional>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "plumbline/core/formats/csv/csv_rows.h"
 #include "plumbline/core/formats/json.h"
 #include "plumbline/core/formats/native/native.h"
-#include "plumbline/core/formats/stray_names.h"
+#include "plumbline/core/formats/records/records.h"
 
 namespace plumbline::internal {
 namespace {
 
-enum class Column : std::uint8_t {
-  kProcess,
-  kOp,
-  kArgs,
-  kCall,
-  kReturn,
-  kResult,
-  kHeader,
-  kUnknown
-};
+// The column that may hold a native header.
+bool HoldsHeader(std::string_view name) {
+  return absl::EqualsIgnoreCase(ForAbseil(name), "plumbline");
+}
 
-constexpr std::array<std::array<std::string_view, 3>, 7> kColumnNames = {
-    {{"process", "thread"},
-     {"op", "operation", "method"},
-     {"args", "arg", "argument"},
-     {"call", "start"},
-     {"return", "end"},
-     {"result"},
-     {"plumbline"}}};
-
-Column ColumnNamed(const std::string& name) {
-  const std::string lower = absl::AsciiStrToLower(name);
-  const auto* names = std::ranges::find_if(kColumnNames, [&](const auto& each) {
-    return !lower.empty() && std::ranges::count(each, lower) > 0;
-  });
-  return static_cast<Column>(names - kColumnNames.begin());
+bool NamesColumns(const std::vector<CsvCell>& cells,
+                  const ReadOptions& options) {
+  return std::ranges::count_if(cells, [&](const CsvCell& cell) {
+           const FieldMeaning meaning = MeaningOf(cell.content, options);
+           return meaning.role != Role::kNone &&
+                  meaning.rank != FieldMeaning::Rank::kDoubtful;
+         }) >= 2;
 }
 
 // The rows, standing on the first that names two columns. A title may be above.
-std::optional<CsvRows> FindHeaderRow(std::string_view text) {
+std::optional<CsvRows> FindHeaderRow(std::string_view text,
+                                     const ReadOptions& options) {
   constexpr int kMostLinesAbove = 10;
   constexpr std::size_t kLongest = 1 << 16;
   Lines lines(text);
@@ -50,12 +37,8 @@ std::optional<CsvRows> FindHeaderRow(std::string_view text) {
     if (lines.line().size() > kLongest) break;
     for (const char delimiter : {',', ';', '\t', '|'}) {
       CsvRows line(lines.line(), delimiter, 0);
-      if (!line.Next().value_or(false) ||
-          std::ranges::count_if(line.cells(), [](const CsvCell& cell) {
-            return ColumnNamed(cell.content) != Column::kUnknown;
-          }) < 2) {
+      if (!line.Next().value_or(false) || !NamesColumns(line.cells(), options))
         continue;
-      }
       CsvRows rows(text.substr(lines.line().data() - text.data()), delimiter,
                    lines.number());
       if (rows.Next().value_or(false)) return rows;
@@ -65,8 +48,8 @@ std::optional<CsvRows> FindHeaderRow(std::string_view text) {
 }
 
 // JSON, or else a word. What may be a number in some locale is neither.
-absl::StatusOr<Value> ValueOfCell(const std::string& content) {
-  const std::string lower = absl::AsciiStrToLower(content);
+absl::StatusOr<Value> ValueOfCell(std::string_view content) {
+  const std::string lower = absl::AsciiStrToLower(ForAbseil(content));
   if (lower.empty() || lower == "null" || lower == "none" || lower == "nil")
     return Value();
   if (lower == "true" || lower == "false") return Value(lower == "true");
@@ -79,9 +62,8 @@ absl::StatusOr<Value> ValueOfCell(const std::string& content) {
       std::ranges::any_of(content, absl::ascii_isdigit);
   if (!numeric && content[0] != '[' && content[0] != '{' && content[0] != '"')
     return Value(content);
-  if (numeric && content.find("E+") != std::string::npos)
-    return BadInput("a spreadsheet seems to have rounded ", Quoted(content),
-                    "; expected all its digits");
+  if (absl::Status whole = CheckIsNotRounded(content); numeric && !whole.ok())
+    return whole;
   absl::StatusOr<Value> value = ParseJson(content);
   if (value.ok()) return value;
   return numeric
@@ -92,169 +74,72 @@ absl::StatusOr<Value> ValueOfCell(const std::string& content) {
 
 class CsvReader {
  public:
-  CsvReader(CsvRows rows, bool unsigned_stamps)
-      : rows_(std::move(rows)), unsigned_stamps_(unsigned_stamps) {
-    if (unsigned_stamps) history_.MarkStampsShifted();
-  }
+  CsvReader(CsvRows rows, Source& source)
+      : rows_(std::move(rows)),
+        columns_(rows_.cells()),
+        source_(source),
+        records_(source, ValueOfCell, rows_.delimiter()) {}
 
-  absl::StatusOr<History> Read(Source& source) && {
-    absl::Status status = FindColumns();
-    if (status.ok()) WarnOfStrayColumns(source);
+  absl::StatusOr<History> Read() && {
+    absl::Status status = records_.CheckColumns(FieldsOfRow());
     while (status.ok()) {
       const absl::StatusOr<bool> more = rows_.Next();
       if (!more.ok()) return more.status();
       if (rows_.skipped_row() != 0)
-        source.WarnOnce(rows_.skipped_row(),
-                        "a row that begins with # is ignored, as a comment");
-      if (!*more) return std::move(history_);
-      status = AddRow(source);
+        source_.WarnOnce(rows_.skipped_row(),
+                         "a row that begins with # is ignored, as a comment");
+      if (!*more) return std::move(records_).Finish();
+      status = AddRow();
     }
     return Within(rows_.source(), status);
   }
 
  private:
-  std::optional<std::size_t>& PlaceOf(Column column) {
-    return places_[static_cast<std::size_t>(column)];
-  }
-
-  static std::string NameOf(Column column) {
-    return Quoted(kColumnNames[static_cast<std::size_t>(column)][0]);
-  }
-
-  const CsvCell& Cell(Column column) {
-    static const CsvCell kAbsent;
-    return PlaceOf(column) ? rows_.cells()[*PlaceOf(column)] : kAbsent;
-  }
-
-  absl::Status FindColumns() {
-    width_ = rows_.cells().size();
-    for (std::size_t place = 0; place < width_; ++place) {
+  std::vector<RecordField> FieldsOfRow() const {
+    std::vector<RecordField> fields;
+    fields.reserve(columns_.size());
+    for (std::size_t place = 0; place < columns_.size(); ++place) {
       const CsvCell& cell = rows_.cells()[place];
-      const Column column = ColumnNamed(cell.content);
-      if (column != Column::kUnknown && PlaceOf(column))
-        return Within(cell.source,
-                      BadInput("two columns stand for ", NameOf(column)));
-      if (!cell.content.empty()) PlaceOf(column) = place;
+      if (!HoldsHeader(columns_[place].content))
+        fields.push_back({columns_[place].content, cell.content, cell.source});
     }
-    using enum Column;
-    for (const Column column : {kProcess, kOp, kCall, kReturn, kResult}) {
-      // With no other column, no results can be hiding.
-      if (PlaceOf(column) || (column == kResult && !PlaceOf(kUnknown)))
-        continue;
-      return BadInput(
-          "expected a column ", NameOf(column),
-          "; the columns are process, op, args, call, return, result");
-    }
-    return absl::OkStatus();
+    return fields;
   }
 
-  void WarnOfStrayColumns(Source& source) {
-    const auto has = [this](std::string_view known) {
-      return PlaceOf(ColumnNamed(std::string(known))).has_value();
-    };
-    for (const CsvCell& cell : rows_.cells()) {
-      if (ColumnNamed(cell.content) != Column::kUnknown) continue;
-      // With no column of arguments, any other may hold them.
-      const std::string doubt =
-          has("args") || cell.content.empty()
-              ? DoubtAboutField(cell.content, has)
-              : Concat("the column ", Quoted(cell.content),
-                       " is ignored, and none is named \"args\"");
-      if (!doubt.empty()) source.WarnOnce(rows_.line(), doubt);
-    }
+  absl::Status ReadHeader(const CsvCell& cell) {
+    if (std::exchange(has_header_, true))
+      return BadInput("a second header; a file holds one history");
+    const absl::Status read = ReadNativeHeader(cell.content, records_.header());
+    return Within(cell.source, {read.code(), read.message()});
   }
 
-  absl::Status Get(Column column, Value& value) {
-    absl::StatusOr<Value> read = ValueOfCell(Cell(column).content);
-    if (!read.ok())
-      return Within(Cell(column).source, At(NameOf(column), read.status()));
-    value = *std::move(read);
-    return absl::OkStatus();
-  }
-
-  absl::Status Expected(Column column, std::string_view what) {
-    return Within(Cell(column).source,
-                  BadInput(NameOf(column), " must be ", what, ", not ",
-                           Quoted(Cell(column).content)));
-  }
-
-  // "12.0" will do, as far as a double is exact, but "12.000" may be 12000.
-  absl::Status GetWhole(Column column, std::int64_t& whole) {
-    Value value;
-    if (absl::Status read = Get(column, value); !read.ok()) return read;
-    std::string_view digits = Cell(column).content;
-    const long double number = value.AsNumber().value_or(0);
-    if (digits.ends_with(".0") && number < 0x1p53L && number > -0x1p53L)
-      digits.remove_suffix(2);
-    if (!value.AsNumber() ||
-        digits.find_first_of(".eE") != std::string_view::npos)
-      return Expected(column, "an integer");
-    const bool stamp = column != Column::kProcess;
-    if (stamp && !unsigned_stamps_ && !value.AsInt())
-      return absl::OutOfRangeError("a stamp is 2^63 or more");
-    const std::optional<std::int64_t> held =
-        stamp ? history_.FromOriginal(value) : value.AsInt();
-    if (!held.has_value())
-      return Expected(
-          column, stamp ? "unsigned, since the file has stamps of 2^63 or more"
-                        : "below 2^63");
-    whole = *held;
-    return absl::OkStatus();
-  }
-
-  absl::Status AddRow(Source& source) {
-    using enum Column;
-    if (rows_.cells().size() != width_) {
-      return BadInput("expected ", Counted(width_, "cell"),
-                      ", as in the header row, not ", rows_.cells().size(),
-                      rows_.cells().size() > width_
+  absl::Status AddRow() {
+    const std::vector<CsvCell>& cells = rows_.cells();
+    if (cells.size() != columns_.size()) {
+      return BadInput("expected ", Counted(columns_.size(), "cell"),
+                      ", as in the header row, not ", cells.size(),
+                      cells.size() > columns_.size()
                           ? "; a cell with the delimiter in it needs quotes"
                           : "");
     }
-    if (const CsvCell& header = Cell(kHeader); !header.content.empty()) {
-      if (std::exchange(has_header_, true))
-        return BadInput("a second header; a file holds one history");
-      if (absl::Status read = ReadNativeHeader(header.content, history_);
-          !read.ok())
-        return Within(header.source, {read.code(), read.message()});
-      if (Cell(kOp).content.empty() && Cell(kCall).content.empty())
-        return absl::OkStatus();
+    bool has_operation = false;
+    for (std::size_t place = 0; place < cells.size(); ++place) {
+      if (cells[place].content.empty()) continue;
+      if (!HoldsHeader(columns_[place].content)) {
+        has_operation = true;
+      } else if (absl::Status read = ReadHeader(cells[place]); !read.ok()) {
+        return read;
+      }
     }
-    std::int64_t process = 0;
-    Stamp call = 0;
-    Stamp ret = 0;
-    Value name = Cell(kOp).content;
-    Value args;
-    Value result;
-    const bool pending =
-        ValueOfCell(Cell(kReturn).content).value_or(0).is_null();
-    absl::Status status = GetWhole(kProcess, process);
-    if (Cell(kOp).content.empty()) status.Update(Expected(kOp, "a name"));
-    if (Cell(kOp).content.starts_with('"')) status.Update(Get(kOp, name));
-    status.Update(Get(kArgs, args));
-    status.Update(GetWhole(kCall, call));
-    if (!pending) status.Update(GetWhole(kReturn, ret));
-    status.Update(Get(kResult, result));
-    if (!status.ok()) return status;
-    if (args.AsArray() == nullptr)
-      args = Cell(kArgs).content.empty() ? Value::Array() : Value::Array{args};
-    Operation& op = history_.Add(process, name.AsString().value_or(""),
-                                 *args.AsArray(), call);
-    op.line = rows_.line();
-    if (!pending) {
-      op.Complete(ret, std::move(result));
-    } else if (!result.is_null()) {
-      source.WarnOnce(op.line, kIgnoredResult);
-    }
-    return absl::OkStatus();
+    return has_operation ? records_.Add(FieldsOfRow(), rows_.line())
+                         : absl::OkStatus();
   }
 
   CsvRows rows_;
-  const bool unsigned_stamps_;
-  std::array<std::optional<std::size_t>, kColumnNames.size() + 1> places_;
-  std::size_t width_ = 0;
+  const std::vector<CsvCell> columns_;
+  Source& source_;
+  RecordReader records_;
   bool has_header_ = false;
-  History history_;
 };
 
 // A string goes bare only if it is a plain word, and reads back as itself.
@@ -273,12 +158,13 @@ std::string CellOf(const Value& value) {
 
 }  // namespace
 
-bool LooksLikeCsv(std::string_view text) {
-  return FindHeaderRow(text).has_value();
+bool LooksLikeCsv(std::string_view text, const ReadOptions& options) {
+  return FindHeaderRow(text, options).has_value();
 }
 
 absl::StatusOr<History> ReadCsv(Source& source) {
-  const std::optional<CsvRows> rows = FindHeaderRow(source.text());
+  const std::optional<CsvRows> rows =
+      FindHeaderRow(source.text(), source.options());
   if (!rows.has_value())
     return Within(
         source.text(),
@@ -290,10 +176,7 @@ absl::StatusOr<History> ReadCsv(Source& source) {
       source.WarnOnce(above.number(),
                       "what stands above the header row is ignored");
   }
-  absl::StatusOr<History> history =
-      CsvReader(*rows, /*unsigned_stamps=*/false).Read(source);
-  if (!absl::IsOutOfRange(history.status())) return history;
-  return CsvReader(*rows, /*unsigned_stamps=*/true).Read(source);
+  return CsvReader(*rows, source).Read();
 }
 
 absl::StatusOr<std::string> WriteCsv(const History& history) {

@@ -13,7 +13,7 @@
 
 namespace plumbline::internal {
 
-bool LooksLikeCsv(std::string_view text);
+bool LooksLikeCsv(std::string_view text, const ReadOptions& options);
 absl::StatusOr<History> ReadCsv(Source& source);
 
 // No cell starts as a formula does.

@@ -29,6 +29,7 @@ class CsvRows {
 
   const std::vector<CsvCell>& cells() const { return cells_; }
   std::string_view source() const { return source_; }
+  char delimiter() const { return delimiter_; }
   std::uint32_t line() const { return line_; }
   // The line of a comment that looked like a row, or 0.
   std::uint32_t skipped_row() const { return skipped_row_; }

@@ -33,7 +33,7 @@ TEST(CsvTest, WhatIsUnclearIsAnErrorAtItsCell) {
       {"0,read,,1.23457E+15,2,", "column 9: \"call\": a spreadsheet seems"},
       {"0,read,,\"1,000\",2000,",
        "column 9: \"call\": expected a plain number"},
-      {"0,read,,1.000,2000,", "column 9: \"call\" must be an integer"},
+      {"0,read,,soon,2000,", "column 9: \"call\": expected a plain number"},
       {"0,cas,[1,2],1,2,true", "column 1: expected 6 cells"},
       {"#N/A,read,,1,2,", "column 1: \"process\": expected a value, not the"},
       {"0,read,,1,2,#REF!", "column 13: \"result\": expected a value"},
@@ -41,8 +41,9 @@ TEST(CsvTest, WhatIsUnclearIsAnErrorAtItsCell) {
   for (const auto& [row, error] : cases)
     EXPECT_THAT(ErrorOf(ParseHistory(kColumns + row + "\n")),
                 HasSubstr("line 2, " + error));
-  EXPECT_THAT(ErrorOf(ParseHistory("process,op,call,return,outcome\n")),
-              HasSubstr("expected a column \"result\""));
+  EXPECT_THAT(
+      ErrorOf(ParseHistory("process,op,call,return,seen\n0,read,1,2,7\n")),
+      HasSubstr("--field result=seen"));
 }
 
 TEST(CsvTest, ACommentThatLooksLikeARowGetsAWarning) {

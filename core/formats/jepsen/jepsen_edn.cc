@@ -1,5 +1,7 @@
 // Jepsen's EDN: maps one after another, or in a vector or list.
 
+#include <utility>
+
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/jepsen/edn.h"
 #include "plumbline/core/formats/jepsen/jepsen.h"
@@ -69,7 +71,7 @@ absl::StatusOr<History> ReadJepsenEdn(Source& source) {
   JepsenEvents events(source);
   if (absl::Status read = ReadEdnEvents(reader, events, source); !read.ok())
     return read;
-  return events.Finish();
+  return std::move(events).Finish();
 }
 
 }  // namespace plumbline::internal

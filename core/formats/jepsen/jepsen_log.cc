@@ -6,11 +6,14 @@
 #include <optional>
 #include <utility>
 
+#include "absl/container/flat_hash_set.h"
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/jepsen/edn.h"
 #include "plumbline/core/formats/jepsen/jepsen.h"
 #include "plumbline/core/formats/stray_names.h"
+#include "plumbline/core/formats/words.h"
 
 namespace plumbline::internal {
 namespace {
@@ -19,7 +22,10 @@ constexpr std::array<std::string_view, 4> kEventTypes = {":invoke", ":ok",
                                                          ":fail", ":info"};
 
 bool IsType(std::string_view word) {
-  return std::ranges::count(kEventTypes, word) > 0;
+  return word.starts_with(':') &&
+         std::ranges::any_of(kEventTypes, [word](std::string_view type) {
+           return absl::EqualsIgnoreCase(ForAbseil(word), ForAbseil(type));
+         });
 }
 
 bool IsProcess(std::string_view word) {
@@ -29,29 +35,32 @@ bool IsProcess(std::string_view word) {
          std::all_of(word.begin(), word.end(), absl::ascii_isdigit);
 }
 
+// What may be an event. If its process has a name, it may be prose instead.
 struct Sighting {
-  // The line from its process on, if it is an event's.
-  std::optional<std::string_view> event;
-  bool has_type = false;
+  std::string_view process;
+  std::string_view event;  // The line from there on.
+  // Whether it is one whatever other lines hold.
+  bool is_certain = false;
 };
 
 // The process and the type come before any value, so an event quoted in a map,
 // as in the analysis at the end of a log, does not count.
-Sighting FindEvent(std::string_view line) {
-  std::string_view previous;
-  for (line = TrimFront(line); !line.empty();) {
-    const std::string_view word =
-        line.substr(0, line.find_first_of(kWhitespace));
-    if (IsType(word)) {
-      if (!IsProcess(previous)) return {.has_type = true};
-      return {std::string_view(previous.data(), line.data() + line.size()),
-              true};
-    }
-    if (word.find("{:") != std::string_view::npos) break;
-    previous = word;
-    line = TrimFront(line.substr(word.size()));
+std::optional<Sighting> FindEvent(std::string_view line) {
+  const char* const start = TrimFront(line).data();
+  std::string_view previous = TakeWord(line);
+  for (std::string_view word = TakeWord(line);
+       !word.empty() && previous.find("{:") == std::string_view::npos;
+       previous = std::exchange(word, TakeWord(line))) {
+    if (!IsType(word)) continue;
+    const bool is_named = TrimFront(line).starts_with(':') &&
+                          std::ranges::all_of(previous, absl::ascii_isgraph);
+    if (!IsProcess(previous) && !is_named) break;
+    return Sighting{previous,
+                    {previous.data(), line.data() + line.size()},
+                    IsProcess(previous) || previous.data() == start ||
+                        SnakeCase(word) == "invoke"};
   }
-  return {};
+  return std::nullopt;
 }
 
 // For a line with no event: fails if it seems to have been one.
@@ -78,7 +87,13 @@ absl::Status CheckIsNotDamaged(std::string_view line) {
 absl::Status AddEvent(std::string_view text, std::uint32_t line,
                       JepsenEvents& events) {
   // A nemesis prints free text, which need not be EDN.
-  if (text.starts_with(":nemesis")) return absl::OkStatus();
+  if (std::string_view rest = text; TakeWord(rest) == ":nemesis") {
+    Value::Object event = {{"process", "nemesis"}};
+    event["type"] = TakeWord(rest);
+    event["f"] = TakeWord(rest);
+    if (Trim(rest) != "nil" && !Trim(rest).empty()) event["value"] = Trim(rest);
+    return events.Add(std::move(event), text, line);
+  }
   EdnReader reader(text);
   Value::Object event;
   for (const char* key : {"process", "type", "f", "value"}) {
@@ -89,12 +104,13 @@ absl::Status AddEvent(std::string_view text, std::uint32_t line,
     event[key] = *std::move(field);
   }
   const std::string_view rest = reader.rest();
-  if (FindEvent(rest).event.has_value()) {
+  if (const auto second = FindEvent(rest);
+      second && IsProcess(second->process)) {
     return Within(rest, BadInput("the line holds a second event"));
   }
   // A tab sets an error apart. Anything else is the rest of an unquoted string,
   // which matters only where the value does.
-  if ((event["type"] == "invoke" || event["type"] == "ok") &&
+  if (IsAmong(SnakeCase(event["type"].AsString().value_or("")), "invoke ok") &&
       !rest.starts_with('\t') && !TrimFront(rest).empty()) {
     return Within(
         rest,
@@ -107,7 +123,7 @@ absl::Status AddEvent(std::string_view text, std::uint32_t line,
 
 bool LooksLikeJepsenLog(std::string_view text) {
   for (Lines lines(text); lines.Next();) {
-    if (FindEvent(lines.line()).event.has_value()) return true;
+    if (FindEvent(lines.line()).value_or(Sighting()).is_certain) return true;
   }
   return false;
 }
@@ -117,21 +133,19 @@ absl::StatusOr<History> ReadJepsenLog(Source& source) {
     return BadInput("no line holds a Jepsen event");
   }
   JepsenEvents events(source);
+  absl::flat_hash_set<std::string_view> processes;
   for (Lines lines(source.text()); lines.Next();) {
-    const auto [event, has_type] = FindEvent(lines.line());
-    if (!event.has_value()) {
-      if (absl::Status whole = CheckIsNotDamaged(lines.line()); !whole.ok())
-        return whole;
-      source.WarnOnce(
-          lines.number(),
-          has_type ? "events of a process that is not a number are ignored"
-                   : "lines that hold no event are ignored");
-    } else if (absl::Status status = AddEvent(*event, lines.number(), events);
-               !status.ok()) {
-      return status;
-    }
+    const std::optional<Sighting> seen = FindEvent(lines.line());
+    if (seen.has_value() && seen->is_certain) processes.insert(seen->process);
+    const bool is_event = seen.has_value() && processes.contains(seen->process);
+    const absl::Status status =
+        is_event ? AddEvent(seen->event, lines.number(), events)
+                 : CheckIsNotDamaged(lines.line());
+    if (!status.ok()) return status;
+    if (!is_event)
+      source.WarnOnce(lines.number(), "lines that hold no event are ignored");
   }
-  return events.Finish();
+  return std::move(events).Finish();
 }
 
 }  // namespace plumbline::internal

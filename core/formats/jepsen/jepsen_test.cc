@@ -1,5 +1,8 @@
 #include <gtest/gtest.h>
 
+#include <array>
+
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/formats.h"
 #include "plumbline/core/testing/test_support.h"
 
@@ -20,7 +23,9 @@ constexpr std::string_view kExpected =
 )";
 
 std::string AsNative(std::string_view text) {
-  return Must(SerializeHistory(Must(ParseHistory(text))));
+  History history = Must(ParseHistory(text));
+  EXPECT_EQ(history.header().erase("annotations"), 1);
+  return Must(SerializeHistory(history));
 }
 
 TEST(JepsenTest, ReadsEdnBareOrInAVectorOrList) {
@@ -79,9 +84,9 @@ TEST(JepsenTest, ReadsLogLinesAndSaysThatOthersWereIgnored) {
       "INFO [2020-01-01 10:00:00] worker 0 - jepsen.util 0\t:ok\t:write\t1\n"
       "0\t:invoke\t:cas\t[1 3]\n0\t:ok\t:cas\t[1 3]\n"
       "1\t:invoke\t:read\tnil\n1\t:ok\t:read\t3\r\n"
-      ":nemesis\t:info\t:start\tCut off {n1\n"
       "2\t:invoke\t:write\t4\n2\t:info\t:write\t:timed-out\n"
       "3\t:invoke\t:read\tnil\n"
+      ":nemesis\t:info\t:start\tCut off {n1\n"
       "{:op {:process 1, :type :ok, :f :read} :count 5 :ok 3}\n";
   EXPECT_EQ(AsNative(log), kExpected);
   std::vector<std::string> warnings;
@@ -91,17 +96,55 @@ TEST(JepsenTest, ReadsLogLinesAndSaysThatOthersWereIgnored) {
   EXPECT_THAT(warnings, ElementsAre(HasSubstr("line 1: lines that hold no")));
 }
 
-TEST(JepsenTest, NoEventIsLostOrGuessedAtWithoutAWord) {
+TEST(JepsenTest, EveryClientCountsWhateverItsName) {
   EXPECT_EQ(Must(ParseHistory("{main} -1 :invoke :read nil"))[0].process, -1);
-  const std::vector<std::pair<std::string, std::string>> cases = {
-      {"banner\n0 :invoke :read nil\np1 :invoke :read nil", "not a number"},
-      {"{:process 0 :type :invoke :f :write :val 1}", "has no :value"},
-      {"0 :invoke :read nil\n0 :ok :read [1 5]", "jepsen.independent"}};
-  for (const auto& [text, warning] : cases) {
-    std::string warnings;
-    Must(ParseHistory(text, {.warn = [&](const auto& w) { warnings += w; }}));
-    EXPECT_THAT(warnings, HasSubstr(warning));
+  for (const char* text :
+       {"banner\nINFO - c1 :invoke :read nil\n:writer :invoke :write 1\n"
+        "INFO - c1 :ok :read 1\nthe client got :fail :timeout\n",
+        R"({:process "c1" :type :invoke :f :read}
+           {:process :writer :type :invoke :f :write :value 1}
+           {:process :chaos :type :info :f :kill}
+           {:process c1 :type :ok :f :read :value 1})",
+        R"([{"process":"7","type":"INVOKE","f":"read"},
+            {"client":"w","type":"invoke","op":"write","val":1},
+            {"process":7,"type":"ok","f":"READ","result":1}])"}) {
+    const History history = Must(ParseHistory(text));
+    ASSERT_EQ(history.size(), 2) << text;
+    EXPECT_EQ(history[0].result, 1);
+    EXPECT_THAT(history.args(history[1]), ElementsAre(1));
+    EXPECT_NE(history[0].process, history[1].process);
   }
+}
+
+// A read and then a write, whose four events have these numbers as `field`.
+absl::StatusOr<History> Numbered(const std::string& field,
+                                 const std::array<int, 4>& numbers,
+                                 const std::string& order_by = "auto") {
+  std::string text;
+  for (int i = 0; i < 4; ++i) {
+    text += Concat("{:", field, " ", numbers[i], " :process ", i / 2, " :type ",
+                   i % 2 == 0 ? ":invoke" : ":ok", " :f ",
+                   i < 2 ? ":read" : ":write", " :value 1}\n");
+  }
+  return ParseHistory(text, {.order_by = order_by});
+}
+
+TEST(JepsenTest, TheIndexOrdersEventsAndTheTimeOnlyOnRequest) {
+  for (const History& history :
+       {Must(Numbered("index", {2, 3, 0, 1})),
+        Must(Numbered("time", {7, 8, 5, 6}, "time"))}) {
+    EXPECT_EQ(history.name(history[0]), "write");
+    EXPECT_TRUE(history[0].Precedes(history[1]));
+  }
+  EXPECT_THAT(ErrorOf(Numbered("index", {0, 1, 0, 1})),
+              HasSubstr("--order-by"));
+  for (const std::array times :
+       {std::array{7, 8, 5, 6}, std::array{6, 7, 5, 8}}) {
+    EXPECT_THAT(ErrorOf(Numbered("time", times)), HasSubstr("--order-by"));
+    EXPECT_EQ(Must(Numbered("time", times, "file"))[0].line, 1);
+  }
+  const History tied = Must(Numbered("time", {1, 2, 2, 3}, "time"));
+  EXPECT_FALSE(tied[0].Precedes(tied[1]));
 }
 
 TEST(JepsenTest, AKeyBecomesTheFirstArgument) {
@@ -118,12 +161,12 @@ TEST(JepsenTest, WhatCannotBeReadForCertainIsAnError) {
       {read + "{:process 0 :type :ok :f :cas}", "process 0 completes \"cas\""},
       {read + "{:process 0 :type :done :f :read}", ":type must be"},
       {read + "{:type :ok :f :read}", "a Jepsen event needs :process"},
-      {read + "{:process \"0\" :type :ok :f :read}", ":process must be"},
+      {read + "{:process 0.5 :type :ok :f :read}", ":process must be"},
       {read + "{:process 1 :type :invoke :f :cas :value 1}", "the value of a"},
-      {read + "{:process 1 :type :invoke :f :read :value [7 nil]}",
-       "the value [7,null] looks like a [key value] pair"},
-      {read + "{:process 1 :type :invoke :f :cas :value [7 [1 2]]}",
-       "the value [7,[1,2]] looks like a [key value] pair"},
+      {"0 :invoke :read [7 nil]\n1 :invoke :write 1", "with keys, a value"},
+      {read + "{:process 1 :type :invoke :f :write :n 1}", "the event has no"},
+      {read + "{:process :nemesis :type :ok :f :read}", "the event is a"},
+      {read + "{:process :c1 :type :info :f :read}", "the event is a"},
       {"0 :invoke :cas [1 2]\n0 :ok :cas false", "an :ok :cas has swapped"},
       {"0 :invoke :read nil\n1 :invoke :write a;1", "the value is not one"},
       {"0 :invoke :read nil\n1 :invoke :read nil\r0 :ok :read 7",

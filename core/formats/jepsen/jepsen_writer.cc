@@ -7,6 +7,7 @@
 #include "absl/strings/ascii.h"
 #include "plumbline/core/formats/events.h"
 #include "plumbline/core/formats/jepsen/jepsen.h"
+#include "plumbline/core/formats/words.h"
 
 namespace plumbline::internal {
 namespace {
@@ -58,7 +59,7 @@ JepsenEvent ToJepsen(const History& history, const Event& event) {
   const auto take = [&args] { return std::exchange(args, args.subspan(1))[0]; };
   const bool independent = HasIndependentKeys(history) && !args.empty();
   const Value independent_key = independent ? take() : Value();
-  const std::size_t in_value = name == "cas" ? 2 : IsJepsenQuery(name) ? 0 : 1;
+  const std::size_t in_value = name == "cas" ? 2 : IsQuery("", name) ? 0 : 1;
   if (args.size() > in_value) made.key = take();
   if (event.returns && name != "cas" &&
       (in_value == 0 || !op.result.is_null())) {

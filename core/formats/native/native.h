@@ -21,11 +21,16 @@ inline constexpr const char* kOperationsWritten = "operations_written";
 inline constexpr const char* kSortedBy = "sorted_by";
 
 inline constexpr const char* kIgnoredResult =
-    R"(a call with no "return" is pending, so its "result" is ignored)";
+    R"(a call that never returned is pending, so its "result" is ignored)";
 
 bool LooksLikeNative(std::string_view text);
 absl::StatusOr<History> ReadNative(Source& source);
-absl::Status ReadNativeHeader(std::string_view line, History& history);
+absl::Status ReadNativeHeader(std::string_view line, Value::Object& header);
+
+// The same fields in any other layout; see json_layout.h.
+bool LooksLikeJson(std::string_view text, const ReadOptions& options);
+absl::StatusOr<History> ReadJson(Source& source);
+absl::StatusOr<std::string> WriteJson(const History& history);
 
 absl::StatusOr<std::string> WriteNative(const History& history,
                                         bool with_lines = false);

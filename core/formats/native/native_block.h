@@ -9,9 +9,10 @@
 
 namespace plumbline::internal {
 
-// `text` is whole lines within a PaddedText. Unless `unsigned_stamps`, a stamp
-// of 2^63 or more gives kOutOfRange; with it, each is held 2^63 lower.
-Block ParseNativeBlock(std::string_view text, bool unsigned_stamps);
+// `text` is whole lines within a PaddedText. It takes only plain lines, as
+// Plumbline writes them. Any other gives kFailedPrecondition, and the file is
+// then for RecordReader. With `exact_stamps`, no return stands for "never".
+Block ParseNativeBlock(std::string_view text, bool exact_stamps);
 
 }  // namespace plumbline::internal
 

@@ -43,9 +43,9 @@ TEST(NativeFormatTest, UnsignedStampsKeepTheirOrderAndTheirValue) {
   const History history = Must(ParseHistory(text));
   EXPECT_TRUE(history[0].Precedes(history[1]));
   EXPECT_EQ(Rewritten(text), text);
-  EXPECT_THAT(
-      ErrorOf(ParseHistory(text + R"({"process":1,"op":"read","call":-1})")),
-      HasSubstr("line 4, column 26: \"call\" must be an unsigned integer"));
+  const History mixed = Must(ParseHistory(
+      text + R"({"process":1,"op":"read","call":-2,"return":-1})"));
+  EXPECT_TRUE(mixed[2].Precedes(mixed[0]) && mixed[0].Precedes(mixed[1]));
 }
 
 TEST(NativeFormatTest, ReadsUntidyFilesAsTheCleanOne) {
@@ -67,39 +67,28 @@ TEST(NativeFormatTest, WarnsOnceThatAPendingCallsResultIsIgnored) {
       kHeader + line + "\n" + line,
       {.warn = [&](const std::string& text) { warnings.push_back(text); }}));
   EXPECT_EQ(history[0].result, nullptr);
-  EXPECT_THAT(warnings, ElementsAre(HasSubstr("line 2: a call with no")));
+  EXPECT_THAT(warnings, ElementsAre(HasSubstr("line 2: a call that never")));
 }
 
-TEST(NativeFormatTest, WarnsOfAnUnknownFieldOnlyIfItSeemsToMatter) {
-  const auto warnings_of = [](const std::string& text) {
-    std::string warnings;
-    Must(ParseHistory(text, {.warn = [&](const std::string& warning) {
-                        warnings += warning;
-                      }}));
-    return warnings;
-  };
-  const std::string start = kHeader + R"({"process":0,"op":"write","call":1,")";
-  for (const char* name : {"retrun", "Return", "end", "arg", "key", "status"})
-    EXPECT_THAT(warnings_of(start + name + "\":2}"), HasSubstr(name));
-  EXPECT_EQ(warnings_of(start + R"(note":2,"line":7})"), "");
-  EXPECT_THAT(warnings_of(R"({"plumbline":1,"inital":0})"),
-              HasSubstr("was \"initial\" meant?"));
-  EXPECT_THAT(warnings_of("process,op,key,args,call,return,result\n"),
-              HasSubstr("\"key\" is ignored"));
+TEST(NativeFormatTest, WarnsOfASlipInTheHeader) {
+  std::string warnings;
+  Must(ParseHistory(
+      R"({"plumbline":1,"inital":0})",
+      {.warn = [&](const std::string& text) { warnings += text; }}));
+  EXPECT_THAT(warnings, HasSubstr("was \"initial\" meant?"));
 }
 
 TEST(NativeFormatTest, ABadOperationGetsItsLineAndTheCause) {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {R"({"process":0,"op":"read","call":1)", "not JSON"},
-      {R"({"process":0,"op":"read","call":1} {})", "not JSON"},
+      {R"({"process":0,"op":"read","call":1} 5)", "expected an operation"},
       {"[1]", "expected an operation"},
       {R"({"op":"read","call":1})", R"("process" is missing)"},
-      {R"({"process":"a","op":"read","call":1})", R"("process" must be)"},
-      {R"({"process":0,"op":3,"call":1})", R"("op" must be a string, not 3)"},
-      {R"({"process":0,"op":"read","call":1.5})", R"("call" must be a 64)"},
-      {R"({"process":0,"op":"read","call":1,"return":"2"})", R"("return")"},
+      {R"({"process":null,"op":"read","call":1})", R"("process" must be)"},
+      {R"({"process":0,"op":[],"call":1})", R"("op" must be a name)"},
+      {R"({"process":0,"op":"read","call":true})", R"("call": expected a)"},
+      {R"({"process":0,"op":"read","call":1,"return":"x"})", R"("return")"},
       {R"({"process":0,"op":"read","call":1,"call":2})", R"("call" stands)"},
-      {R"({"process":0,"op":"write","args":1,"call":1})", R"("args" must be)"},
       {R"({"process":0,"op":"w","args":[{"a":1,"a":2}],"call":1})", "the key"},
       {"{\"process\":0,\"op\":\"\xff\",\"call\":1}", "the text is not UTF-8"},
       {R"({"plumbline":1})", "a second header"}};
@@ -116,8 +105,7 @@ TEST(NativeFormatTest, AFileThatIsNoHistorySaysWhatItIs) {
       {" \n", "empty"},
       {"hello", "not a history"},
       {R"({"name":"x"})", "not a history"},
-      {R"({"plumbline":3})", "version 3 is not known"},
-      {R"({"process":0,"op":"read","call":1})", "column 1: expected a header"}};
+      {R"({"plumbline":3})", "version 3 is not known"}};
   for (const auto& [text, cause] : cases) {
     EXPECT_THAT(ErrorOf(ParseHistory(text)), HasSubstr(cause)) << text;
   }
@@ -139,7 +127,7 @@ TEST(NativeFormatTest, ALongFileKeepsItsOrderAndItsLineNumbers) {
     ASSERT_EQ(history[i].line, 2 + 2 * i);
   }
   EXPECT_THAT(ErrorOf(ParseHistory(text + "?\n" + text)),
-              HasSubstr("line 80002, column 1: not JSON"));
+              HasSubstr("line 80002, column 1: expected an operation"));
 }
 
 TEST(NativeFormatTest, RefusesEndlessOperationNames) {

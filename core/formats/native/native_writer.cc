@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/strings/str_replace.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/native/native.h"
 #include "plumbline/core/waiting.h"
@@ -62,6 +63,13 @@ absl::StatusOr<std::string> WriteNative(const History& history,
     out += "}\n";
   }
   return out;
+}
+
+absl::StatusOr<std::string> WriteJson(const History& history) {
+  absl::StatusOr<std::string> lines = WriteNative(history);
+  if (!lines.ok()) return lines;
+  lines->pop_back();
+  return Concat("[", absl::StrReplaceAll(*lines, {{"\n", ",\n"}}), "]\n");
 }
 
 }  // namespace plumbline::internal

@@ -6,6 +6,7 @@
 #include "plumbline/core/formats/blocks.h"
 #include "plumbline/core/formats/events.h"
 #include "plumbline/core/formats/peers/peer_logs.h"
+#include "plumbline/core/formats/words.h"
 
 namespace plumbline::internal {
 namespace {
@@ -60,7 +61,7 @@ const FastlinType* FindType(std::string_view text) {
   if (!line.starts_with('#')) return nullptr;
   line.remove_prefix(1);
   const auto type =
-      std::ranges::find(types, TakeWord(line), &FastlinType::word);
+      std::ranges::find(types, Squashed(TakeWord(line)), &FastlinType::word);
   return type != types.end() && TrimFront(line).empty() ? &*type : nullptr;
 }
 
@@ -76,8 +77,21 @@ bool TakeNumber(std::string_view& line, std::int64_t& number) {
   return true;
 }
 
-absl::Status AddFastlinLine(const FastlinType& type, std::string_view line,
-                            std::uint32_t number, History& history) {
+// For a word that is not fastlin's own.
+auto FindSynonym(const FastlinType& type, const std::string& word) {
+  std::string_view name = UsualName(type.model, word);
+  if (name == "add") name = "insert";
+  if (name == "remove") name = "erase";
+  return std::ranges::find_if(type.methods, [&](const Method& method) {
+    return Squashed(method.word) == Squashed(word) ||
+           (method.name != "contains" &&
+            (method.name == name || method.name == Squashed(word)));
+  });
+}
+
+absl::Status AddFastlinLine(const FastlinType& type, const ReadOptions& options,
+                            std::string_view line, std::uint32_t number,
+                            History& history) {
   constexpr std::int64_t kEmpty = -1;
   const std::string_view whole = line;
   const std::string_view word = TakeWord(line);
@@ -86,12 +100,14 @@ absl::Status AddFastlinLine(const FastlinType& type, std::string_view line,
                ? absl::OkStatus()
                : BadInput("a second header; a file holds one history");
   }
-  const auto method = std::ranges::find(type.methods, word, &Method::word);
+  auto method = std::ranges::find(type.methods, word, &Method::word);
+  if (method == type.methods.end() || !options.operation_names.empty())
+    method = FindSynonym(type, Renamed(options, word));
   if (method == type.methods.end()) {
     std::string known;
     for (const Method& each : type.methods) AppendToList(known, each.word);
     return BadInput("unknown method ", Quoted(word), "; a ", type.word, " has ",
-                    known);
+                    known, ", and --op NAME=OP renames others");
   }
   std::int64_t item = 0;
   Stamp start = 0;
@@ -133,21 +149,21 @@ absl::StatusOr<History> ReadFastlin(Source& source) {
         BadInput("expected # and queue, stack, priorityqueue or set"));
   }
   History history(type->model);
-  const auto parse = [type](std::string_view text) {
+  const auto parse = [type,
+                      &options = source.options()](std::string_view text) {
     constexpr std::size_t kUsualLineBytes = 24;
     Block block;
     block.operations.Reserve(text.size() / kUsualLineBytes);
     Lines lines(text);
     while (block.error.ok() && lines.Next()) {
-      block.error =
-          AddFastlinLine(*type, lines.line(), lines.number(), block.operations);
+      block.error = AddFastlinLine(*type, options, lines.line(), lines.number(),
+                                   block.operations);
     }
     block.error = Within(lines.line(), block.error);
     block.lines = lines.number();
     return block;
   };
-  if (absl::Status read = ReadBlocks(source, header, parse, history);
-      !read.ok())
+  if (absl::Status read = ReadBlocks(header, parse, history); !read.ok())
     return read;
   for (Operation& op : history) op.process = op.line;
   return history;

@@ -1,4 +1,5 @@
 // Violin's logs: `[ID] call METHOD(VALUE)` and `[ID] return VALUE`, in order.
+// LiMo's may have `call METHOD VALUE`.
 
 #include <algorithm>
 #include <charconv>
@@ -7,6 +8,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "plumbline/core/formats/events.h"
 #include "plumbline/core/formats/peers/peer_logs.h"
+#include "plumbline/core/formats/words.h"
 
 namespace plumbline::internal {
 namespace {
@@ -19,7 +21,7 @@ struct ViolinEvent {
 
 std::optional<ViolinEvent> ParseEvent(std::string_view line) {
   const std::string_view id = TakeWord(line);
-  const std::string_view verb = TakeWord(line);
+  const std::string verb = SnakeCase(TakeWord(line));
   if (id.size() < 3 || id.front() != '[' || id.back() != ']' ||
       (verb != "call" && verb != "return")) {
     return std::nullopt;
@@ -41,13 +43,10 @@ absl::Status CheckIsOneWord(std::string_view value) {
                                                 NotThis(value)));
 }
 
-bool IsAmong(std::string_view word,
-             std::initializer_list<std::string_view> words) {
-  return std::ranges::count(words, word) > 0;
-}
-
 class ViolinReader {
  public:
+  explicit ViolinReader(const ReadOptions& options) : options_(options) {}
+
   absl::Status Add(std::string_view line, std::uint32_t number) {
     line = TrimFront(line);
     if (line.starts_with('#')) return Comment(line.substr(1));
@@ -69,21 +68,29 @@ class ViolinReader {
     return BadInput("a second @object; a file holds one history");
   }
 
+  std::string_view NameOfMethod(std::string_view method) {
+    const auto [place, added] = names_.try_emplace(method);
+    // Those of any container, and no others.
+    if (added)
+      place->second = UsualName("relaxed-queue", Renamed(options_, method));
+    return place->second;
+  }
+
   absl::Status Call(const ViolinEvent& event, std::uint32_t line) {
-    const std::size_t open = std::min(event.rest.find('('), event.rest.size());
-    const std::string_view method = Trim(event.rest.substr(0, open));
-    std::string_view argument = event.rest.substr(open);
-    if (!argument.empty()) {
+    const std::string_view method =
+        event.rest.substr(0, event.rest.find_first_of("( \t"));
+    std::string_view argument = Trim(event.rest.substr(method.size()));
+    if (argument.starts_with('(')) {
       if (!argument.ends_with(')')) return BadInput("the call lacks its ')'");
       argument = Trim(argument.substr(1, argument.size() - 2));
     }
-    const bool puts = IsAmong(method, {"add", "enqueue", "enq", "push"});
-    if (!puts && !IsAmong(method, {"remove", "dequeue", "deq", "pop"})) {
-      return Within(
-          event.rest,
-          BadInput("unknown method ", Quoted(method),
-                   "; the methods are add, enqueue, enq, push, remove, "
-                   "dequeue, deq, pop"));
+    const std::string_view name = NameOfMethod(method);
+    const bool puts = name == "push";
+    if (name.empty()) {
+      return Within(event.rest,
+                    BadInput("unknown method ", Quoted(method),
+                             "; the methods are push, pop and peek, and --op "
+                             "NAME=OP renames others"));
     }
     if (puts == argument.empty() || argument == "empty") {
       return BadInput(
@@ -94,9 +101,7 @@ class ViolinReader {
       return BadInput("the call ", Quoted(event.id), " is already open");
     }
     const Value value = ValueOfWord(argument);
-    history
-        .Add(line, puts ? "push" : "pop", std::span(&value, puts ? 1 : 0), line)
-        .line = line;
+    history.Add(line, name, std::span(&value, puts ? 1 : 0), line).line = line;
     return absl::OkStatus();
   }
 
@@ -106,7 +111,8 @@ class ViolinReader {
       return BadInput("the call ", Quoted(event.id), " is not open");
     Operation& op = history[call.mapped()];
     const bool puts = !history.args(op).empty();
-    if (puts != event.rest.empty()) {
+    if (puts ? !event.rest.empty() && TruthOf(event.rest) != true
+             : event.rest.empty()) {
       return BadInput(puts ? "a push returns nothing"
                            : "a pop returns a value, or empty");
     }
@@ -116,6 +122,8 @@ class ViolinReader {
     return absl::OkStatus();
   }
 
+  const ReadOptions& options_;
+  absl::flat_hash_map<std::string_view, std::string_view> names_;
   absl::flat_hash_map<std::string_view, std::size_t> open_;
 };
 
@@ -130,7 +138,7 @@ bool LooksLikeViolin(std::string_view text) {
 }
 
 absl::StatusOr<History> ReadViolin(Source& source) {
-  ViolinReader reader;
+  ViolinReader reader(source.options());
   for (Lines lines(source.text()); lines.Next();) {
     if (absl::Status added = reader.Add(lines.line(), lines.number());
         !added.ok()) {

@@ -1,0 +1,148 @@
+#include "plumbline/checkers/translate/no_values.h"
+
+#include <algorithm>
+#include <limits>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/strings/numbers.h"
+#include "plumbline/checkers/models/snapshot_set.h"
+#include "plumbline/core/formats/words.h"
+
+namespace plumbline::internal {
+namespace {
+
+class NoValueFinder {
+ public:
+  NoValueFinder(const Model& model, const Value* initial,
+                const Wording& wording, Translation& translation)
+      : model_(model),
+        wording_(wording),
+        history_(translation.history),
+        fillers_(translation.fillers),
+        has_initial_(initial != nullptr) {
+    if (initial != nullptr) {
+      constexpr Stamp kAlways = std::numeric_limits<Stamp>::min();
+      Note(*initial, kAlways);
+      for (const Value& item : ItemsIn(*initial)) Note(item, kAlways);
+    }
+    for (const Operation& op : history_) {
+      for (const Value& arg : history_.args(op)) Note(arg, op.call);
+    }
+  }
+
+  absl::Status Run() {
+    NoteBlankStart();
+    for (Operation& op : history_) {
+      const Signature* signature = SignatureIn(model_, history_.name(op));
+      if (!op.result.AsString() || signature == nullptr ||
+          !(signature->results.empty() || signature->ReturnsNothing()))
+        continue;
+      if (absl::Status settled = Settle(op); !settled.ok()) return settled;
+    }
+    return absl::OkStatus();
+  }
+
+ private:
+  struct Supply {
+    Stamp first = std::numeric_limits<Stamp>::max();
+    std::int64_t left = 0;
+  };
+
+  void Note(const Value& value, Stamp from) {
+    Supply& supply = supplies_[value];
+    supply.first = std::min(supply.first, from);
+    ++supply.left;
+  }
+
+  // A Go map gives "" for a key that it lacks.
+  void NoteBlankStart() {
+    const auto gets = [this](const Value& answer) {
+      return std::ranges::any_of(history_, [&](const Operation& op) {
+        return !op.pending && op.result == answer && history_.name(op) == "get";
+      });
+    };
+    if (model_.name != "kv" || has_initial_ || supplies_.contains(Value("")) ||
+        !gets("") || gets(nullptr))
+      return;
+    history_.header()["initial"] = "";
+    wording_.warn(R"(a get returns "" and none null, so keys start as "")");
+  }
+
+  absl::Status Doubt(const Operation& op, std::string_view doubt,
+                     std::string_view remedy) const {
+    return AtWordFromLine(
+        op.line, *op.result.AsString(),
+        BadInput("the result ", Abridged(op.result.ToJson()), doubt, "; ",
+                 remedy, ", or give --literal if it is that very string: ",
+                 Describe(history_, op)));
+  }
+
+  bool MayBeAppended(std::string_view word) const {
+    if (std::ranges::count(history_.names(), "append") == 0) return false;
+    for (std::size_t length = 1; length <= word.size(); ++length) {
+      if (supplies_.contains(Value(word.substr(0, length)))) return true;
+    }
+    return false;
+  }
+
+  absl::Status Settle(Operation& op) {
+    const std::string_view word = *op.result.AsString();
+    const auto supply = supplies_.find(op.result);
+    const bool was_put_in = supply != supplies_.end();
+    if (std::int64_t number = 0;
+        !was_put_in && absl::SimpleAtoi(ForAbseil(word), &number) &&
+        supplies_.contains(Value(number)) && !MayBeAppended(word))
+      return Doubt(op, " was put in as a number", "write both alike");
+    if (!IsNoValueWord(word) || (!was_put_in && MayBeAppended(word)))
+      return absl::OkStatus();
+    const std::string remedy =
+        Concat("say that it is none with --no-value '", Printable(word), "'");
+    if (!was_put_in && wording_.spelling == Spelling::kBare) {
+      op.result = nullptr;
+      return absl::OkStatus();
+    }
+    if (!was_put_in) return Doubt(op, " may stand for no value", remedy);
+    const bool is_used_up = model_.with_capacity &&
+                            history_.name(op) != "peek" &&
+                            --supply->second.left < 0;
+    if (wording_.spelling == Spelling::kBare &&
+        (is_used_up || op.ret < supply->second.first ||
+         fillers_.contains(op.result)))
+      return Doubt(op, " is both a value and a word for none", remedy);
+    return absl::OkStatus();
+  }
+
+  const Model& model_;
+  const Wording& wording_;
+  History& history_;
+  const absl::flat_hash_set<Value>& fillers_;
+  const bool has_initial_;
+  absl::flat_hash_map<Value, Supply> supplies_;
+};
+
+}  // namespace
+
+History WithGivenNoValues(const History& history, const Wording& wording) {
+  const auto plain = [&wording](const Value& value) {
+    return std::ranges::count(wording.no_values, value) > 0 ? Value() : value;
+  };
+  History made = history;
+  made.Clear();
+  for (const Operation& op : history) {
+    Value::Array args;
+    for (const Value& arg : history.args(op)) args.push_back(plain(arg));
+    Operation& copy = made.Add(op.process, history.name(op), args, op.call);
+    copy.line = op.line;
+    if (!op.pending) copy.Complete(op.ret, plain(op.result));
+  }
+  return made;
+}
+
+absl::Status SettleNoValues(const Model& model, const Value* initial,
+                            const Wording& wording, Translation& translation) {
+  if (wording.literal || wording.spelling == Spelling::kExact)
+    return absl::OkStatus();
+  return NoValueFinder(model, initial, wording, translation).Run();
+}
+
+}  // namespace plumbline::internal
