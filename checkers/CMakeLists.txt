@@ -45,6 +45,8 @@ plumbline_library(checkers
     models/semaphore.cc
     models/set.cc
     models/snapshot_set.cc
+    models/sum_bounds.cc
+    models/sum_orders.cc
     models/tas.cc
     models/update_results.cc
     models/waits.cc

@@ -9,7 +9,7 @@
 #include "absl/hash/hash.h"
 #include "plumbline/checkers/bound_history.h"
 #include "plumbline/checkers/models/models.h"
-#include "plumbline/checkers/verdict.h"
+#include "plumbline/checkers/models/sums.h"
 #include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
@@ -155,6 +155,44 @@ std::optional<CheckResult> AuditReads(bool allows_overdrafts,
   return std::nullopt;
 }
 
+// All reads are of integers.
+Sums BankAsSums(const BoundHistory& history) {
+  std::map<std::string, std::size_t> numbers;
+  const auto number_of = [&numbers](const std::string& account) {
+    return numbers.try_emplace(account, numbers.size()).first->second;
+  };
+  const auto amounts_of = [&](const Balances& balances) {
+    Sums::Amounts amounts;
+    for (const auto& [account, amount] : balances)
+      amounts.emplace_back(number_of(account), amount);
+    return amounts;
+  };
+  Sums sums;
+  if (const auto initial = BalancesIn(history.initial_value()))
+    sums.start = amounts_of(*initial);
+  for (OpIndex index = 0; index < history.size(); ++index) {
+    const Call call = history.call(index);
+    Sums::Entry& entry = sums.entries.emplace_back();
+    entry.reads = call.kind == kReadBalances;
+    if (entry.reads && call.result != nullptr)
+      entry.amounts = amounts_of(*BalancesIn(*call.result));
+    if (entry.reads || IsRefusedTransfer(call)) continue;
+    const std::uint64_t amount = *call.args[2].AsInt();
+    entry.amounts.emplace_back(number_of(AccountOf(call.args[0])), -amount);
+    entry.amounts.emplace_back(number_of(AccountOf(call.args[1])), amount);
+  }
+  sums.numbers = numbers.size();
+  return sums;
+}
+
+std::optional<CheckResult> MonitorBank(bool allows_overdrafts,
+                                       const BoundHistory& history) {
+  const std::optional<CheckResult> violation =
+      AuditReads(allows_overdrafts, history);
+  return violation.has_value() ? violation
+                               : MonitorSums(history, BankAsSums(history));
+}
+
 Model BankModelWith(bool allows_overdrafts, bool start_is_known) {
   return {
       .name = allows_overdrafts ? "bank-overdraft" : "bank",
@@ -178,7 +216,7 @@ Model BankModelWith(bool allows_overdrafts, bool start_is_known) {
         if (initial == nullptr || initial->is_null()) return std::nullopt;
         return BankModelWith(allows_overdrafts, /*start_is_known=*/true);
       },
-      .monitor = std::bind_front(AuditReads, allows_overdrafts),
+      .monitor = std::bind_front(MonitorBank, allows_overdrafts),
   };
 }
 

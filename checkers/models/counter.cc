@@ -1,7 +1,10 @@
 // A signed 64-bit counter, which wraps as std::atomic does.
 
+#include <algorithm>
+
 #include "plumbline/checkers/bound_history.h"
 #include "plumbline/checkers/models/models.h"
+#include "plumbline/checkers/models/sums.h"
 #include "plumbline/core/base/text.h"
 
 namespace plumbline::internal {
@@ -54,6 +57,24 @@ absl::Status CheckIntegers(const BoundHistory& history) {
   return absl::OkStatus();
 }
 
+// For Jepsen's counter, which has adds and no fetch_add.
+std::optional<CheckResult> MonitorCounter(const BoundHistory& history) {
+  if (std::ranges::count(history.history().names(), "add") == 0)
+    return std::nullopt;
+  Sums sums = {
+      .start = Sums::Amounts{{0, history.initial_value().AsInt().value_or(0)}}};
+  for (OpIndex index = 0; index < history.size(); ++index) {
+    const Call call = history.call(index);
+    if (call.kind == kFetchAdd) return std::nullopt;
+    std::int64_t amount = call.kind == kInc ? 1 : -1;
+    if (call.kind == kAddCount) amount = *call.args[0].AsInt();
+    if (call.kind == kReadCount)
+      amount = history[index].result.AsInt().value_or(0);
+    sums.entries.push_back({call.kind == kReadCount, {{0, amount}}});
+  }
+  return MonitorSums(history, sums);
+}
+
 }  // namespace
 
 Model CounterModel() {
@@ -72,6 +93,7 @@ Model CounterModel() {
         return *call.result;
       },
       .check_usage = CheckIntegers,
+      .monitor = MonitorCounter,
   };
 }
 

@@ -190,6 +190,44 @@ TEST(WorkloadsTest, ABankWithNoInitialValueMayStartAnyhow) {
   });
 }
 
+TEST(WorkloadsTest, JepsensCounterAgreesWithBruteForce) {
+  CompareDraws({{"model", "counter"}, {"initial", 1}}, [](int, Random& random) {
+    return random.Chance(0.6) ? Drawn{"add", {random.Below(4) - 1}}
+                              : Drawn{"read", {}, random.Below(5)};
+  });
+}
+
+// One in 50 transfers never returns, and half of those take effect.
+TEST(WorkloadsTest, ABankWithManyPendingTransfersNeedsNoSearch) {
+  Random random(1);
+  History history("bank-overdraft");
+  std::array<std::int64_t, 5> balances{};
+  for (int time = 0; time < 2000; ++time) {
+    const Stamp call = time - random.Below(4);
+    const Stamp ret = time + random.Below(4);
+    if (random.Chance(0.5)) {
+      history.Add(time, "read", {}, call)
+          .Complete(ret, Value::Array(balances.begin(), balances.end()));
+      continue;
+    }
+    const int from = random.Below(5);
+    const int to = random.Below(5);
+    const int amount = 1 + random.Below(5);
+    Operation& op = history.Add(time, "transfer", {from, to, amount}, call);
+    if (random.Chance(0.98)) op.Complete(ret);
+    if (op.pending && random.Chance(0.5)) continue;
+    balances[from] -= amount;
+    balances[to] += amount;
+  }
+  const CheckOptions options = {.engine = "monitor"};
+  EXPECT_EQ(Must(Check(history, options)).verdict, Verdict::kLinearizable);
+  balances[0] += 1000;
+  balances[1] -= 1000;
+  history.Add(-1, "read", {}, 2000)
+      .Complete(2001, Value::Array(balances.begin(), balances.end()));
+  EXPECT_EQ(Must(Check(history, options)).verdict, Verdict::kViolation);
+}
+
 TEST(WorkloadsTest, ResultsOfUpdatesAgreeWithBruteForce) {
   for (const char* reading : {"old", "new"}) {
     const auto header = [reading](const char* model, const char* update,

@@ -145,8 +145,9 @@ class Translator {
       term.name = term.name == "add" ? "insert" : "erase";
     term.signature = SignatureIn(model_, term.name);
     term.drops_results =
-        reading == "ignored" || (acknowledges && term.signature != nullptr &&
-                                 term.signature->ReturnsNothing());
+        reading == "ignored" ||
+        (acknowledges && term.signature != nullptr &&
+         (term.signature->ReturnsNothing() || term.name.starts_with("push")));
     term.counts_as_truth = reading == "bool" || CountsAsTruth(name, term.name);
     return term;
   }

@@ -86,6 +86,7 @@ TEST(TranslateTest, OperationsMayHaveAnyCaseAndTheirUsualSynonyms) {
       {Rows("w,1, compareAndSet,\"[1,2]\",OK r,,@"), "2", "1", {""}},
       {Rows("put,5, compare_and_swap,\"[5,7]\",@"), "1", "0", {"register"}},
       {Rows("Enqueue,1, enq,2,ok Dequeue,,@"), "1", "2", {"", "queue"}},
+      {Rows("push,7,7 push,8,8 pop,,@"), "7", "8", {"queue"}},
       {Rows("offer,1,true add,2, tryPoll,,@"), "2", "1", {"stack"}},
       {Rows("Add,1,true remove,1,TRUE has,1,@"), "0", "1", {"", "set"}},
       {Rows("SET,\"[1,2]\", del,1, Get,1,@"), "", "2", {"", "kv"}},
@@ -97,11 +98,11 @@ TEST(TranslateTest, OperationsMayHaveAnyCaseAndTheirUsualSynonyms) {
       {Edn("offer 1;offer 2;poll nil>@"), "1", "2", {"queue"}},
       {Edn("write 1;compare-and-set [1 2];read nil>@"), "2", "1", {""}},
       {"# Queue\nENQ 1 1 2\npush 2 3 4\nDequeue @ 5 6\n", "1", "2", {""}},
-      {"# @object atomic-stack\n[1] call push 4\n[1] return\n[2] call PUSH 5\n"
+      {"[1] call push 4\n[1] return\n[2] call PUSH 5\n"
        "[2] return ok\n[1] call pop\n[1] return @\n",
        "5",
        "EMPTY",
-       {""}},
+       {"stack"}},
   });
   EXPECT_THAT(Judged(Rows("offer,1, poll,,1")), HasSubstr("--model"));
   EXPECT_THAT(Judged(Rows("push,1, delete_min,,1"), "priority-queue"),

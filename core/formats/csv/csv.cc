@@ -20,7 +20,8 @@ bool HoldsHeader(std::string_view name) {
 
 bool NamesColumns(const std::vector<CsvCell>& cells,
                   const ReadOptions& options) {
-  return std::ranges::count_if(cells, [&](const CsvCell& cell) {
+  return cells.size() >= 2 &&
+         std::ranges::count_if(cells, [&](const CsvCell& cell) {
            const FieldMeaning meaning = MeaningOf(cell.content, options);
            return meaning.role != Role::kNone &&
                   meaning.rank != FieldMeaning::Rank::kDoubtful;
@@ -53,7 +54,7 @@ absl::StatusOr<Value> ValueOfCell(std::string_view content) {
   if (lower.empty() || lower == "null" || lower == "none" || lower == "nil")
     return Value();
   if (lower == "true" || lower == "false") return Value(lower == "true");
-  if (StartsWithSpreadsheetError(content))
+  if (StartsWithSpreadsheetError(Concat(content, ",")))
     return BadInput("expected a value, not the spreadsheet's ",
                     Quoted(content));
   const bool numeric =
@@ -72,6 +73,16 @@ absl::StatusOr<Value> ValueOfCell(std::string_view content) {
              : absl::Status(value.status().code(), value.status().message());
 }
 
+// Of a line above the header row: whether it has its width, and two stamps.
+bool LooksLikeARow(std::string_view line, const CsvRows& header) {
+  CsvRows row(line, header.delimiter(), 0);
+  return row.Next().value_or(false) &&
+         row.cells().size() == header.cells().size() &&
+         std::ranges::count_if(row.cells(), [](const CsvCell& cell) {
+           return ParseMoment(cell.content).has_value();
+         }) >= 2;
+}
+
 class CsvReader {
  public:
   CsvReader(CsvRows rows, Source& source)
@@ -82,12 +93,16 @@ class CsvReader {
 
   absl::StatusOr<History> Read() && {
     absl::Status status = records_.CheckColumns(FieldsOfRow());
-    while (status.ok()) {
+    for (bool has_rows = false; status.ok(); has_rows = true) {
       const absl::StatusOr<bool> more = rows_.Next();
       if (!more.ok()) return more.status();
       if (rows_.skipped_row() != 0)
         source_.WarnOnce(rows_.skipped_row(),
                          "a row that begins with # is ignored, as a comment");
+      if (!*more && !has_rows && rows_.skipped_row() != 0)
+        return Within(rows_.source(),
+                      BadInput("every row begins with #, as a comment does; a "
+                               "name that begins so needs quotes"));
       if (!*more) return std::move(records_).Finish();
       status = AddRow();
     }
@@ -172,6 +187,10 @@ absl::StatusOr<History> ReadCsv(Source& source) {
             "expected a header row like process,op,args,call,return,result"));
   for (Lines above({source.text().data(), rows->source().data()});
        above.Next();) {
+    if (LooksLikeARow(above.line(), *rows))
+      return Within(
+          above.line(),
+          BadInput("an operation seems to stand above the header row"));
     if (!above.line().starts_with('#') && !above.line().starts_with("sep="))
       source.WarnOnce(above.number(),
                       "what stands above the header row is ignored");

@@ -9,6 +9,10 @@
 namespace plumbline::internal {
 
 bool StartsWithSpreadsheetError(std::string_view text) {
+  // What a column that is too narrow shows.
+  const std::string_view after =
+      text.substr(std::min(text.find_first_not_of('#'), text.size()));
+  if (text.starts_with("###") && after.find_first_of(",;\t|") == 0) return true;
   return std::ranges::any_of(
       std::array{"#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!",
                  "#NULL!", "#SPILL!", "#CALC!", "#ERROR!"},

@@ -49,9 +49,19 @@ TEST(CsvTest, WhatIsUnclearIsAnErrorAtItsCell) {
 TEST(CsvTest, ACommentThatLooksLikeARowGetsAWarning) {
   std::string warnings;
   Must(ParseHistory(
-      kColumns + "# a note\n####,read,,1,2,\n",
+      kColumns + "# a note\n#0,read,,1,2,\n0,read,,3,4,\n",
       {.warn = [&](const std::string& text) { warnings += text; }}));
   EXPECT_THAT(warnings, ::testing::StartsWith("line 3: a row that begins"));
+}
+
+TEST(CsvTest, OperationsThatWouldBeLeftOutAreAnError) {
+  EXPECT_THAT(ErrorOf(ParseHistory("0,write,1,1,2,\n" + kColumns)),
+              IsErrorOnLine(1, "an operation seems to stand above"));
+  EXPECT_THAT(ErrorOf(ParseHistory(kColumns + "#1,read,,1,2,\n")),
+              HasSubstr("every row begins with #"));
+  EXPECT_THAT(
+      ErrorOf(ParseHistory(kColumns + "0,read,,1,2,\n####,read,,1,2,\n")),
+      IsErrorOnLine(3, "\"process\": expected a value"));
 }
 
 TEST(CsvTest, NoTextThatItWritesIsAFormula) {

@@ -65,7 +65,13 @@ std::optional<Sighting> FindEvent(std::string_view line) {
 
 // For a line with no event: fails if it seems to have been one.
 absl::Status CheckIsNotDamaged(std::string_view line) {
+  const std::string_view whole = line;
   std::string_view previous = TakeWord(line);
+  if ((whole.starts_with("{:") && !whole.starts_with("{:op") &&
+       whole.find(":type :invoke") != std::string_view::npos) ||
+      (IsProcess(previous) && TrimFront(line).starts_with("invoke")))
+    return Within(whole, BadInput("expected an event like 0 :invoke :read nil, "
+                                  "as in the rest of the file"));
   for (std::string_view word = TakeWord(line);
        !word.empty() && previous.find("{:") == std::string_view::npos;
        previous = std::exchange(word, TakeWord(line))) {

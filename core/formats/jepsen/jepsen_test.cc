@@ -167,6 +167,8 @@ TEST(JepsenTest, WhatCannotBeReadForCertainIsAnError) {
       {read + "{:process 1 :type :invoke :f :write :n 1}", "the event has no"},
       {read + "{:process :nemesis :type :ok :f :read}", "the event is a"},
       {read + "{:process :c1 :type :info :f :read}", "the event is a"},
+      {"0 :invoke :read nil\n" + read, "expected an event like"},
+      {"0 :invoke :read nil\n1 invoke read nil", "expected an event like"},
       {"0 :invoke :cas [1 2]\n0 :ok :cas false", "an :ok :cas has swapped"},
       {"0 :invoke :read nil\n1 :invoke :write a;1", "the value is not one"},
       {"0 :invoke :read nil\n1 :invoke :read nil\r0 :ok :read 7",

@@ -21,12 +21,18 @@ std::string_view Keyword(const Value& value) {
 class EventFields {
  public:
   EventFields(const Value::Object& members, const ReadOptions& options)
-      : members_(members), options_(options) {}
+      : members_(members),
+        options_(options),
+        is_plain_(options.fields.empty() &&
+                  std::ranges::all_of(members, [](const auto& member) {
+                    return IsJepsens(member.first);
+                  })) {}
 
   // Under Jepsen's own name, in any case.
   const Value* Find(std::string_view name) const {
     if (const auto exact = members_.find(name); exact != members_.end())
       return &exact->second;
+    if (is_plain_) return nullptr;
     for (const auto& [key, value] : members_) {
       if (key.size() >= name.size() && key.size() <= name.size() + 1 &&
           Squashed(key) == name)
@@ -37,6 +43,7 @@ class EventFields {
 
   // Or under one that has the same `role`.
   const Value* Find(std::string_view name, Role role) const {
+    if (is_plain_) return Find(name);
     const bool is_given = !GivenFields(options_, NameOf(role)).empty();
     if (const Value* own = is_given ? nullptr : Find(name)) return own;
     for (const auto& [key, value] : members_) {
@@ -61,11 +68,15 @@ class EventFields {
 
  private:
   static bool IsJepsens(std::string_view key) {
-    return IsAmong(key, "type f process value time index key error node");
+    constexpr std::array<std::string_view, 9> kKeys = {
+        "type",  "f",   "process", "value", "time",
+        "index", "key", "error",   "node"};
+    return std::ranges::find(kKeys, key) != kKeys.end();
   }
 
   const Value::Object& members_;
   const ReadOptions& options_;
+  const bool is_plain_;  // Whether all its fields are Jepsen's own.
 };
 
 Value OrNull(const Value* value) { return value != nullptr ? *value : Value(); }
@@ -138,7 +149,9 @@ absl::StatusOr<LoggedEvent> ToLoggedEvent(const Value& map,
   }
   constexpr std::array<std::string_view, 4> kTypes = {"invoke", "ok", "fail",
                                                       "info"};
-  const auto* known = std::ranges::find(kTypes, Squashed(Keyword(type)));
+  const auto* known = std::ranges::find(kTypes, Keyword(type));
+  if (known == kTypes.end())
+    known = std::ranges::find(kTypes, Squashed(Keyword(type)));
   if (known != kTypes.end())
     event.type = static_cast<LoggedEvent::Type>(known - kTypes.begin());
   if (event.type == LoggedEvent::Type::kInfo || IsNemesis(event.process))

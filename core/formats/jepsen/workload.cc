@@ -30,6 +30,7 @@ bool HoldsMicroOperations(const Value& value) {
 // What all calls with one :f have in common.
 struct Function {
   std::string name;
+  std::string word;     // Squashed.
   bool asks = false;    // Its value is a result.
   bool stores = false;  // Its value is an argument even when it is nil.
   bool swaps = false;
@@ -66,7 +67,7 @@ class Workload {
   absl::StatusOr<History> Read() && {
     if (absl::Status taken = TakeKeys(); !taken.ok()) return taken;
     for (Exchange& each : exchanges_) {
-      if (IsAmong(Squashed(each.function->name), "read write") &&
+      if (IsAmong(each.function->word, "read write") &&
           options_.model != "register" && !options_.literal &&
           (HoldsMicroOperations(each.asked) ||
            HoldsMicroOperations(each.answer)))
@@ -85,7 +86,7 @@ class Workload {
       // A read that never ended says nothing, and may lack its key or steps.
       const bool is_blank = each.function->asks && !each.ok() &&
                             each.asked.is_null() &&
-                            Squashed(each.function->name) == "read" &&
+                            each.function->word == "read" &&
                             (has_transactions || (has_keys_ && !each.key));
       if (each.failed() || is_blank) continue;
       if (absl::Status added = Add(each); !added.ok()) return added;
@@ -101,6 +102,7 @@ class Workload {
     if (!added) return function;
     const std::string word = Squashed(written);
     function.name = written;
+    function.word = word;
     std::ranges::replace(function.name, '-', '_');
     if (word == "acquire") function.name = "lock";
     if (word == "release") function.name = "unlock";
@@ -143,7 +145,7 @@ class Workload {
         read = &each;
     }
     if (firsts.size() < 2 || read == nullptr ||
-        !IsAmong(Squashed(read->function->name), "read get r load"))
+        !IsAmong(read->function->word, "read get r load"))
       return absl::OkStatus();
     return read->call.invocation->At(
         "value", BadInput("the values may be [key value] pairs; if so give "
@@ -157,12 +159,11 @@ class Workload {
                 (shown != exchanges_.end() && !options_.literal);
     if (!has_keys_)
       return options_.literal ? absl::OkStatus() : CheckPairsAreValues();
-    is_a_store |=
-        options_.model.empty() &&
-        std::ranges::any_of(exchanges_, [](const Exchange& each) {
-          return !each.call.invocation->key.is_null() ||
-                 IsAmong(Squashed(each.function->name), "get put append");
-        });
+    is_a_store |= options_.model.empty() &&
+                  std::ranges::any_of(exchanges_, [](const Exchange& each) {
+                    return !each.call.invocation->key.is_null() ||
+                           IsAmong(each.function->word, "get put append");
+                  });
     const bool independent = options_.independent || !is_a_store;
     for (Exchange& each : exchanges_) {
       if (!options_.independent && !each.call.invocation->key.is_null())
@@ -243,7 +244,7 @@ class Workload {
     }
     // A set has lost the order in which its items came out.
     const bool is_unordered =
-        each.ok() && Squashed(function.name) == "drain" &&
+        each.ok() && function.word == "drain" &&
         each.answer.AsArray() != nullptr && each.answer.AsArray()->size() > 1 &&
         each.call.ending->text.find("#{") != std::string_view::npos;
     Operation& op = history_.Add(each.call.process,

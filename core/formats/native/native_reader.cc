@@ -95,9 +95,10 @@ std::optional<absl::StatusOr<History>> ReadPlainLines(Source& source) {
       lines,
       [exact](std::string_view text) { return ParseNativeBlock(text, exact); },
       history);
-  if (absl::IsFailedPrecondition(read) ||
-      (history.empty() && !exact && read.ok()))
-    return std::nullopt;
+  const bool may_be_wrapped =
+      read.ok() && history.empty() &&
+      (!exact || history.header().at(kOperationsWritten) != 0);
+  if (absl::IsFailedPrecondition(read) || may_be_wrapped) return std::nullopt;
   if (!read.ok()) return read;
   WarnOfHeader(history.header(), lines.number(), source);
   return history;

@@ -41,7 +41,7 @@ TEST(ViolinTest, LinesAreTheOrderAndACallWithNoReturnIsPending) {
 
 TEST(PeerLogsTest, ABadLineIsNamed) {
   const std::vector<std::pair<std::string, std::string>> cases = {
-      {"# queue\npush 1 2 3", "unknown method \"push\"; a queue has enq"},
+      {"# queue\nsize 1 2 3", "unknown method \"size\"; a queue has enq"},
       {"# queue\nenq 1 2", "expected a value"},
       {"# queue\nenq 1 2 3 4", "expected a value"},
       {"# queue\nenq 1-2 3", "expected a value"},

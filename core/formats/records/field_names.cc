@@ -49,7 +49,8 @@ constexpr auto kAliases = std::to_array<Aliases>({
     {Role::kResult, Rank::kOther,
      "results res output out retval returnvalue returnval returnedvalue rv "
      "reply answer"},
-    {Role::kResult, Rank::kDoubtful, "outcome observed got returns"},
+    {Role::kResult, Rank::kDoubtful,
+     "outcome observed got returns old oldvalue newvalue prev previous"},
 });
 
 constexpr std::string_view kTrueIfDone = "ok success succeeded successful";

@@ -219,23 +219,23 @@ absl::Status RecordReader::CheckStrayField(const RecordField& field) const {
 
 void RecordReader::NoteStrayField(const RecordField& field, const Call& call,
                                   const Interval& interval) {
-  if (field.name == "line" || field.text.empty()) return;
-  const bool has_result = record_[Role::kResult] != nullptr ||
-                          record_[Role::kValue] != nullptr ||
-                          !GivenFields(options_, "result").empty();
-  if (has_result) beside_a_result_.insert(field.name);
+  if (field.text.empty() ||
+      IsAmong(field.name, "line note notes comment node host id index seq"))
+    return;
   if (interval.ret.has_value()) {
     beside_a_return_.insert(field.name);
-    if (!has_result && Asks(call.name) && !may_be_result_.contains(field.name))
-      may_be_result_[field.name] = MayStandFor(field, Role::kResult);
+    if (may_be_result_.ok() && Asks(call.name))
+      may_be_result_ = MayStandFor(field, Role::kResult);
     return;
   }
   const Value value = value_of_(field.text).value_or(Value());
   const std::optional<Moment> moment =
       ParseMoment(value.AsString().value_or(field.text));
-  if (moment.has_value() && !may_be_return_.contains(field.name) &&
-      (!(*moment < interval.call) || !call.result.is_null()))
-    may_be_return_[field.name] = MayStandFor(field, Role::kReturn);
+  if (!moment.has_value()) return;
+  if (!call.result.is_null())
+    may_end_an_answer_.emplace(field.name, MayStandFor(field, Role::kReturn));
+  if (may_be_return_.ok() && !(*moment < interval.call))
+    may_be_return_ = MayStandFor(field, Role::kReturn);
 }
 
 absl::Status RecordReader::Add(std::vector<RecordField> fields,
@@ -252,6 +252,9 @@ absl::Status RecordReader::Add(std::vector<RecordField> fields,
   if (!status.ok()) return status;
   absl::StatusOr<Interval> interval = interval_reader_.Read(record_);
   if (!interval.ok()) return interval.status();
+  has_returns_ |= interval->ret.has_value();
+  has_results_ |= record_[Role::kResult] != nullptr ||
+                  (record_[Role::kValue] != nullptr && !call.result.is_null());
   for (const RecordField& field : record_.fields()) {
     if (record_.HasARole(field)) continue;
     if (status = CheckStrayField(field); !status.ok()) return status;
@@ -273,12 +276,11 @@ absl::Status RecordReader::Add(std::vector<RecordField> fields,
 absl::Status RecordReader::CheckNothingWasLeftOut() const {
   absl::Status status = record_.CheckGivenFieldsWereSeen();
   status.Update(interval_reader_.CheckAll());
-  for (const auto& [name, error] : may_be_return_) {
+  for (const auto& [name, error] : may_end_an_answer_) {
     if (!beside_a_return_.contains(name)) status.Update(error);
   }
-  for (const auto& [name, error] : may_be_result_) {
-    if (!beside_a_result_.contains(name)) status.Update(error);
-  }
+  if (!has_returns_) status.Update(may_be_return_);
+  if (!has_results_) status.Update(may_be_result_);
   return status;
 }
 

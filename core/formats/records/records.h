@@ -84,11 +84,15 @@ class RecordReader {
   std::vector<Interval> intervals_;
   absl::flat_hash_map<std::string, bool> asks_;
 
-  // Errors that stand unless other records show the field to be something else.
-  std::map<std::string, absl::Status> may_be_return_;
-  std::map<std::string, absl::Status> may_be_result_;
+  // Errors about unknown fields. These stand if no record has the known one.
+  absl::Status may_be_return_;
+  absl::Status may_be_result_;
+  bool has_returns_ = false;
+  bool has_results_ = false;
+  // These, of calls with a result and no return, if no other call has the
+  // field.
+  std::map<std::string, absl::Status> may_end_an_answer_;
   absl::flat_hash_set<std::string> beside_a_return_;
-  absl::flat_hash_set<std::string> beside_a_result_;
 };
 
 }  // namespace plumbline::internal

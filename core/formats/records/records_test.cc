@@ -34,7 +34,9 @@ TEST(RecordsTest, OperationsAreFoundInAnyLayoutOfJson) {
   for (const char* layout :
        {"W\nR\n", "[W,R]", "[\n W,\n R,\n]\n", "[{'plumbline':1},W,R]",
         "// a note\n{'plumbline':'1'}\nW,\nR", "```json\nW\nR\n```\n",
-        "{'plumbline':1,'anything':[W,R]}", "{'plumbline':1,'ops':[\nW,\nR]}",
+        "{'plumbline':1,'anything':[W,R]}",
+        "{'plumbline':1,'operations_written':2,'ops':[W,R]}",
+        "{'plumbline':1,'ops':[\nW,\nR]}",
         "{\n'run':{'calls':[W,R]},'nodes':[{'id':1}]}",
         "{'model':'register'}\nW\nR"}) {
     EXPECT_EQ(
