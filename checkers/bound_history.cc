@@ -103,7 +103,11 @@ absl::Status BoundHistory::CheckSignature(OpIndex index) {
   if (bound.args.size() != signature.arguments) {
     return Reject(index, "args",
                   Concat(signature.name, " takes ",
-                         Counted(signature.arguments, "argument"), ": "));
+                         Counted(signature.arguments, "argument"),
+                         (*this)[index].line != 0
+                             ? "; --field args=NAME,NAME names their fields"
+                             : "",
+                         ": "));
   }
   if (bound.result == nullptr || Allows(signature, *bound.result)) {
     return absl::OkStatus();

@@ -1,6 +1,7 @@
 #include "plumbline/checkers/drains.h"
 
 #include <algorithm>
+#include <ranges>
 #include <utility>
 #include <vector>
 
@@ -269,9 +270,9 @@ class DrainsAsPops {
   std::vector<OpIndex> LastOfEach(const std::vector<OpIndex>& parts) const {
     std::vector<bool> seen(whole_.size());
     std::vector<OpIndex> calls;
-    for (auto part = parts.rbegin(); part != parts.rend(); ++part) {
-      if (!seen[origin_[*part]]) calls.push_back(origin_[*part]);
-      seen[origin_[*part]] = true;
+    for (const OpIndex part : std::views::reverse(parts)) {
+      if (!seen[origin_[part]]) calls.push_back(origin_[part]);
+      seen[origin_[part]] = true;
     }
     std::ranges::reverse(calls);
     return calls;
@@ -296,7 +297,10 @@ bool HasDrains(const BoundHistory& history) {
     return PlainName(name) == "drain";
   };
   return history.model().with_capacity &&
-         std::ranges::any_of(history.history().names(), is_drain);
+         std::ranges::any_of(history.history().names(), is_drain) &&
+         std::ranges::any_of(history.by_call(), [&history](OpIndex index) {
+           return IsDrain(history, history.call(index));
+         });
 }
 
 absl::StatusOr<CheckResult> CheckWithDrains(const BoundHistory& history,

@@ -31,10 +31,11 @@ bool AddJepsenRun(const fs::path& folder, const std::vector<fs::path>& entries,
     return find(name) != entries.end();
   };
   const auto* best = std::ranges::find_if(kCopies, has);
-  if (!has("test.fressian") && !has("test.jepsen") &&
-      !(has("results.edn") && best != kCopies.end()) &&
-      !(has("history.edn") && (has("history.txt") || has("jepsen.log"))))
-    return false;
+  const bool is_a_run =
+      has("test.fressian") || has("test.jepsen") ||
+      (has("results.edn") && best != kCopies.end()) ||
+      (has("history.edn") && (has("history.txt") || has("jepsen.log")));
+  if (!is_a_run) return false;
   inputs.push_back(
       best != kCopies.end()
           ? Input{*find(*best)}

@@ -15,6 +15,7 @@ Value::Object RegistersSeen(const Value& result) {
   Value::Object seen;
   if (result.AsArray() == nullptr) return seen;
   for (const Value& step : *result.AsArray()) {
+    if (step.AsArray() == nullptr || step.AsArray()->size() != 3) continue;
     const Value::Array& parts = *step.AsArray();
     if ((parts[0] == "read" || parts[0] == "r") && !parts[2].is_null())
       seen.emplace(parts[1].AsString().value_or(parts[1].ToJson()), parts[2]);

@@ -34,7 +34,7 @@ class NoValueFinder {
     NoteBlankStart();
     for (Operation& op : history_) {
       const Signature* signature = SignatureIn(model_, history_.name(op));
-      if (!op.result.AsString() || signature == nullptr ||
+      if (!op.result.AsString() || signature == nullptr || IsSpurious(op) ||
           !(signature->results.empty() || signature->ReturnsNothing()))
         continue;
       if (absl::Status settled = Settle(op); !settled.ok()) return settled;
@@ -52,6 +52,14 @@ class NoValueFinder {
     Supply& supply = supplies_[value];
     supply.first = std::min(supply.first, from);
     ++supply.left;
+  }
+
+  bool IsSpurious(const Operation& op) const {
+    const Value* spurious = FromHeader(history_, "spurious");
+    if (spurious == nullptr || spurious->AsObject() == nullptr) return false;
+    const auto failure = spurious->AsObject()->find(history_.name(op));
+    return failure != spurious->AsObject()->end() &&
+           failure->second == op.result;
   }
 
   // A Go map gives "" for a key that it lacks.
@@ -93,6 +101,10 @@ class NoValueFinder {
         !was_put_in && absl::SimpleAtoi(ForAbseil(word), &number) &&
         supplies_.contains(Value(number)) && !MayBeAppended(word))
       return Doubt(op, " was put in as a number", "write both alike");
+    if (!was_put_in && IsQuery(model_.name, history_.name(op)) &&
+        IsAmong(SnakeCase(word), "ok success fail failed error timeout"))
+      return Doubt(op, " may be a status",
+                   "give --field result=NAME or --field ignore=NAME");
     if (!IsNoValueWord(word) || (!was_put_in && MayBeAppended(word)))
       return absl::OkStatus();
     const std::string remedy =

@@ -80,6 +80,7 @@ class Translator {
   struct Term {
     std::string name;
     const Signature* signature = nullptr;
+    const Value* failure = nullptr;  // See SpuriousResult.
     bool drops_results = false;
     bool counts_as_truth = false;  // Whether 1 is true and 0 false.
   };
@@ -89,6 +90,25 @@ class Translator {
     return std::ranges::all_of(history_, [&](const Operation& op) {
       return op.name_index() != name || test(op);
     });
+  }
+
+  // The result that the header lets calls of this name give with no effect.
+  const Value* SpuriousResult(std::size_t name) const {
+    const Value* spurious = FromHeader(history_, "spurious");
+    if (spurious == nullptr || spurious->AsObject() == nullptr) return nullptr;
+    const auto found = spurious->AsObject()->find(history_.names()[name]);
+    return found == spurious->AsObject()->end() ? nullptr : &found->second;
+  }
+
+  // Whether there is such a failure, and one other result for success.
+  bool OnlyFailOrSucceed(std::size_t name) const {
+    const Value* failure = SpuriousResult(name);
+    std::optional<Value> success;
+    return failure != nullptr && AllCalls(name, [&](const Operation& op) {
+             if (op.pending || op.result == *failure) return true;
+             if (!success.has_value()) success = op.result;
+             return op.result == *success;
+           });
   }
 
   std::string_view GivenReading(const std::string& name) const {
@@ -144,10 +164,12 @@ class Translator {
         !acknowledges && reading != "ignored")
       term.name = term.name == "add" ? "insert" : "erase";
     term.signature = SignatureIn(model_, term.name);
-    term.drops_results =
-        reading == "ignored" ||
-        (acknowledges && term.signature != nullptr &&
-         (term.signature->ReturnsNothing() || term.name.starts_with("push")));
+    term.drops_results = reading == "ignored" ||
+                         (acknowledges && term.name.starts_with("push")) ||
+                         (!is_read && term.signature != nullptr &&
+                          term.signature->ReturnsNothing() &&
+                          (acknowledges || OnlyFailOrSucceed(name)));
+    term.failure = SpuriousResult(name);
     term.counts_as_truth = reading == "bool" || CountsAsTruth(name, term.name);
     return term;
   }
@@ -235,6 +257,7 @@ class Translator {
 
   Value ResultOf(const Operation& op, const Term& term) {
     const Value& result = op.result;
+    if (term.failure != nullptr && result == *term.failure) return result;
     if (term.signature == nullptr || term.signature->results.empty() ||
         MayGive(*term.signature, result))
       return term.drops_results ? Value() : result;

@@ -94,7 +94,10 @@ absl::Status Translate(History& history, const CheckOptions& options,
       named ? FindModel(*named)
             : ChooseModelByCalls(history, has_initial, wording);
   if (!chosen.ok()) return named ? absl::OkStatus() : chosen.status();
-  if (!named) history.header()["model"] = (*chosen)->name;
+  // A set widens again if it must, and else has its monitor.
+  if (!named)
+    history.header()["model"] =
+        (*chosen)->name == "snapshot-set" ? "set" : (*chosen)->name;
   const Model& model = Widest(**chosen);
   absl::Status status;
   if (!NeedsNoWork(model, history, wording)) {

@@ -166,6 +166,20 @@ TEST(TranslateTest, TheResultOfAnUpdateIsCheckedOrRefused) {
   EXPECT_EQ(Judged(Rows("inc,,1 inc,,1 read,,1")), "violation");
 }
 
+TEST(TranslateTest, ASpuriousFailureKeepsItsResult) {
+  History history("register");
+  history.header()["spurious"] =
+      Value::Object{{"write", "full"}, {"read", "none"}};
+  history.Add(0, "write", {1}, 1).Complete(2, "stored");
+  history.Add(0, "write", {2}, 3).Complete(4, "full");
+  history.Add(0, "read", {}, 5).Complete(6, "none");
+  history.Add(0, "read", {}, 7).Complete(8, 1);
+  const std::string text = Must(SerializeHistory(history));
+  EXPECT_EQ(Judged(text), "linearizable");
+  EXPECT_EQ(Judged(absl::StrReplaceAll(text, {{"operations_written", "n"}})),
+            "linearizable");
+}
+
 TEST(TranslateTest, JepsensWorkloadsGetTheirVerdicts) {
   const std::string transfer = "transfer {:from 0 :to 1 :amount 3}";
   ExpectTwins({
@@ -241,6 +255,15 @@ TEST(TranslateTest, AKeyColumnIsNeverPassedOver) {
       {{text, "1", "2", {"", "kv"}},
        {absl::StrReplaceAll(text, {{",y,", ",x,"}}), "2", "1", {"register"}}});
   EXPECT_THAT(Judged(text, "register"), HasSubstr("--independent"));
+}
+
+TEST(TranslateTest, AStatusIsNotTakenForWhatWasRead) {
+  const std::string text =
+      "process,op,key,value,start,end,result\n0,put,x,1,1,2,ok\n0,get,x,1,3,4,"
+      "ok\n";
+  EXPECT_THAT(Judged(text), HasSubstr("--field result=NAME"));
+  EXPECT_EQ(Judged(text, "", {}, {.fields = {{"ignore", {"result"}}}}),
+            "linearizable");
 }
 
 TEST(TranslateTest, ADumpOfPorcupinesOperationsNeedsOnlyItsNumbersNamed) {

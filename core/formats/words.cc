@@ -30,7 +30,7 @@ constexpr auto kSynonyms = std::to_array<Synonyms>({
      "compareandswap compareandset compareexchange compareexchangestrong "
      "cmpxchg"},
     {"multi-register", "txn", "transaction tx read write"},
-    {"counter", "read", "get load value"},
+    {"counter", "read", "get load value finalread"},
     {"counter", "inc", "incr increment"},
     {"counter", "dec", "decr decrement"},
     {"counter", "add", "incrby incrementby"},
@@ -52,7 +52,7 @@ constexpr auto kSynonyms = std::to_array<Synonyms>({
     {kSets, "add", "put sadd"},
     {kSets, "remove", "delete del discard srem"},
     {kSets, "contains", "has member ismember exists find lookup search"},
-    {kSets, "read", "members elements readall smembers"},
+    {kSets, "read", "members elements readall smembers finalread"},
     {"map", "insert_or_assign", "put set assign upsert"},
     {"map", "insert", "emplace tryemplace"},
     {"map", "find", "get lookup"},
@@ -125,9 +125,10 @@ std::string_view UsualName(std::string_view model, std::string_view synonym) {
 
 bool IsQuery(std::string_view model, std::string_view name) {
   const std::string_view usual = UsualName(model, name);
-  return IsAmong(Squashed(usual.empty() || usual == "txn" ? name : usual),
-                 "read r get load pop trypop dequeue deq poll take peek drain "
-                 "popback popfront testandset flip trylock tryacquire");
+  return IsAmong(
+      Squashed(usual.empty() || usual == "txn" ? name : usual),
+      "read r get load pop trypop dequeue deq poll take peek drain "
+      "finalread popback popfront testandset flip trylock tryacquire");
 }
 
 std::string Renamed(const ReadOptions& options, std::string_view name) {

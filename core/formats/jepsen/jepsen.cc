@@ -58,8 +58,9 @@ absl::StatusOr<std::vector<LoggedCall>> PairUp(
 absl::Status JepsenEvents::Add(const Value& event, std::string_view text,
                                std::uint32_t line) {
   absl::StatusOr<LoggedEvent> read = ToLoggedEvent(event, text, line, source_);
-  if (read.ok()) events_.push_back(*std::move(read));
-  return Within(text, read.status());
+  if (!read.ok()) return Within(text, read.status());
+  events_.push_back(*std::move(read));
+  return absl::OkStatus();
 }
 
 absl::StatusOr<History> JepsenEvents::Finish() && {

@@ -144,9 +144,9 @@ absl::StatusOr<History> ReadJepsenLog(Source& source) {
     const std::optional<Sighting> seen = FindEvent(lines.line());
     if (seen.has_value() && seen->is_certain) processes.insert(seen->process);
     const bool is_event = seen.has_value() && processes.contains(seen->process);
-    const absl::Status status =
-        is_event ? AddEvent(seen->event, lines.number(), events)
-                 : CheckIsNotDamaged(lines.line());
+    absl::Status status = is_event
+                              ? AddEvent(seen->event, lines.number(), events)
+                              : CheckIsNotDamaged(lines.line());
     if (!status.ok()) return status;
     if (!is_event)
       source.WarnOnce(lines.number(), "lines that hold no event are ignored");

@@ -103,6 +103,8 @@ absl::Status ReadEventValue(const EventFields& fields, LoggedEvent& event,
       !(invokes ? IsAmong(Squashed(event.name), "write put")
                 : IsQuery(source.options().model, event.name)))
     return absl::OkStatus();
+  if (!GivenFields(source.options(), "value").empty())
+    return BadInput("the event lacks the field that --field value names");
   if (const std::string stray = fields.Stray(); !stray.empty()) {
     return event.At(
         stray, BadInput("the event has no :value; give --field value=",
@@ -163,7 +165,7 @@ absl::StatusOr<LoggedEvent> ToLoggedEvent(const Value& map,
                     BadInput(":type must be :invoke, :ok, :fail or :info, not ",
                              Abridged(type.ToJson())));
   }
-  const absl::Status read = ReadEventValue(fields, event, source);
+  absl::Status read = ReadEventValue(fields, event, source);
   if (!read.ok()) return read;
   return event;
 }

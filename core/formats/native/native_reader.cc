@@ -91,7 +91,7 @@ std::optional<absl::StatusOr<History>> ReadPlainLines(Source& source) {
       return std::nullopt;
   }
   const bool exact = history.header().contains(kOperationsWritten);
-  const absl::Status read = ReadBlocks(
+  absl::Status read = ReadBlocks(
       lines,
       [exact](std::string_view text) { return ParseNativeBlock(text, exact); },
       history);

@@ -160,14 +160,16 @@ absl::Status RecordReader::PlaceValue(Call& call) {
       !call.args.empty() ||
       (record_[Role::kArgs] != nullptr && record_[Role::kArgs]->text == "[]");
   const bool is_input = field->name.find('.') != std::string::npos;
-  if (!Asks(call.name) && !has_args) {
+  const bool may_be_result = !has_result && !is_input;
+  // For a query: the key of a get, or something that it had no use for.
+  const bool is_argument =
+      !has_args &&
+      (!Asks(call.name) || (!may_be_result && *value != call.result));
+  if (is_argument) {
     call.args.push_back(*value);
-  } else if (!has_result && !is_input) {
-    if (Asks(call.name) || call.args.empty() || call.args.back() != *value)
-      call.result = *value;
-  } else if (!has_args && !call.key.has_value() && *value != call.result) {
-    // The key of a get, or what a query had no use for.
-    call.args.push_back(*value);
+  } else if (may_be_result && (Asks(call.name) || call.args.empty() ||
+                               call.args.back() != *value)) {
+    call.result = *value;
   }
   return absl::OkStatus();
 }
