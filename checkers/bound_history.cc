@@ -94,15 +94,20 @@ absl::Status BoundHistory::CheckOperations() {
 absl::Status BoundHistory::CheckSignature(OpIndex index) {
   const Call bound = call(index);
   if (bound.kind == model_->signatures.size()) {
-    return Reject(index, bound.name,
-                  Concat("unknown operation; the ", model_->name, " model has ",
-                         ListOperations(*model_), ": "));
+    return Reject(
+        index, bound.name,
+        Concat("unknown operation, which --op NAME=OP can rename; the ",
+               model_->name, " model has ", ListOperations(*model_), ": "));
   }
   const Signature& signature = model_->signatures[bound.kind];
   if (bound.args.size() != signature.arguments) {
     return Reject(index, "args",
                   Concat(signature.name, " takes ",
-                         Counted(signature.arguments, "argument"), ": "));
+                         Counted(signature.arguments, "argument"),
+                         (*this)[index].line != 0
+                             ? "; --field args=NAME,NAME names their fields"
+                             : "",
+                         ": "));
   }
   if (bound.result == nullptr || Allows(signature, *bound.result)) {
     return absl::OkStatus();
@@ -110,7 +115,12 @@ absl::Status BoundHistory::CheckSignature(OpIndex index) {
   if (!signature.ReturnsNothing()) {
     return Reject(
         index, "result",
-        Concat(signature.name, " must return ", ListResults(signature), ": "));
+        Concat(signature.name, " must return ", ListResults(signature),
+               *bound.result == 0 || *bound.result == 1
+                   ? Concat("; if 1 is true, give --result ", signature.name,
+                            "=bool")
+                   : "",
+               ": "));
   }
   // These are the only warnings so far.
   if (warnings_.empty()) {

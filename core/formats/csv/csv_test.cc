@@ -33,7 +33,7 @@ TEST(CsvTest, WhatIsUnclearIsAnErrorAtItsCell) {
       {"0,read,,1.23457E+15,2,", "column 9: \"call\": a spreadsheet seems"},
       {"0,read,,\"1,000\",2000,",
        "column 9: \"call\": expected a plain number"},
-      {"0,read,,1.000,2000,", "column 9: \"call\" must be an integer"},
+      {"0,read,,soon,2000,", "column 9: \"call\": expected a plain number"},
       {"0,cas,[1,2],1,2,true", "column 1: expected 6 cells"},
       {"#N/A,read,,1,2,", "column 1: \"process\": expected a value, not the"},
       {"0,read,,1,2,#REF!", "column 13: \"result\": expected a value"},
@@ -41,16 +41,27 @@ TEST(CsvTest, WhatIsUnclearIsAnErrorAtItsCell) {
   for (const auto& [row, error] : cases)
     EXPECT_THAT(ErrorOf(ParseHistory(kColumns + row + "\n")),
                 HasSubstr("line 2, " + error));
-  EXPECT_THAT(ErrorOf(ParseHistory("process,op,call,return,outcome\n")),
-              HasSubstr("expected a column \"result\""));
+  EXPECT_THAT(
+      ErrorOf(ParseHistory("process,op,call,return,seen\n0,read,1,2,7\n")),
+      HasSubstr("--field result=seen"));
 }
 
 TEST(CsvTest, ACommentThatLooksLikeARowGetsAWarning) {
   std::string warnings;
   Must(ParseHistory(
-      kColumns + "# a note\n####,read,,1,2,\n",
+      kColumns + "# a note\n#0,read,,1,2,\n0,read,,3,4,\n",
       {.warn = [&](const std::string& text) { warnings += text; }}));
   EXPECT_THAT(warnings, ::testing::StartsWith("line 3: a row that begins"));
+}
+
+TEST(CsvTest, OperationsThatWouldBeLeftOutAreAnError) {
+  EXPECT_THAT(ErrorOf(ParseHistory("0,write,1,1,2,\n" + kColumns)),
+              IsErrorOnLine(1, "an operation seems to stand above"));
+  EXPECT_THAT(ErrorOf(ParseHistory(kColumns + "#1,read,,1,2,\n")),
+              HasSubstr("every row begins with #"));
+  EXPECT_THAT(
+      ErrorOf(ParseHistory(kColumns + "0,read,,1,2,\n####,read,,1,2,\n")),
+      IsErrorOnLine(3, "\"process\": expected a value"));
 }
 
 TEST(CsvTest, NoTextThatItWritesIsAFormula) {
