@@ -1,9 +1,11 @@
 #include "plumbline/checkers/bound_history.h"
 
 #include <algorithm>
+#include <atomic>
 
 #include "absl/container/flat_hash_map.h"
 #include "plumbline/checkers/models/models.h"
+#include "plumbline/core/base/parallel.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/place.h"
 
@@ -27,7 +29,7 @@ std::string ListResults(const Signature& signature) {
 }  // namespace
 
 BoundHistory::BoundHistory(const History& history, const Model& model)
-    : history_(&history), model_(&model), by_call_(OrderByCall(history)) {
+    : history_(&history), model_(&model) {
   for (const std::string& name : history.names()) {
     const std::size_t kind = FindSignature(model, name);
     kind_of_name_.push_back(kind);
@@ -45,7 +47,21 @@ absl::StatusOr<BoundHistory> BoundHistory::Bind(const History& history,
   BoundHistory bound(history, model);
   bound.initial_state_ = *std::move(state);
   if (initial != nullptr) bound.initial_value_ = *initial;
-  absl::Status status = bound.CheckOperations();
+  absl::Status status;
+  // Starting a thread costs more than either job on a short history.
+  constexpr std::size_t kLong = 50'000;
+  if (history.size() < kLong) {
+    status = bound.CheckOperations();
+    bound.by_call_ = OrderByCall(history);
+  } else {
+    std::atomic<int> next = 0;
+    RunOnThreads(2, [&] {
+      for (int job = next++; job < 2; job = next++) {
+        if (job == 0) status = bound.CheckOperations();
+        if (job == 1) bound.by_call_ = OrderByCall(history);
+      }
+    });
+  }
   if (status.ok()) status = bound.CheckProcesses();
   if (status.ok() && model.check_usage) status = model.check_usage(bound);
   if (!status.ok()) return status;

@@ -129,7 +129,8 @@ absl::Status CheckPriorities(const BoundHistory& history) {
 
 absl::Status CheckNoRefusals(const BoundHistory& history) {
   for (OpIndex index = 0; index < history.size(); ++index) {
-    if (!IsRefusedPush(history.call(index))) continue;
+    if (history[index].result != false || !IsRefusedPush(history.call(index)))
+      continue;
     return history.Reject(index, "a push failed, but no capacity is given: ");
   }
   return absl::OkStatus();

@@ -87,8 +87,9 @@ struct PrefixState {
            null == other.null;
   }
   std::size_t Hash() const { return absl::HashOf(answers.data(), length); }
+  bool unseen_by_the_search() const { return !null && answers.empty(); }
   std::string Describe() const {
-    if (!null && answers.empty()) return "the key holds what no get returns";
+    if (unseen_by_the_search()) return "the key holds what no get returns";
     return EntryState{null ? Value() : answers[0].substr(0, length)}.Describe();
   }
 
@@ -173,6 +174,7 @@ Model KvModel() {
       .start_for_search = StartAmongAnswers,
       .check_usage = CheckAppends,
       .yields_to = "register",
+      .blind = [](const Call& call) { return call.kind == kAppend; },
   };
 }
 

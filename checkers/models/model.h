@@ -78,6 +78,9 @@ class State {
   virtual std::size_t Bytes() const = 0;
   // "the register holds 2", or nothing.
   virtual std::string Describe() const = 0;
+  // Whether only blind and overwriting calls are legal, until one overwrites
+  // it.
+  virtual bool IsUnseen() const { return false; }
 };
 
 struct Model {
@@ -137,6 +140,9 @@ struct Model {
   // gives nothing to leave the history to the general search.
   std::function<std::optional<CheckResult>(const BoundHistory& history)>
       monitor;
+
+  // Whether `call` is legal in every state, though it does not overwrite.
+  std::function<bool(const Call& call)> blind;
 };
 
 inline Value FirstArgument(const Call& call) { return call.args[0]; }
@@ -172,6 +178,14 @@ class StateOf final : public State {
     }
   }
   std::string Describe() const override { return plain_.Describe(); }
+
+  bool IsUnseen() const override {
+    if constexpr (requires { plain_.unseen_by_the_search(); }) {
+      return plain_.unseen_by_the_search();
+    } else {
+      return false;
+    }
+  }
 
   T& plain() { return plain_; }
 

@@ -107,7 +107,7 @@ absl::StatusOr<Model> WithUpdateResults(Model model, const Value& readings) {
     return std::make_unique<StateWithUpdateResults>(*std::move(inner), own);
   };
   // All of these count on updates that return nothing.
-  model.overwrites = nullptr;
+  model.overwrites = model.blind = nullptr;
   model.start_for_search = nullptr;
   model.monitor = [](const BoundHistory&) {
     return std::optional<CheckResult>();

@@ -71,11 +71,12 @@ class FrontierSearch : public Search {
     } else {
       updates_.push_back({id});
     }
+    const bool hideable = entry.overwrites || entry.blind;
     SetSlot(masks_.rigid.data(), entry.slot,
-            !entry.read_only && !entry.overwrites && !entry.pending);
+            !entry.read_only && !hideable && !entry.pending);
     SetSlot(masks_.counted.data(), entry.slot,
             entry.pending && pendings_ == Pendings::kThrifty);
-    SetSlot(overwriting_.data(), entry.slot, entry.overwrites);
+    SetSlot(hideable_.data(), entry.slot, hideable);
     SetSlot(renewed_.data(), entry.slot,
             entry.pending && pendings_ == Pendings::kReusable);
     for (std::size_t i = 0; i < frontier_.size(); ++i) {
@@ -157,7 +158,9 @@ class FrontierSearch : public Search {
     const Entry& entry = entries_[id];
     Way way = queue_.way(index);
     const std::optional<StateId> next = problem_.Step(way.state, entry);
-    if (!next.has_value()) return;
+    if (!next.has_value() ||
+        (entry.blind && id != due_ && problem_.IsUnseen(*next)))
+      return;
     way.state = *next;
     if (pendings_ != Pendings::kReusable)
       way.trail = trails_.Extend(way.trail, id, opened_);
@@ -167,7 +170,7 @@ class FrontierSearch : public Search {
     SetSlot(owed, entry.slot, false);
     SetSlot(owed + words_, entry.slot, false);
     for (std::size_t i = 0; entry.overwrites && i < words_; ++i)
-      owed[i] &= ~overwriting_[i];
+      owed[i] &= ~hideable_[i];
     for (const EntryId read : reads_) {
       const Entry& reader = entries_[read];
       if (HasSlot(owed, reader.slot) && problem_.Step(way.state, reader))
@@ -186,7 +189,7 @@ class FrontierSearch : public Search {
   const Pendings pendings_;
   const std::size_t words_;
   Ways::Masks masks_;
-  std::vector<Word> overwriting_ = Zeros();
+  std::vector<Word> hideable_ = Zeros();
   std::vector<Word> renewed_ = Zeros();
   std::vector<Word> scratch_ = std::vector<Word>(2 * words_);
 

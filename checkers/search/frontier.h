@@ -7,8 +7,9 @@
 // *owed* a place, and those that are still *usable*.
 // - An update is owed and usable until it is taken. A pending one is not owed.
 // - A read-only call is owed until it is legal, and never needs to be usable.
-// - An overwriting call is no longer owed once another is taken, since it can
-//   have gone just before that, unseen. It stays usable.
+// - An overwriting or blind call is no longer owed once one that overwrites is
+//   taken, since it can have gone just before that, unseen. It stays usable.
+// - A blind call that would leave an unseen state can wait until it is due.
 //
 // A way that has the state of another, owes no more and can use no less, can do
 // all that the other can. Only such best ways are kept.

@@ -39,7 +39,8 @@ Problem::Problem(const BoundHistory& history,
     const bool read_only = model.read_only && model.read_only(call);
     if (op.pending && read_only) continue;
     entries.push_back({op.call, op.ret, index, 0, 0, op.pending, read_only,
-                       model.overwrites && model.overwrites(call)});
+                       model.overwrites && model.overwrites(call),
+                       model.blind && model.blind(call)});
     if (!op.pending) ++completed;
   }
   AssignSlots();

@@ -36,6 +36,7 @@ struct Entry {
   bool pending;
   bool read_only;
   bool overwrites;
+  bool blind;
 };
 
 class Problem {
@@ -52,6 +53,8 @@ class Problem {
     if (known.key != key) known = {key, StepSlowly(from, entry)};
     return known.next;
   }
+
+  bool IsUnseen(StateId state) const { return states_[state].IsUnseen(); }
 
   // Counts work, and throws OutOfBudget once the time is up.
   void Spend(std::uint64_t steps) {

@@ -48,7 +48,7 @@ std::vector<OpIndex> Trails::OrderOf(std::uint32_t trail) const {
   }
   std::vector<OpIndex> order;
   std::vector<EntryId> reads;   // That are owed.
-  std::vector<OpIndex> unseen;  // Overwriting calls that await the next one.
+  std::vector<OpIndex> unseen;  // Calls that await one that overwrites.
   StateId state = StateTable::kInitial;
   EntryId opened = 0;
   const auto open_until = [&](std::size_t count) {

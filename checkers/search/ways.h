@@ -33,7 +33,7 @@ class Ways {
  public:
   // Which slots matter how, in comparing two ways.
   struct Masks {
-    // Completed updates that do not overwrite. Comparable ways agree on them.
+    // Completed updates that cannot go unseen. Comparable ways agree on them.
     std::vector<Word> rigid;
     // Calls of which only the number used is compared.
     std::vector<Word> counted;

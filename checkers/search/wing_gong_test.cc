@@ -143,6 +143,22 @@ TEST(WingGongTest, EachSearchAgreesWithBruteForce) {
   }
 }
 
+TEST(WingGongTest, EachSearchAgreesOnAppends) {
+  Random random(8);
+  for (int i = 0; i < (kOptimised ? 20'000 : 600) && !HasFailure(); ++i) {
+    const History history =
+        SampleWithValues({{"model", "kv"}},
+                         {.operations = 3 + random.Below(7U),
+                          .processes = 1 + random.Below(5),
+                          .reach = random.Below(6),
+                          .pending = random.Chance(0.5) ? 0 : 0.2,
+                          .wrong = 0.3},
+                         /*values=*/random.Below(4), random);
+    ExpectEachSearchToAgree(history, *Must(FindModel("kv")),
+                            BruteForce(history, /*keyed=*/true));
+  }
+}
+
 TEST(WingGongTest, EachSearchAgreesWhereACallHasSeveralOutcomes) {
   Random random(7);
   for (int i = 0; i < (kOptimised ? 6'000 : 600) && !HasFailure(); ++i) {

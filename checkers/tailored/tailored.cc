@@ -77,7 +77,8 @@ CheckResult SearchPart(const BoundHistory& history,
 }  // namespace
 
 bool HasTailoredSearch(const Model& model) {
-  return std::ranges::count(kTailors, model.name, &Tailor::model) > 0;
+  return !model.monitor &&
+         std::ranges::count(kTailors, model.name, &Tailor::model) > 0;
 }
 
 CheckResult SearchTailored(const BoundHistory& history, Budget& budget,

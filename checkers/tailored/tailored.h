@@ -20,8 +20,8 @@ inline constexpr const char* kTailored = "tailored";
 
 bool HasTailoredSearch(const Model& model);
 
-// Unless `alone`, they take turns with the general search, which goes first and
-// decides what is easy. The result's engine says which gave it.
+// Unless `alone`, they take turns with the general search, which has a head
+// start. The result's engine says which gave it.
 CheckResult SearchTailored(const BoundHistory& history, Budget& budget,
                            bool alone);
 

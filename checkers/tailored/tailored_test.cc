@@ -163,6 +163,15 @@ TEST_P(TailoredTest, AgreesWithTheGeneralSearchOnLongerHistories) {
   ExpectEachToHaveHelped();
 }
 
+TEST(HardHistoriesTest, AWriteThatAnswersIsLeftToTheGeneralSearch) {
+  History history("register");
+  history.header()["result_of"] = Value::Object{{"write", "old"}};
+  history.Add(0, "write", {1}, 0).Complete(1, 7);
+  EXPECT_THAT(Must(Check(history, {.engine = kTailored})).reason,
+              ::testing::HasSubstr("no tailored search applies"));
+  EXPECT_EQ(Must(Check(history)).verdict, Verdict::kViolation);
+}
+
 struct HardCase {
   Value::Object header;
   int values;

@@ -1,7 +1,9 @@
 // fastlin's logs: `# TYPE`, then `METHOD VALUE START END` on each line.
 
 #include <array>
+#include <bit>
 #include <charconv>
+#include <cstring>
 
 #include "plumbline/core/formats/blocks.h"
 #include "plumbline/core/formats/events.h"
@@ -65,9 +67,38 @@ const FastlinType* FindType(std::string_view text) {
   return type != types.end() && TrimFront(line).empty() ? &*type : nullptr;
 }
 
+// Takes the digits that start `text`, eight at a time, if there are at most 15.
+// It may read 16 bytes, which a Source's padding allows.
+bool TakeShortNumber(std::string_view& text, std::int64_t& number) {
+  constexpr std::uint64_t kOnes = 0x0101010101010101;
+  static constexpr std::array<std::uint32_t, 9> kScales = {
+      1, 10, 100, 1'000, 10'000, 100'000, 1'000'000, 10'000'000, 100'000'000};
+  std::uint64_t sum = 0;
+  std::size_t length = 0;
+  for (int digits = 8; digits == 8; length += digits) {
+    if (length == 16) return false;
+    std::uint64_t word = 0;
+    std::memcpy(&word, text.data() + length, sizeof(word));
+    word ^= '0' * kOnes;
+    // A byte above 9 gets its top bit set. Carries only reach later bytes.
+    digits = std::countr_zero((word | (word + 118 * kOnes)) & 128 * kOnes) / 8;
+    word = digits == 0 ? 0 : word << (64 - 8 * digits);
+    word = (word * 10 + (word >> 8)) & 0x00ff00ff00ff00ff;
+    word = (word * 100 + (word >> 16)) & 0x0000ffff0000ffff;
+    sum = sum * kScales[digits] + ((word * 10'000 + (word >> 32)) & 0xffffffff);
+  }
+  if (length == 0 || length > text.size() ||
+      (length < text.size() && !IsBlank(text[length])))
+    return false;
+  number = static_cast<std::int64_t>(sum);
+  text.remove_prefix(length);
+  return true;
+}
+
 // Leaves `line` at the word if that is no number.
 bool TakeNumber(std::string_view& line, std::int64_t& number) {
   line = TrimFront(line);
+  if (TakeShortNumber(line, number)) return true;
   const auto [stop, error] =
       std::from_chars(line.data(), line.data() + line.size(), number);
   const std::string_view rest = line.substr(stop - line.data());
@@ -100,7 +131,11 @@ absl::Status AddFastlinLine(const FastlinType& type, const ReadOptions& options,
                ? absl::OkStatus()
                : BadInput("a second header; a file holds one history");
   }
-  auto method = std::ranges::find(type.methods, word, &Method::word);
+  // Words are short, and a call of memcmp would cost more.
+  auto method = std::ranges::find_if(type.methods, [word](const Method& each) {
+    return std::ranges::equal(each.word, word,
+                              [](char a, char b) { return a == b; });
+  });
   if (method == type.methods.end() || !options.operation_names.empty())
     method = FindSynonym(type, Renamed(options, word));
   if (method == type.methods.end()) {

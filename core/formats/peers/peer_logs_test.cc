@@ -39,11 +39,23 @@ TEST(ViolinTest, LinesAreTheOrderAndACallWithNoReturnIsPending) {
                              R"(process 8: push("a") [8, pending] (line 8))"));
 }
 
+TEST(FastlinTest, NumbersOfEveryLengthAreReadExactly) {
+  for (std::int64_t number = 9081726354453627180; number > 1; number /= 10) {
+    const std::string text = std::to_string(number);
+    const History history = Must(ParseHistory(
+        "# queue\nenq -" + text + " 1 2\nenq " + text + " 0 " + text));
+    EXPECT_EQ(history.args(history[0])[0], -number);
+    EXPECT_EQ(history.args(history[1])[0], number);
+    EXPECT_EQ(history[1].ret, number - 1);
+  }
+}
+
 TEST(PeerLogsTest, ABadLineIsNamed) {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {"# queue\nsize 1 2 3", "unknown method \"size\"; a queue has enq"},
       {"# queue\nenq 1 2", "expected a value"},
       {"# queue\nenq 1 2 3 4", "expected a value"},
+      {"# queue\nenq 1 2 3:", "expected a value"},
       {"# queue\nenq 1-2 3", "expected a value"},
       {"# queue\nenq 1 2 99999999999999999999", "expected a value"},
       {"# queue\nenq 1 2 2", "a call must end after"},
