@@ -150,7 +150,14 @@ class FrontierSearch : public Search {
     for (const Twins& twins : updates_) {
       const auto first = std::ranges::find_if(
           twins, [&](EntryId id) { return usable(entries_[id].slot); });
-      if (first != twins.end()) Take(index, *first);
+      if (first == twins.end()) continue;
+      Take(index, *first);
+      if (!entries_[*first].blind) continue;
+      // The first may have gone unseen at a time when a later one could not.
+      const auto owed = std::ranges::find_if(twins, [&](EntryId id) {
+        return HasSlot(queue_.bits(index), entries_[id].slot);
+      });
+      if (owed != twins.end() && owed != first) Take(index, *owed);
     }
   }
 

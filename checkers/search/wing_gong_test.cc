@@ -53,8 +53,8 @@ Model AwkwardModel(bool keyed) {
   return model;
 }
 
-Verdict Search(const History& history, const Model& model,
-               std::optional<std::size_t> max_bytes = std::nullopt) {
+Verdict VerdictOfSearch(const History& history, const Model& model,
+                        std::optional<std::size_t> max_bytes = std::nullopt) {
   const BoundHistory bound = Must(BoundHistory::Bind(history, model, nullptr));
   Budget budget(std::nullopt, max_bytes);
   const CheckResult result = SearchPartitions(bound, budget);
@@ -77,7 +77,8 @@ void ExpectAgreementWithBruteForce(const Model& model, int keys) {
                                .keys = keys},
                               random);
     const Verdict truth = BruteForce(history, keys > 0);
-    ASSERT_EQ(Search(history, model), truth) << Must(SerializeHistory(history));
+    ASSERT_EQ(VerdictOfSearch(history, model), truth)
+        << Must(SerializeHistory(history));
     ++seen[truth];
   }
   EXPECT_GT(seen[Verdict::kLinearizable], 500);
@@ -102,7 +103,7 @@ void ExpectEachSearchToAgree(const History& history, const Model& model,
   const BoundHistory bound = Must(BoundHistory::Bind(history, model, nullptr));
   Budget budget(std::nullopt, std::nullopt);
   Problem problem(bound, bound.by_call(), budget);
-  const auto expect = [&](const std::unique_ptr<internal::Search>& search,
+  const auto expect = [&](const std::unique_ptr<Search>& search,
                           Verdict may_miss) {
     std::optional<CheckResult> result;
     while (!result.has_value()) result = search->Run(7);
@@ -159,6 +160,35 @@ TEST(WingGongTest, EachSearchAgreesOnAppends) {
   }
 }
 
+TEST(WingGongTest, AnAppendMayGoUnseenWhileItsLaterTwinIsSeen) {
+  History history("kv");
+  history.Add(0, "append", {0, "a"}, 0).Complete(8);
+  history.Add(1, "put", {0, "p"}, 0).Complete(1);
+  history.Add(1, "append", {0, "a"}, 2).Complete(9);
+  history.Add(2, "get", {0}, 3).Complete(4, "pa");
+  history.Add(2, "get", {0}, 10).Complete(11, "pa");
+  ExpectEachSearchToAgree(history, *Must(FindModel("kv")),
+                          Verdict::kLinearizable);
+}
+
+TEST(WingGongTest, TheFrontierPassesLongRunsOfRepeatedAppends) {
+  Random random(9);
+  const Model& model = *Must(FindModel("kv"));
+  for (int i = 0; i < (kOptimised ? 200 : 5); ++i) {
+    const History history = SampleWithValues(
+        {{"model", "kv"}},
+        {.operations = 500, .processes = 3 + i % 8, .reach = 2 + i % 7},
+        /*values=*/2 + i % 3, random);
+    const BoundHistory bound =
+        Must(BoundHistory::Bind(history, model, nullptr));
+    Budget budget(std::nullopt, std::nullopt);
+    Problem problem(bound, bound.by_call(), budget);
+    const CheckResult result =
+        Finish(*MakeFrontierSearch(problem, Pendings::kExact));
+    ASSERT_EQ(ErrorOf(VerifyOrder(bound, result.order)), "no error") << i;
+  }
+}
+
 TEST(WingGongTest, EachSearchAgreesWhereACallHasSeveralOutcomes) {
   Random random(7);
   for (int i = 0; i < (kOptimised ? 6'000 : 600) && !HasFailure(); ++i) {
@@ -189,7 +219,7 @@ TEST(WingGongTest, EachSearchAgreesWithThePlainOneOnLongerHistories) {
                                .pending = 3 * once,
                                .wrong = 8 * once},
                               random);
-    const Verdict truth = Search(history, AwkwardModel(false));
+    const Verdict truth = VerdictOfSearch(history, AwkwardModel(false));
     ExpectEachSearchToAgree(history, *Must(FindModel("register")), truth);
     ++seen[truth];
   }
@@ -222,17 +252,20 @@ TEST(WingGongTest, SearchesManyKeysInParallelAndMergesTheirOrders) {
   Random random(2);
   History history = SampleRegisterHistory(
       {.operations = 4000, .processes = 6, .keys = 8}, random);
-  EXPECT_EQ(Search(history, AwkwardModel(true)), Verdict::kLinearizable);
+  EXPECT_EQ(VerdictOfSearch(history, AwkwardModel(true)),
+            Verdict::kLinearizable);
   AddHardViolation(history, 1, {5});
-  EXPECT_EQ(Search(history, AwkwardModel(true)), Verdict::kViolation);
+  EXPECT_EQ(VerdictOfSearch(history, AwkwardModel(true)), Verdict::kViolation);
 }
 
 TEST(WingGongTest, AViolationInOneKeyOutranksAnUndecidedKey) {
   History history;
   AddHardViolation(history, 40, {"hard"});
-  EXPECT_EQ(Search(history, AwkwardModel(true), 100'000), Verdict::kUndecided);
+  EXPECT_EQ(VerdictOfSearch(history, AwkwardModel(true), 100'000),
+            Verdict::kUndecided);
   for (int i = 0; i < 30; ++i) AddHardViolation(history, 1, {"easy"});
-  EXPECT_EQ(Search(history, AwkwardModel(true), 100'000), Verdict::kViolation);
+  EXPECT_EQ(VerdictOfSearch(history, AwkwardModel(true), 100'000),
+            Verdict::kViolation);
 }
 
 // A recursive search would overflow its stack here, and a memo that kept
@@ -243,9 +276,11 @@ TEST(WingGongTest, ALongHistoryIsRefutedInMemoryThatFollowsItsConcurrency) {
   History history = SampleRegisterHistory(
       {.operations = kOperations, .processes = 6, .reach = 8}, random);
   const std::size_t bytes = 54 * kOperations + 8 * kOperations + 1'000'000;
-  EXPECT_EQ(Search(history, RegisterModel(), bytes), Verdict::kLinearizable);
+  EXPECT_EQ(VerdictOfSearch(history, RegisterModel(), bytes),
+            Verdict::kLinearizable);
   AddHardViolation(history, 1);
-  EXPECT_EQ(Search(history, RegisterModel(), bytes), Verdict::kViolation);
+  EXPECT_EQ(VerdictOfSearch(history, RegisterModel(), bytes),
+            Verdict::kViolation);
 }
 
 // Each use of a pending write sends the search over the whole history again,
@@ -256,7 +291,7 @@ TEST(WingGongTest, FinishesWhenItHasToCrossTheHistoryManyTimes) {
       SampleRegisterHistory({.operations = 5000, .processes = 3}, random);
   for (int i = 0; i < 3; ++i) history.Add(100 + i, "write", {i}, 0);
   AddHardViolation(history, 1);
-  EXPECT_EQ(Search(history, RegisterModel()), Verdict::kViolation);
+  EXPECT_EQ(VerdictOfSearch(history, RegisterModel()), Verdict::kViolation);
 }
 
 TEST(WingGongTest, TakesMoreOverlappingCallsThanAWordHasBits) {

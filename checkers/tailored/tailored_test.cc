@@ -95,13 +95,13 @@ class TailoredTest : public ::testing::TestWithParam<std::string> {
       Expect("windows", *MakeStackWindows(uses, budget_, /*block=*/4));
   }
 
-  void ExpectToDecide(internal::Search& search) {
+  void ExpectToDecide(Search& search) {
     const CheckResult result = Finish(search);
     EXPECT_NE(result.verdict, Verdict::kUndecided) << result.reason;
     Expect("beam", result);
   }
 
-  void Expect(const char* name, internal::Search& search) {
+  void Expect(const char* name, Search& search) {
     std::optional<CheckResult> result;
     for (int turn = 0; turn < 16 && !result.has_value(); ++turn)
       result = search.Run(40 * bound_->size());

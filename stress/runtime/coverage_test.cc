@@ -53,7 +53,7 @@ std::string Item(const char* noun, int line, const char* what = "never ran") {
   return Concat("  the ", noun, " at coverage_test.cc:", line, " ", what);
 }
 
-struct Table {
+struct Growing {
   void Insert() {
     if (size.fetch_add(1) >= 2) Resize();
   }
@@ -74,17 +74,17 @@ struct Table {
 };
 
 TEST_F(CoverageTest, APassListsAPathThatWasNeverReached) {
-  EXPECT_THAT(Listed<Table>(&Table::Insert, 2),
-              ElementsAre(Item("store", Table::kResize + 1),
-                          Item("fence", Table::kResize + 2),
-                          Item("load", Table::kResize + 3),
-                          Item("compare-exchange", Table::kResize + 4),
-                          Item("read-modify-write", Table::kResize + 5)));
+  EXPECT_THAT(Listed<Growing>(&Growing::Insert, 2),
+              ElementsAre(Item("store", Growing::kResize + 1),
+                          Item("fence", Growing::kResize + 2),
+                          Item("load", Growing::kResize + 3),
+                          Item("compare-exchange", Growing::kResize + 4),
+                          Item("read-modify-write", Growing::kResize + 5)));
 }
 
 TEST_F(CoverageTest, OnceItIsReachedOnlyTheBranchIsLeft) {
-  EXPECT_THAT(Listed<Table>(&Table::Insert, 3),
-              ElementsAre(Item("compare-exchange", Table::kResize + 4,
+  EXPECT_THAT(Listed<Growing>(&Growing::Insert, 3),
+              ElementsAre(Item("compare-exchange", Growing::kResize + 4,
                                "never failed")));
 }
 
@@ -262,7 +262,7 @@ TEST_F(CoverageTest, ALongListEndsInACount) {
 }
 
 void InsertTwice() {
-  Table table;
+  Growing table;
   const std::jthread other([&] { table.Insert(); });
   table.Insert();
 }
@@ -271,9 +271,10 @@ TEST_F(CoverageTest, TheMacrosPrintIt) {
   const TestOptions options = {
       .threads = 2, .strategy = "pct", .schedules = 20};
   ::testing::internal::CaptureStdout();
-  EXPECT_LINEARIZABLE(Pair<Table>(&Table::Insert, &Table::Insert), options);
+  EXPECT_LINEARIZABLE(Pair<Growing>(&Growing::Insert, &Growing::Insert),
+                      options);
   const std::string of_a_subject = ::testing::internal::GetCapturedStdout();
-  EXPECT_THAT(of_a_subject, HasSubstr(Item("store", Table::kResize + 1)));
+  EXPECT_THAT(of_a_subject, HasSubstr(Item("store", Growing::kResize + 1)));
   ::testing::internal::CaptureStdout();
   EXPECT_SCHEDULES_PASS(InsertTwice, {.schedules = 20});
   EXPECT_EQ(::testing::internal::GetCapturedStdout(), of_a_subject);

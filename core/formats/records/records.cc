@@ -176,7 +176,7 @@ absl::Status RecordReader::PlaceValue(Call& call) {
 
 absl::StatusOr<std::optional<Outcome>> RecordReader::ReadOutcome(
     Call& call) const {
-  std::optional<Outcome> outcome = Outcome::kDone;
+  bool failed = false;
   for (const RecordField& field : record_.fields()) {
     if (!field.meaning->tells_outcome || record_.HasARole(field)) continue;
     const Value value = value_of_(field.text).value_or(field.text);
@@ -197,10 +197,10 @@ absl::StatusOr<std::optional<Outcome>> RecordReader::ReadOutcome(
                    "if such calls had no effect, pending if they may "
                    "have had, or done if their results hold"));
     }
-    outcome = options_.failed == "pending" ? std::optional(Outcome::kUnknown)
-                                           : std::nullopt;
+    failed = true;
   }
-  return outcome;
+  if (failed && options_.failed != "pending") return std::optional<Outcome>();
+  return std::optional(failed ? Outcome::kUnknown : Outcome::kDone);
 }
 
 // One slip in a name, or a member of Porcupine's Input or Output.
