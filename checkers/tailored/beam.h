@@ -94,8 +94,10 @@ class Beam : public Search {
         GoBack();
       }
       Level& level = levels_.begin()->second;
+      // Ways that need a spare come last, so it looks further while none leads
+      // on.
       if (level.queue.empty() || escaped_ >= width_ ||
-          expanded_ >= 4 * width_) {
+          expanded_ >= (escaped_ > 0 ? 4 : 64) * width_) {
         FinishLevel();
       } else if (auto result = ExpandBest(level)) {
         return result;

@@ -197,12 +197,17 @@ class RegisterRules {
           config.hidden = std::max(config.hidden, id + 1);
       }
     }
-    if (move != kUnseen && accesses_.ranks.pending(move)) {
-      config.spent = spares_.Spend(config.spent, kind_of_[move]);
-    } else {
+    if (move == kUnseen || !accesses_.ranks.pending(move)) {
       table_.Place(config.open, which);
+      return TakeReads(config);
     }
+    // If it was for the cas that is due, that follows at once.
+    const UseId due = table_.At(config.open, 0).id;
+    config.spent = spares_.Spend(config.spent, kind_of_[move]);
     TakeReads(config);
+    if (all_[due].reads_only() || all_[due].before != config.value) return;
+    if (order_.has_value()) order_->push_back(due);
+    Make(config, due);
   }
 
   // It also brings `hidden` as low as it can go, so that more ways are equal.
