@@ -1,13 +1,17 @@
 #include "plumbline/checkers/translate/translate.h"
 
 #include <algorithm>
+#include <chrono>
 #include <utility>
+#include <vector>
 
+#include "absl/container/flat_hash_map.h"
 #include "plumbline/checkers/models/models.h"
 #include "plumbline/checkers/translate/choose_model.h"
 #include "plumbline/checkers/translate/no_values.h"
 #include "plumbline/checkers/translate/terms.h"
 #include "plumbline/checkers/translate/unread_results.h"
+#include "plumbline/core/formats/records/field_names.h"
 #include "plumbline/core/formats/words.h"
 
 namespace plumbline::internal {
@@ -83,10 +87,8 @@ absl::Status CheckBankIsKnown(const History& history, bool is_named,
   return absl::OkStatus();
 }
 
-}  // namespace
-
-absl::Status Translate(History& history, const CheckOptions& options,
-                       const Wording& wording) {
+absl::Status PutInTerms(History& history, const CheckOptions& options,
+                        const Wording& wording) {
   if (!wording.no_values.empty()) history = WithGivenNoValues(history, wording);
   const bool has_initial = InitialFor(history, options) != nullptr;
   const std::optional<std::string> named = NamedModel(history, options);
@@ -109,7 +111,78 @@ absl::Status Translate(History& history, const CheckOptions& options,
   return CheckBankIsKnown(history, named.has_value(), has_initial, wording);
 }
 
+// A result, though there is no return stamp.
+bool IsUnstampedAnswer(const Operation& op) {
+  if (!op.pending || op.result.is_null()) return false;
+  return !op.result.AsString() ||
+         (!IsUnset(op.result) &&
+          OutcomeOf("status", op.result) == Outcome::kDone);
+}
+
+void ForgetPendingResults(History& history) {
+  for (Operation& op : history) {
+    if (op.pending) op.Forget();
+  }
+}
+
+// Each such call returns just before its process's next, or else last of all.
+History WithAnswersStamped(History history) {
+  std::vector<Operation*> latest_first;
+  Stamp end = history[0].call;
+  for (Operation& op : history) {
+    latest_first.push_back(&op);
+    end = std::max(end, op.pending ? op.call : op.ret);
+  }
+  std::ranges::sort(latest_first, std::greater(), &Operation::call);
+  absl::flat_hash_map<std::int64_t, Stamp> next_call;
+  for (Operation* op : latest_first) {
+    const auto [next, is_last] = next_call.try_emplace(op->process, end);
+    const Stamp until = std::exchange(next->second, op->call);
+    if (IsUnstampedAnswer(*op))
+      op->Complete(is_last || until == op->call ? until : until - 1,
+                   op->result);
+  }
+  ForgetPendingResults(history);
+  return history;
+}
+
+bool HasVerdict(Verdict verdict, const History& history, CheckOptions options) {
+  options.timeout = options.timeout.value_or(std::chrono::seconds(60)) / 4;
+  const absl::StatusOr<CheckResult> result = Check(history, options);
+  return result.ok() && result->verdict == verdict;
+}
+
+}  // namespace
+
+absl::Status Translate(History& history, const CheckOptions& options,
+                       const Wording& wording) {
+  const auto answered = std::ranges::find_if(history, IsUnstampedAnswer);
+  if (answered == history.end()) {
+    ForgetPendingResults(history);
+    return PutInTerms(history, options, wording);
+  }
+  // The stamp may be lost, or the result a placeholder. A verdict must hold
+  // either way.
+  absl::Status doubt = AtWordFromLine(
+      answered->line, history.name(*answered),
+      BadInput("a call has a result but no return stamp, and the verdict may "
+               "rest on it; name the stamp with --field return=NAME, or give "
+               "--failed pending if such calls never returned"));
+  History stamped = WithAnswersStamped(history);
+  ForgetPendingResults(history);
+  if (absl::Status clear = PutInTerms(history, options, wording); !clear.ok())
+    return clear;
+  Wording quiet = wording;
+  quiet.warn = Wording().warn;
+  if ((PutInTerms(stamped, options, quiet).ok() &&
+       HasVerdict(Verdict::kLinearizable, stamped, options)) ||
+      HasVerdict(Verdict::kViolation, history, options))
+    return absl::OkStatus();
+  return doubt;
+}
+
 absl::Status TranslateForWriting(History& history, const Wording& wording) {
+  ForgetPendingResults(history);
   if (!wording.no_values.empty()) history = WithGivenNoValues(history, wording);
   const std::optional<std::string> named = NamedModel(history, {});
   const absl::StatusOr<std::shared_ptr<const Model>> chosen =

@@ -166,6 +166,21 @@ TEST(TranslateTest, TheResultOfAnUpdateIsCheckedOrRefused) {
   EXPECT_EQ(Judged(Rows("inc,,1 inc,,1 read,,1")), "violation");
 }
 
+TEST(TranslateTest, AResultWithNoReturnStampIsCheckedOrRefused) {
+  const std::string start = Rows("write,1, write,2,");
+  EXPECT_EQ(Judged(start + "1,9,,read,,2\n"), "linearizable");
+  for (const char* rest : {"1,9,,read,,1\n", "1,9,NA,read,,0\n",
+                           "1,9,,write,3,ok\n1,11,12,read,,2\n"}) {
+    EXPECT_THAT(Judged(start + rest), HasSubstr("--failed pending")) << rest;
+    EXPECT_EQ(Judged(start + rest, "", {}, {.failed = "pending"}),
+              "linearizable");
+  }
+  for (const char* rest : {"1,9,9223372036854775807,read,,-1\n",
+                           "1,9,inf,read,,1\n", "1,9,,read,,timeout\n"})
+    EXPECT_EQ(Judged(start + rest), "linearizable") << rest;
+  EXPECT_EQ(Judged(start + "1,9,,read,,1\n2,9,10,read,,1\n"), "violation");
+}
+
 TEST(TranslateTest, ASpuriousFailureKeepsItsResult) {
   History history("register");
   history.header()["spurious"] =

@@ -54,9 +54,9 @@ History WithAnyNilRead(const History& history) {
     const Value::Array* done = op.result.AsArray();
     Value::Array args(history.args(op).begin(), history.args(op).end());
     const Value::Array* asked = args.empty() ? nullptr : args.back().AsArray();
-    if (history.name(op) != "txn" || done == nullptr || asked == nullptr ||
-        asked->size() != done->size()) {
-      lenient.AddCopy(history, op);
+    if (history.name(op) != "txn" || op.pending || done == nullptr ||
+        asked == nullptr || asked->size() != done->size()) {
+      lenient.AddCopy(history, op).result = op.result;
       continue;
     }
     Value::Array steps;
@@ -123,6 +123,11 @@ absl::StatusOr<History> ParseDecoded(const Decoded& decoded,
     *spelling = (*format)->spelling;
     if (*spelling == Spelling::kTyped && IsByPlumbline(text))
       *spelling = Spelling::kExact;
+  } else {
+    // Only Translate, which needs the spelling, makes use of these results.
+    for (Operation& op : *history) {
+      if (op.pending) op.Forget();
+    }
   }
   if (options.independent) history->header()[kIndependent] = true;
   if (options.nil_read_matches_any) return WithAnyNilRead(*history);

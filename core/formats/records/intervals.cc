@@ -174,8 +174,11 @@ void SetStamps(std::vector<Interval> intervals, bool exact, Source& source,
     // With an answer, it may be a damaged stamp, which the check will refuse.
     if (ret.has_value() && !exact &&
         (IsEndOfTime(*ret, latest_call) ||
-         (IsUnsetStamp(*ret, call) && IsUnset(history[i].result))))
+         (IsUnsetStamp(*ret, call) && IsUnset(history[i].result)))) {
       ret.reset();
+      if (!IsUnset(std::exchange(history[i].result, Value())))
+        source.WarnOnce(history[i].line, kIgnoredResult);
+    }
     if (ret.has_value()) all.push_back(*ret);
   }
   const StampScale scale(std::move(all));
@@ -188,7 +191,9 @@ void SetStamps(std::vector<Interval> intervals, bool exact, Source& source,
       continue;
     }
     if (!IsUnset(op.result)) source.WarnOnce(op.line, kIgnoredResult);
+    Value result = std::move(op.result);
     op.Forget();
+    op.result = std::move(result);
   }
 }
 

@@ -50,7 +50,8 @@ class IntervalReader {
 absl::Status CheckIsNotRounded(std::string_view cell);
 
 // Gives the operations of `history` their `intervals`. One whose return is a
-// stand-in for "never" becomes pending, unless the stamps are `exact`.
+// stand-in for "never" becomes pending, unless the stamps are `exact`. One
+// with no return at all is pending too, but keeps its result.
 void SetStamps(std::vector<Interval> intervals, bool exact, Source& source,
                History& history);
 

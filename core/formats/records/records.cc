@@ -21,6 +21,19 @@ bool IsBlankField(const RecordField* field) {
   return field == nullptr || field->text.empty();
 }
 
+// Of a record with no return stamp: whether it tells that there was no return.
+bool TellsOfNoReturn(const Record& record, RecordReader::ValueOfText value_of) {
+  return std::ranges::any_of(record.fields(), [&](const RecordField& field) {
+    const bool is_end =
+        &field == record[Role::kReturn] || &field == record[Role::kDuration];
+    if (!is_end && (!field.meaning->tells_outcome || record.HasARole(field)))
+      return false;
+    const Value value = value_of(field.text).value_or(field.text);
+    return is_end ? !IsUnset(value)
+                  : OutcomeOf(field.name, value) != Outcome::kDone;
+  });
+}
+
 }  // namespace
 
 absl::StatusOr<Value> RecordReader::ValueOf(const RecordField* field) const {
@@ -270,6 +283,9 @@ absl::Status RecordReader::Add(std::vector<RecordField> fields,
       call.result = nullptr;
     }
   }
+  if (!interval->ret.has_value() &&
+      (options_.failed == "pending" || TellsOfNoReturn(record_, value_of_)))
+    call.result = nullptr;
   calls_.push_back(std::move(call));
   intervals_.push_back(*interval);
   return absl::OkStatus();
