@@ -121,7 +121,14 @@ class Translator {
   // Whether the results say only that the calls are done. An argument that
   // comes back does, unless it may be the sum or the string so far.
   bool OnlyAcknowledge(std::size_t name, const std::string& usual) const {
-    const bool may_echo = usual != "append" && model_.name != "counter";
+    // Where only some come back, they may be old values.
+    const bool may_echo = usual != "append" && model_.name != "counter" &&
+                          (!CanHaveUpdateResults(model_) ||
+                           AllCalls(name, [this](const Operation& op) {
+                             return op.pending || !op.result.is_null() ||
+                                    history_.args(op).empty() ||
+                                    history_.args(op).back().is_null();
+                           }));
     const bool may_be_true = model_.name != "snapshot-set" && usual != "erase";
     return AllCalls(name, [&](const Operation& op) {
       const std::span<const Value> args = history_.args(op);

@@ -151,6 +151,9 @@ TEST(TranslateTest, TheResultOfAnUpdateIsCheckedOrRefused) {
       {Rows(R"(append,"[1,""a""]",a append,"[1,""b""]",@)"), "ab", "b",
        "append"},
       {Rows("put,\"[1,2]\", erase,1,true erase,1,@"), "false", "true", "erase"},
+      {Rows("put,\"[1,2]\", erase,1,@"), "true", "false", "erase"},
+      {Rows("inc,,1 inc,,2 dec,,@"), "1", "2", "dec"},
+      {Rows("write,1, write,2,@"), "1", "2", "write"},
       {Rows("lock,,true unlock,,@"), "ok", "false", "unlock"},
       {Edn("add 1>1;add 1>@;read nil>2"), "2", "3", "add"}};
   for (const auto& [text, good, bad, name] : cases) {

@@ -35,6 +35,16 @@ absl::Status AskWhatItMeans(const Model& model, const History& history,
                                  ": ", Describe(history, op)));
 }
 
+// Nobody's erase returns what it leaves. A counter's updates return alike,
+// since two readings would explain an update that was lost.
+bool IsPlausible(const Model& model, const Value::Object& readings) {
+  return std::ranges::none_of(readings, [&](const auto& reading) {
+    return (reading.first == "erase" && reading.second == "new") ||
+           (model.name == "counter" &&
+            reading.second != readings.begin()->second);
+  });
+}
+
 }  // namespace
 
 absl::Status SettleUnreadResults(const Model& model,
@@ -62,7 +72,7 @@ absl::Status SettleUnreadResults(const Model& model,
   const unsigned choices =
       CanHaveUpdateResults(model) ? 1U << first_of_name.size() : 0;
   for (unsigned choice = 0; choice < choices; ++choice) {
-    Value::Object readings = stated;
+    Value::Object readings;
     std::string words;
     unsigned bits = choice;
     for (const auto& [name, op] : first_of_name) {
@@ -72,6 +82,8 @@ absl::Status SettleUnreadResults(const Model& model,
       AppendToList(words,
                    Concat(name, " as returning the ", reading, " value"));
     }
+    if (!IsPlausible(model, readings)) continue;
+    readings.insert(stated.begin(), stated.end());
     history.header()[kResultOf] = readings;
     const absl::StatusOr<CheckResult> result = Check(history, trial);
     if (!result.ok()) return result.status();
