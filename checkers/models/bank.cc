@@ -112,14 +112,28 @@ absl::StatusOr<std::unique_ptr<State>> StartBank(bool allows_overdrafts,
                   R"(like {"0":100,"1":0})");
 }
 
+// A null balance is an account that was lost; text or a list is another layout.
+bool ListsBalances(const Value& listed) {
+  const auto is_amount = [](const Value& amount) {
+    return amount.is_null() || amount.AsInt().has_value();
+  };
+  if (const Value::Array* amounts = listed.AsArray())
+    return std::ranges::all_of(*amounts, is_amount);
+  return listed.AsObject() != nullptr &&
+         std::ranges::all_of(*listed.AsObject(), [&](const auto& account) {
+           return is_amount(account.second);
+         });
+}
+
 absl::Status CheckBankCalls(const BoundHistory& history) {
   for (OpIndex index = 0; index < history.size(); ++index) {
     const Call call = history.call(index);
     if (call.kind == kTransfer && !call.args[2].AsInt())
       return history.Reject(index, "an amount must be an integer: ");
     if (call.kind == kReadBalances && call.result != nullptr &&
-        call.result->AsObject() == nullptr && call.result->AsArray() == nullptr)
-      return history.Reject(index, "a read must return all the balances: ");
+        !ListsBalances(*call.result))
+      return history.Reject(
+          index, "a read must return all the balances, as integers: ");
   }
   return absl::OkStatus();
 }

@@ -27,6 +27,11 @@ class NoValueFinder {
     }
     for (const Operation& op : history_) {
       for (const Value& arg : history_.args(op)) Note(arg, op.call);
+      const std::span<const Value> args = history_.args(op);
+      if (args.size() <= (HasIndependentKeys(history_) || model.key ? 1U : 0U))
+        continue;
+      stores_numbers_ |= args.back().AsNumber().has_value();
+      stores_others_ |= !args.back().AsNumber().has_value();
     }
   }
 
@@ -105,11 +110,16 @@ class NoValueFinder {
         IsAmong(SnakeCase(word), "ok success fail failed error timeout"))
       return Doubt(op, " may be a status",
                    "give --field result=NAME or --field ignore=NAME");
-    if (!IsNoValueWord(word) || (!was_put_in && MayBeAppended(word)))
+    const bool is_known = IsNoValueWord(word);
+    const bool is_among_numbers = wording_.spelling == Spelling::kBare &&
+                                  stores_numbers_ && !stores_others_ &&
+                                  !was_put_in;
+    if ((!is_known && !is_among_numbers) ||
+        (!was_put_in && MayBeAppended(word)))
       return absl::OkStatus();
     const std::string remedy =
         Concat("say that it is none with --no-value '", Printable(word), "'");
-    if (!was_put_in && wording_.spelling == Spelling::kBare) {
+    if (is_known && !was_put_in && wording_.spelling == Spelling::kBare) {
       op.result = nullptr;
       return absl::OkStatus();
     }
@@ -129,6 +139,8 @@ class NoValueFinder {
   History& history_;
   const absl::flat_hash_set<Value>& fillers_;
   const bool has_initial_;
+  bool stores_numbers_ = false;
+  bool stores_others_ = false;
   absl::flat_hash_map<Value, Supply> supplies_;
 };
 

@@ -337,7 +337,8 @@ bool IsInTermsOf(const Model& model, const History& history,
     if (op.result.is_null()) return true;
     if (!signature.results.empty()) return MayGive(signature, op.result);
     const std::optional<std::string_view> text = op.result.AsString();
-    return !text || spelling == Spelling::kExact || !MayBeMoreThanText(*text);
+    return !text || spelling == Spelling::kExact ||
+           (spelling != Spelling::kBare && !MayBeMoreThanText(*text));
   });
 }
 

@@ -184,6 +184,19 @@ TEST(TranslateTest, AResultWithNoReturnStampIsCheckedOrRefused) {
   EXPECT_EQ(Judged(start + "1,9,,read,,1\n2,9,10,read,,1\n"), "violation");
 }
 
+TEST(TranslateTest, AnotherWayToWriteAValueIsNoViolation) {
+  for (const char* word : {"Optional.empty", "std::nullopt", "?"}) {
+    const std::string text = Rows(Concat("push,5, pop,,5 pop,,", word));
+    EXPECT_THAT(Judged(text, "stack"), HasSubstr("--no-value"));
+    EXPECT_EQ(Judged(text, "stack", {.no_values = {word}}), "linearizable");
+  }
+  ExpectTwins({{Rows("push,a, pop,,@"), "a", "b", {"stack"}},
+               {Rows("write,\"(1,)\", read,(),@"), "1", "2", {"register"}}});
+  for (const char* read : {"read nil>[[0 5] [1 5]]", "read nil>{0 5.5 1 4.5}"})
+    EXPECT_THAT(Judged(Edn(Concat(read, ";", read)), "bank"),
+                HasSubstr("as integers"));
+}
+
 TEST(TranslateTest, ASpuriousFailureKeepsItsResult) {
   History history("register");
   history.header()["spurious"] =

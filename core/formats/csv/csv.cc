@@ -57,6 +57,11 @@ absl::StatusOr<Value> ValueOfCell(std::string_view content) {
   if (StartsWithSpreadsheetError(Concat(content, ",")))
     return BadInput("expected a value, not the spreadsheet's ",
                     Quoted(content));
+  // Python's tuples of no item and of one number.
+  if (content == "()") return Value(Value::Array());
+  if (content.starts_with('(') && content.ends_with(",)"))
+    return ParseJson(Concat("[", content.substr(1, content.size() - 3), "]"))
+        .value_or(content);
   const bool numeric =
       content.find_first_not_of("0123456789+-.,' Ee") == std::string::npos &&
       !absl::ascii_isalpha(content[0]) &&
