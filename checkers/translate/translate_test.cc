@@ -197,6 +197,15 @@ TEST(TranslateTest, AnotherWayToWriteAValueIsNoViolation) {
                 HasSubstr("as integers"));
 }
 
+TEST(TranslateTest, OperationsThatMayBeHiddenAreAnError) {
+  const std::string start = "thread,op,args,call,return\nmain,write,1,1,2\n";
+  EXPECT_THAT(Judged(start + "#1,write,2,3,4\n"), HasSubstr("in quotes"));
+  EXPECT_EQ(Judged(start + "# 1,write,2,3,4\n"), "linearizable");
+  EXPECT_THAT(
+      Judged(R"({"plumbline":1,"log":"{\"op\":\"read\"}"})", "register"),
+      HasSubstr("--field ignore=log"));
+}
+
 TEST(TranslateTest, ASpuriousFailureKeepsItsResult) {
   History history("register");
   history.header()["spurious"] =

@@ -58,6 +58,10 @@ void FindLists(JsonMember member, const ReadOptions& options,
   const bool are_given = !GivenFields(options, "operations").empty();
   if (IsGivenAs(options, "operations", member.name))
     return lists.push_back({std::move(member), true});
+  if (!are_given && member.value.starts_with('"') &&
+      member.value.find(R"({\")") != std::string_view::npos &&
+      !IsKnownCollection(member.name))
+    return lists.push_back({std::move(member), false});
   JsonScanner items(member.value);
   if (items.Consume('[')) {
     const bool certain = StartsWithARecord(member.value);
@@ -191,6 +195,13 @@ class LayoutWalker {
 
   absl::Status VisitList(const JsonMember& list) const {
     if (list.value.starts_with('{')) return Visit(list.value, list.line);
+    if (list.value.starts_with('"')) {
+      return Within(list.source,
+                    BadInput(Quoted(list.name),
+                             " may hold operations as text; write them as a "
+                             "list, or give --field ignore=",
+                             Abridged(Printable(list.name))));
+    }
     const absl::StatusOr<std::vector<JsonMember>> items =
         MembersOf(list.value, list.line);
     if (!items.ok()) return items.status();

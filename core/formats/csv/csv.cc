@@ -78,11 +78,10 @@ absl::StatusOr<Value> ValueOfCell(std::string_view content) {
              : absl::Status(value.status().code(), value.status().message());
 }
 
-// Of a line above the header row: whether it has its width, and two stamps.
-bool LooksLikeARow(std::string_view line, const CsvRows& header) {
-  CsvRows row(line, header.delimiter(), 0);
-  return row.Next().value_or(false) &&
-         row.cells().size() == header.cells().size() &&
+// Whether it has the header row's width, and two stamps.
+bool LooksLikeARow(std::string_view line, char delimiter, std::size_t width) {
+  CsvRows row(line, delimiter, 0);
+  return row.Next().value_or(false) && row.cells().size() == width &&
          std::ranges::count_if(row.cells(), [](const CsvCell& cell) {
            return ParseMoment(cell.content).has_value();
          }) >= 2;
@@ -108,13 +107,30 @@ class CsvReader {
         return Within(rows_.source(),
                       BadInput("every row begins with #, as a comment does; a "
                                "name that begins so needs quotes"));
-      if (!*more) return std::move(records_).Finish();
+      if (!*more) return std::move(*this).Finish();
       status = AddRow();
     }
     return Within(rows_.source(), status);
   }
 
  private:
+  // Where rows begin with names, #1 may be one too.
+  absl::StatusOr<History> Finish() && {
+    const bool in_doubt =
+        starts_with_names_ && rows_.skipped_row() != 0 &&
+        MeaningOf(columns_[0].content, source_.options()).role ==
+            Role::kProcess;
+    for (Lines lines(source_.text()); in_doubt && lines.Next();) {
+      const std::string_view line = TrimFront(lines.line());
+      if (line.size() > 1 && line[0] == '#' && absl::ascii_isdigit(line[1]) &&
+          LooksLikeARow(line.substr(1), rows_.delimiter(), columns_.size()))
+        return Within(line,
+                      BadInput("the row may be a comment or an operation; put "
+                               "a space after the #, or the name in quotes"));
+    }
+    return std::move(records_).Finish();
+  }
+
   std::vector<RecordField> FieldsOfRow() const {
     std::vector<RecordField> fields;
     fields.reserve(columns_.size());
@@ -142,6 +158,8 @@ class CsvReader {
                           ? "; a cell with the delimiter in it needs quotes"
                           : "");
     }
+    starts_with_names_ |=
+        std::ranges::any_of(cells[0].content, absl::ascii_isalpha);
     bool has_operation = false;
     for (std::size_t place = 0; place < cells.size(); ++place) {
       if (cells[place].content.empty()) continue;
@@ -160,6 +178,7 @@ class CsvReader {
   Source& source_;
   RecordReader records_;
   bool has_header_ = false;
+  bool starts_with_names_ = false;
 };
 
 // A string goes bare only if it is a plain word, and reads back as itself.
@@ -192,7 +211,7 @@ absl::StatusOr<History> ReadCsv(Source& source) {
             "expected a header row like process,op,args,call,return,result"));
   for (Lines above({source.text().data(), rows->source().data()});
        above.Next();) {
-    if (LooksLikeARow(above.line(), *rows))
+    if (LooksLikeARow(above.line(), rows->delimiter(), rows->cells().size()))
       return Within(
           above.line(),
           BadInput("an operation seems to stand above the header row"));
