@@ -206,6 +206,41 @@ TEST(TranslateTest, OperationsThatMayBeHiddenAreAnError) {
       HasSubstr("--field ignore=log"));
 }
 
+TEST(TranslateTest, LessCommonFormsGetTheirVerdicts) {
+  const std::string events = Edn("read nil>@");
+  ExpectTwins({
+      {Concat("{:name \"etcd\" :history [", events, "] :initial 3}\n"),
+       "3",
+       "nil",
+       {"register"}},
+      {R"({"plumbline":1,"capacity":"0"}
+{"process":0,"op":"push","args":[1],"call":1,"return":2,"result":@})",
+       "false",
+       "true",
+       {"queue"}},
+      {"thread.id,op,args,start.time,return.,result\n0,write,1,1,2,\n0,read,,3,"
+       "4,@\n",
+       "1",
+       "",
+       {""}},
+      {"tid,op,arg,t0,t1,ret\n0,write,1,0:00:01,0:00:02,\n0,read,,0:00:03,0:00:"
+       "04,@\n",
+       "1",
+       "",
+       {""}},
+      {Rows("push_back,1, push_back,2, pop_back,,@"), "2", "1", {"stack"}},
+      {Edn("append 1;append 2;popleft nil>@"), "1", "2", {"queue"}},
+      {Edn("put_nowait 1;put_nowait 2;get_nowait nil>@"), "1", "2", {"queue"}},
+      {"[1] call addLast 4\n[1] return\n[1] call TryDequeue\n[1] return @\n",
+       "4",
+       "empty",
+       {"queue"}},
+  });
+  EXPECT_THAT(
+      Judged(Concat("{:a [", Edn("write 1"), "] :b [", Edn("write 2"), "]}")),
+      HasSubstr("a second list"));
+}
+
 TEST(TranslateTest, ASpuriousFailureKeepsItsResult) {
   History history("register");
   history.header()["spurious"] =

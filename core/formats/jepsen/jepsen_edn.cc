@@ -5,6 +5,7 @@
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/jepsen/edn.h"
 #include "plumbline/core/formats/jepsen/jepsen.h"
+#include "plumbline/core/formats/words.h"
 
 namespace plumbline::internal {
 
@@ -32,7 +33,7 @@ bool LooksLikeJepsenEdn(std::string_view text) {
 namespace {
 
 absl::Status ReadEdnEvents(EdnReader& reader, JepsenEvents& events,
-                           Source& source) {
+                           Source& source, bool is_member = false) {
   const auto fail = [&](const absl::Status& error) {
     return reader.AtEnd() ? source.EndEarly(error) : error;
   };
@@ -49,6 +50,7 @@ absl::Status ReadEdnEvents(EdnReader& reader, JepsenEvents& events,
     if (closed)
       return Within(start, BadInput("text after the end of the history"));
     closed = enclosed && reader.Consume(vector ? ']' : ')');
+    if (closed && is_member) return absl::OkStatus();
     if (closed) continue;
     const std::uint32_t line = reader.line();
     const absl::StatusOr<Value> event = reader.Read();
@@ -64,14 +66,73 @@ absl::Status ReadEdnEvents(EdnReader& reader, JepsenEvents& events,
              BadInput("the file ends before the history's closing bracket")));
 }
 
+// Whether a list comes next that starts with an event.
+bool StartsEvents(EdnReader reader) {
+  if (!reader.SkipBlanks().ok() ||
+      !(reader.Consume('[') || reader.Consume('(')))
+    return false;
+  const Value first = reader.Read().value_or(Value());
+  return first.AsObject() != nullptr && first.AsObject()->contains("process") &&
+         first.AsObject()->contains("type");
+}
+
+// Such as {:name "etcd" :history [...]}.
+bool IsWrapped(EdnReader reader) {
+  if (!reader.SkipBlanks().ok() || !reader.Consume('{')) return false;
+  do {
+    const absl::StatusOr<Value> key = reader.Read();
+    if (!key.ok() || *key == "value" || *key == "process") return false;
+    if (StartsEvents(reader)) return true;
+  } while (reader.Read().ok());
+  return false;
+}
+
+absl::Status ReadWrapped(EdnReader& reader, JepsenEvents& events,
+                         Source& source, Value::Object& settings) {
+  absl::Status status = reader.SkipBlanks();
+  reader.Consume('{');
+  bool has_events = false;
+  while (status.ok() && !reader.Consume('}')) {
+    const absl::StatusOr<Value> key = reader.Read();
+    if (!key.ok()) return key.status();
+    if (!StartsEvents(reader)) {
+      const absl::StatusOr<Value> value = reader.Read();
+      if (!value.ok()) return value.status();
+      const std::string name(key->AsString().value_or("?"));
+      if (IsAmong(name, "initial capacity spurious result_of") ||
+          (name == "model" && value->AsString()))
+        settings[name] = *value;
+    } else if (std::exchange(has_events, true)) {
+      return Within(
+          reader.rest(),
+          BadInput("a second list of events; a file holds one history"));
+    } else {
+      status = ReadEdnEvents(reader, events, source, /*is_member=*/true);
+      if (status.ok() && source.cut_off() && reader.AtEnd()) return status;
+    }
+    status.Update(reader.SkipBlanks());
+  }
+  status.Update(reader.SkipBlanks());
+  if (!status.ok() || reader.AtEnd()) return status;
+  return Within(reader.rest(), BadInput("text after the end of the history"));
+}
+
 }  // namespace
 
 absl::StatusOr<History> ReadJepsenEdn(Source& source) {
   EdnReader reader(source.text());
   JepsenEvents events(source);
-  if (absl::Status read = ReadEdnEvents(reader, events, source); !read.ok())
+  Value::Object settings;
+  if (absl::Status read = IsWrapped(reader)
+                              ? ReadWrapped(reader, events, source, settings)
+                              : ReadEdnEvents(reader, events, source);
+      !read.ok())
     return read;
-  return std::move(events).Finish();
+  absl::StatusOr<History> history = std::move(events).Finish();
+  for (const auto& [name, value] : settings) {
+    if (history.ok()) history->header()[name] = value;
+  }
+  return history;
 }
 
 }  // namespace plumbline::internal

@@ -275,7 +275,7 @@ class Workload {
       return std::ranges::count(names, word, Squashed) > 0;
     };
     // The first :append may be among what was cut off.
-    if (has("append") ||
+    if ((has("append") && UsualName(options_.model, "append") != "push") ||
         (source_.cut_off() && has("get") &&
          AnyAnswer([](const Value& answer) { return answer == ""; }) &&
          !AnyAnswer([](const Value& answer) { return answer.is_null(); })))

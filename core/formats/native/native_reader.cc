@@ -3,6 +3,7 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/numbers.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/json.h"
 #include "plumbline/core/formats/json_layout.h"
@@ -32,6 +33,12 @@ absl::Status TakeHeader(Value::Object members, std::string_view text,
   }
   if (members.contains("op") && members.contains("call"))
     return BadInput("the header must have a line to itself");
+  const auto capacity = members.find("capacity");
+  if (std::int64_t size = 0;
+      capacity != members.end() &&
+      absl::SimpleAtoi(ForAbseil(capacity->second.AsString().value_or("")),
+                       &size))
+    capacity->second = size;
   header = std::move(members);
   if (!HasWaitingCalls(header)) header.erase(kVersionKey);
   return absl::OkStatus();

@@ -70,9 +70,18 @@ class ViolinReader {
 
   std::string_view NameOfMethod(std::string_view method) {
     const auto [place, added] = names_.try_emplace(method);
-    // Those of any container, and no others.
-    if (added)
-      place->second = UsualName("relaxed-queue", Renamed(options_, method));
+    if (!added) return place->second;
+    std::string word = Squashed(Renamed(options_, method));
+    if (word.starts_with("try")) word.erase(0, 3);
+    const Value* named = FromHeader(history, "model");
+    const std::string_view own =
+        UsualName(options_.model.empty() && named != nullptr
+                      ? named->AsString().value_or("")
+                      : options_.model,
+                  word);
+    // Those of this container or of any, and no others.
+    place->second =
+        IsAmong(own, "push pop peek") ? own : UsualName("relaxed-queue", word);
     return place->second;
   }
 

@@ -43,7 +43,7 @@ constexpr auto kAliases = std::to_array<Aliases>({
     {Role::kReturn, Rank::kUsual, "end"},
     {Role::kReturn, Rank::kOther,
      "return ended finish finished stop stopped complete completed completion "
-     "done"},
+     "done t1"},
     {Role::kReturn, Rank::kDoubtful, kReturnOrResult},
     {Role::kDuration, Rank::kOther, "dur latency elapsed took"},
     {Role::kResult, Rank::kOther,
@@ -152,6 +152,12 @@ FieldMeaning MeaningOfWord(std::string_view name) {
 FieldMeaning MeaningOfMember(std::string_view name) {
   FieldMeaning meaning = MeaningOfWord(LastPart(name));
   const Role parent = MeaningOfWord(name.substr(0, name.find('.'))).role;
+  // R writes start.time, and return. for return.
+  if (parent != Role::kArgs && parent != Role::kResult) {
+    std::string joined(name);
+    std::ranges::replace(joined, '.', '_');
+    return MeaningOfWord(joined);
+  }
   const Role own = std::exchange(meaning.role, Role::kNone);
   if (parent == Role::kArgs && own >= Role::kOp && own <= Role::kValue)
     meaning.role = own;

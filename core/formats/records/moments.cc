@@ -105,7 +105,7 @@ bool TakeDate(std::string_view& text, Moment& moment) {
 }
 
 bool TakeTimeOfDay(std::string_view& text, Moment& moment) {
-  const int hour = TakeFixed(text, 2, 23);
+  const int hour = TakeFixed(text, text.find(':') == 1 ? 1 : 2, 23);
   SkipOneOf(text, ":");
   const int minute = TakeFixed(text, 2, 59);
   // Java leaves out seconds that are zero.
@@ -135,7 +135,7 @@ bool ApplyZone(std::string_view text, Moment& moment) {
 
 std::optional<Moment> ParseIso8601(std::string_view text) {
   Moment moment = {.kind = Moment::Kind::kTimeOfDay};
-  const bool dated = text.find(':') != 2;
+  const bool dated = text.find(':') > 2;
   if ((dated && !TakeDate(text, moment)) || !TakeTimeOfDay(text, moment))
     return std::nullopt;
   if (dated) moment.kind = Moment::Kind::kLocal;
