@@ -320,6 +320,7 @@ absl::StatusOr<History> RecordReader::Finish() && {
     op.line = call.line;
     op.result = std::move(call.result);
   }
+  calls_ = std::vector<Call>();  // Frees them.
   SetStamps(std::move(intervals_), header().contains(kOperationsWritten),
             source_, history_);
   return std::move(history_);
