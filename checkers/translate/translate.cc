@@ -168,6 +168,8 @@ absl::Status Translate(History& history, const CheckOptions& options,
       BadInput("a call has a result but no return stamp, and the verdict may "
                "rest on it; name the stamp with --field return=NAME, or give "
                "--failed pending if such calls never returned"));
+  if (history.size() > 1 && std::ranges::all_of(history, &Operation::pending))
+    return doubt;
   History stamped = WithAnswersStamped(history);
   ForgetPendingResults(history);
   if (absl::Status clear = PutInTerms(history, options, wording); !clear.ok())

@@ -181,6 +181,10 @@ TEST(TranslateTest, AResultWithNoReturnStampIsCheckedOrRefused) {
   for (const char* rest : {"1,9,9223372036854775807,read,,-1\n",
                            "1,9,inf,read,,1\n", "1,9,,read,,timeout\n"})
     EXPECT_EQ(Judged(start + rest), "linearizable") << rest;
+  EXPECT_THAT(
+      Judged(
+          "process,op,args,call,return,result\n0,write,1,1,,\n1,read,,5,,1\n"),
+      HasSubstr("--field return="));
   EXPECT_EQ(Judged(start + "1,9,,read,,1\n2,9,10,read,,1\n"), "violation");
 }
 
