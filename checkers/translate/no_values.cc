@@ -39,6 +39,13 @@ class NoValueFinder {
     NoteBlankStart();
     for (Operation& op : history_) {
       const Signature* signature = SignatureIn(model_, history_.name(op));
+      if (WrapsAValue(op)) {
+        return AtWordFromLine(
+            op.line, history_.name(op),
+            BadInput("the result may wrap a value; name that with --field "
+                     "result=NAME.PART, or give --literal: ",
+                     Describe(history_, op)));
+      }
       if (!op.result.AsString() || signature == nullptr || IsSpurious(op) ||
           !(signature->results.empty() || signature->ReturnsNothing()))
         continue;
@@ -57,6 +64,22 @@ class NoValueFinder {
     Supply& supply = supplies_[value];
     supply.first = std::min(supply.first, from);
     ++supply.left;
+    stores_wholes_ |= value.AsArray() != nullptr || value.AsObject() != nullptr;
+  }
+
+  // Such as [7,true] or {"value":7}, where nothing like it was put in.
+  bool WrapsAValue(const Operation& op) const {
+    if (stores_wholes_ || !MayWrapAValue(model_, history_, op) ||
+        IsSpurious(op))
+      return false;
+    const auto was_put_in = [this](const Value& part) {
+      return supplies_.contains(part);
+    };
+    if (op.result.AsArray() != nullptr)
+      return std::ranges::any_of(*op.result.AsArray(), was_put_in);
+    return std::ranges::any_of(*op.result.AsObject(), [&](const auto& member) {
+      return was_put_in(member.second);
+    });
   }
 
   bool IsSpurious(const Operation& op) const {
@@ -141,6 +164,7 @@ class NoValueFinder {
   const bool has_initial_;
   bool stores_numbers_ = false;
   bool stores_others_ = false;
+  bool stores_wholes_ = false;
   absl::flat_hash_map<Value, Supply> supplies_;
 };
 

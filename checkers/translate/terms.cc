@@ -323,6 +323,14 @@ std::string NameIn(const Model& model, std::string_view name) {
   return std::string(name);
 }
 
+bool MayWrapAValue(const Model& model, const History& history,
+                   const Operation& op) {
+  return (op.result.AsArray() != nullptr || op.result.AsObject() != nullptr) &&
+         (model.with_capacity || model.name == "register" ||
+          model.name == "kv") &&
+         IsAmong(PlainName(history.name(op)), "read get pop peek");
+}
+
 bool IsInTermsOf(const Model& model, const History& history,
                  Spelling spelling) {
   std::vector<const Signature*> signatures;
@@ -336,6 +344,8 @@ bool IsInTermsOf(const Model& model, const History& history,
     if (history.args(op).size() != keys + signature.arguments) return false;
     if (op.result.is_null()) return true;
     if (!signature.results.empty()) return MayGive(signature, op.result);
+    if (spelling != Spelling::kExact && MayWrapAValue(model, history, op))
+      return false;
     const std::optional<std::string_view> text = op.result.AsString();
     return !text || spelling == Spelling::kExact ||
            (spelling != Spelling::kBare && !MayBeMoreThanText(*text));

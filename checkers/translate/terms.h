@@ -32,6 +32,10 @@ absl::StatusOr<Translation> InTermsOf(const Model& model,
                                       const History& history,
                                       const Wording& wording);
 
+// Whether `op` gives a list or an object where its model gives one item.
+bool MayWrapAValue(const Model& model, const History& history,
+                   const Operation& op);
+
 }  // namespace plumbline::internal
 
 #endif  // PLUMBLINE_CHECKERS_TRANSLATE_TERMS_H_

@@ -245,6 +245,21 @@ TEST(TranslateTest, LessCommonFormsGetTheirVerdicts) {
       HasSubstr("a second list"));
 }
 
+TEST(TranslateTest, AValueThatStandsElsewhereIsAnError) {
+  const std::vector<std::array<std::string, 3>> cases = {
+      {Rows("push,7, pop,,\"[7,true]\""), "queue", "--field result="},
+      {Edn("write 7;read nil>{:value 7}"), "", "may wrap"},
+      {Edn("write nil>7;read nil>7"), "", "invoked with nil"},
+      {Edn("write 1;cas [1 2]>:fail"), "", "has swapped"},
+      {Edn("write 1;cas [1 2]>[1 2 false]"), "", "has swapped"},
+      {Edn("write [:w 1 2];read [:r 1 nil]>[:r 1 2]"), "", "multi-register"},
+      {Edn("write [[:w 1 2]];read [[:r 1 nil]]>[[:r 1 2]]"), "register",
+       "multi-register"}};
+  for (const auto& [text, model, error] : cases)
+    EXPECT_THAT(Judged(text, model), HasSubstr(error)) << text;
+  EXPECT_EQ(Judged(Edn("write [1 2 3];read nil>[1 2]")), "violation");
+}
+
 TEST(TranslateTest, ASpuriousFailureKeepsItsResult) {
   History history("register");
   history.header()["spurious"] =

@@ -27,6 +27,15 @@ bool HoldsMicroOperations(const Value& value) {
          });
 }
 
+// Such as :fail or [1 2 false].
+bool SaysNotSwapped(const Value& asked, const Value& answer) {
+  const Value::Array* items = answer.AsArray();
+  const Value& last =
+      items != nullptr && items->size() > 2 ? items->back() : answer;
+  return answer != asked &&
+         (last == false || TruthOf(last.AsString().value_or("")) == false);
+}
+
 // What all calls with one :f have in common.
 struct Function {
   std::string name;
@@ -36,6 +45,7 @@ struct Function {
   bool swaps = false;
   // Whether it completes with a result, and not with its argument again.
   bool answers = false;
+  bool has_arguments = false;
 };
 
 // A call, with any key taken out of its values.
@@ -72,6 +82,7 @@ class Workload {
           (HoldsMicroOperations(each.asked) ||
            HoldsMicroOperations(each.answer)))
         MakeTransaction(each);
+      each.function->has_arguments |= !each.asked.is_null();
       each.function->answers |=
           !each.answer.is_null() && each.answer != each.asked;
     }
@@ -89,7 +100,9 @@ class Workload {
                             each.function->word == "read" &&
                             (has_transactions || (has_keys_ && !each.key));
       if (each.failed() || is_blank) continue;
-      if (absl::Status added = Add(each); !added.ok()) return added;
+      absl::Status added = CheckValueIsPlain(each);
+      if (added.ok()) added = Add(each);
+      if (!added.ok()) return added;
     }
     FillHeader();
     return std::move(history_);
@@ -223,6 +236,25 @@ class Workload {
     if (each.asked.is_null()) each.asked = each.answer;
   }
 
+  absl::Status CheckValueIsPlain(const Exchange& each) const {
+    const Function& function = *each.function;
+    if (options_.literal) return absl::OkStatus();
+    if (function.stores && function.answers && !function.has_arguments) {
+      return each.call.invocation->At(
+          "value", BadInput("every ", Printable(function.name),
+                            " is invoked with nil; expected its value on the "
+                            ":invoke, or give --literal"));
+    }
+    if (function.word != "read" || each.asked.AsArray() == nullptr ||
+        !(HoldsMicroOperations(each.asked) ||
+          HoldsMicroOperations(Value::Array(1, each.asked))))
+      return absl::OkStatus();
+    return each.call.invocation->At(
+        "value",
+        BadInput("micro-operations need --model multi-register, and a vector "
+                 "like [[:r 1 nil]]; --literal says that these are none"));
+  }
+
   absl::Status Add(const Exchange& each) {
     const Function& function = *each.function;
     const LoggedEvent& invocation = *each.call.invocation;
@@ -252,7 +284,7 @@ class Workload {
                                  args, invocation.stamp);
     op.line = invocation.line;
     if (!each.ok()) return absl::OkStatus();
-    if (function.swaps && each.answer == false) {
+    if (function.swaps && SaysNotSwapped(each.asked, each.answer)) {
       return Within(
           each.call.ending->text,
           BadInput("an :ok :cas has swapped; one that has not is a :fail"));
