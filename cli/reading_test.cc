@@ -95,6 +95,17 @@ TEST_F(CliTest, AFirstReadThatAnotherStartExplainsGetsAHint) {
   EXPECT_THAT(out_, Not(HasSubstr("--initial")));
 }
 
+TEST_F(CliTest, AnyAnswerThatMayStandForNoValueGetsAHint) {
+  for (const char* none : {"-1", "false"}) {
+    folder_.Write("pops", Concat("process,op,args,call,return,result\n0,push,5,"
+                                 "1,2,\n0,pop,,3,4,5\n0,pop,,5,6,",
+                                 none, "\n"));
+    EXPECT_EQ(Run("check pops --model queue"), 1);
+    EXPECT_THAT(out_, HasSubstr(Concat("--no-value=", none)));
+    EXPECT_EQ(Run(Concat("check pops --model queue --no-value=", none)), 0);
+  }
+}
+
 TEST_F(CliTest, TheLongestOrderIsDataAndTheNemesisIsOnThePage) {
   folder_.Write("stale", kStaleRead);
   EXPECT_EQ(Run("check stale --json --html page"), 1);

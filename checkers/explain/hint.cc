@@ -56,6 +56,18 @@ bool IsEverPutIn(const History& history, const Value& value) {
   });
 }
 
+// Whether only reads and pops give it, and nobody puts it in.
+bool MayStandForNone(const History& history, const Model& model,
+                     const Value& value) {
+  bool is_seen = false;
+  for (const Operation& op : history) {
+    if (op.result != value) continue;
+    if (StateSeenBy(history, op, model).is_null()) return false;
+    is_seen = true;
+  }
+  return is_seen && !IsEverPutIn(history, value);
+}
+
 }  // namespace
 
 std::string HintAtFlag(const History& history, CheckOptions options,
@@ -72,8 +84,10 @@ std::string HintAtFlag(const History& history, CheckOptions options,
       first = &op;
   }
   if (first == nullptr) return "";
-  if (first->result == -1 && model != "counter" && !IsEverPutIn(history, -1))
+  if (model != "counter" && MayStandForNone(history, **found, -1))
     return "If -1 stands for no value, say so with --no-value=-1.";
+  if ((*found)->with_capacity && MayStandForNone(history, **found, false))
+    return "If false stands for no value, say so with --no-value=false.";
   // An item that is pushed somewhere was more likely seen too early.
   if ((*found)->with_capacity && IsEverPutIn(history, first->result)) return "";
 

@@ -25,6 +25,8 @@ class HistoryText {
                                           SizeLimit limit);
   static absl::StatusOr<HistoryText> Of(PaddedText bytes, SizeLimit limit);
 
+  // With `spelling`, the history is for Translate, and a call with no return
+  // stamp keeps its result.
   absl::StatusOr<History> Parse(const ReadOptions& options,
                                 Spelling* spelling = nullptr) const;
 
