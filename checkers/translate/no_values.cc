@@ -27,6 +27,11 @@ class NoValueFinder {
     }
     for (const Operation& op : history_) {
       for (const Value& arg : history_.args(op)) Note(arg, op.call);
+      const std::span<const Value> args = history_.args(op);
+      if (args.size() <= (HasIndependentKeys(history_) || model.key ? 1U : 0U))
+        continue;
+      stores_numbers_ |= args.back().AsNumber().has_value();
+      stores_others_ |= !args.back().AsNumber().has_value();
     }
   }
 
@@ -34,6 +39,13 @@ class NoValueFinder {
     NoteBlankStart();
     for (Operation& op : history_) {
       const Signature* signature = SignatureIn(model_, history_.name(op));
+      if (WrapsAValue(op)) {
+        return AtWordFromLine(
+            op.line, history_.name(op),
+            BadInput("the result may wrap a value; name that with --field "
+                     "result=NAME.PART, or give --literal: ",
+                     Describe(history_, op)));
+      }
       if (!op.result.AsString() || signature == nullptr || IsSpurious(op) ||
           !(signature->results.empty() || signature->ReturnsNothing()))
         continue;
@@ -52,6 +64,22 @@ class NoValueFinder {
     Supply& supply = supplies_[value];
     supply.first = std::min(supply.first, from);
     ++supply.left;
+    stores_wholes_ |= value.AsArray() != nullptr || value.AsObject() != nullptr;
+  }
+
+  // Such as [7,true] or {"value":7}, where nothing like it was put in.
+  bool WrapsAValue(const Operation& op) const {
+    if (stores_wholes_ || !MayWrapAValue(model_, history_, op) ||
+        IsSpurious(op))
+      return false;
+    const auto was_put_in = [this](const Value& part) {
+      return supplies_.contains(part);
+    };
+    if (op.result.AsArray() != nullptr)
+      return std::ranges::any_of(*op.result.AsArray(), was_put_in);
+    return std::ranges::any_of(*op.result.AsObject(), [&](const auto& member) {
+      return was_put_in(member.second);
+    });
   }
 
   bool IsSpurious(const Operation& op) const {
@@ -105,11 +133,16 @@ class NoValueFinder {
         IsAmong(SnakeCase(word), "ok success fail failed error timeout"))
       return Doubt(op, " may be a status",
                    "give --field result=NAME or --field ignore=NAME");
-    if (!IsNoValueWord(word) || (!was_put_in && MayBeAppended(word)))
+    const bool is_known = IsNoValueWord(word);
+    const bool is_among_numbers = wording_.spelling == Spelling::kBare &&
+                                  stores_numbers_ && !stores_others_ &&
+                                  !was_put_in;
+    if ((!is_known && !is_among_numbers) ||
+        (!was_put_in && MayBeAppended(word)))
       return absl::OkStatus();
     const std::string remedy =
         Concat("say that it is none with --no-value '", Printable(word), "'");
-    if (!was_put_in && wording_.spelling == Spelling::kBare) {
+    if (is_known && !was_put_in && wording_.spelling == Spelling::kBare) {
       op.result = nullptr;
       return absl::OkStatus();
     }
@@ -129,6 +162,9 @@ class NoValueFinder {
   History& history_;
   const absl::flat_hash_set<Value>& fillers_;
   const bool has_initial_;
+  bool stores_numbers_ = false;
+  bool stores_others_ = false;
+  bool stores_wholes_ = false;
   absl::flat_hash_map<Value, Supply> supplies_;
 };
 

@@ -121,7 +121,14 @@ class Translator {
   // Whether the results say only that the calls are done. An argument that
   // comes back does, unless it may be the sum or the string so far.
   bool OnlyAcknowledge(std::size_t name, const std::string& usual) const {
-    const bool may_echo = usual != "append" && model_.name != "counter";
+    // Where only some come back, they may be old values.
+    const bool may_echo = usual != "append" && model_.name != "counter" &&
+                          (!CanHaveUpdateResults(model_) ||
+                           AllCalls(name, [this](const Operation& op) {
+                             return op.pending || !op.result.is_null() ||
+                                    history_.args(op).empty() ||
+                                    history_.args(op).back().is_null();
+                           }));
     const bool may_be_true = model_.name != "snapshot-set" && usual != "erase";
     return AllCalls(name, [&](const Operation& op) {
       const std::span<const Value> args = history_.args(op);
@@ -316,6 +323,14 @@ std::string NameIn(const Model& model, std::string_view name) {
   return std::string(name);
 }
 
+bool MayWrapAValue(const Model& model, const History& history,
+                   const Operation& op) {
+  return (op.result.AsArray() != nullptr || op.result.AsObject() != nullptr) &&
+         (model.with_capacity || model.name == "register" ||
+          model.name == "kv") &&
+         IsAmong(PlainName(history.name(op)), "read get pop peek");
+}
+
 bool IsInTermsOf(const Model& model, const History& history,
                  Spelling spelling) {
   std::vector<const Signature*> signatures;
@@ -329,8 +344,11 @@ bool IsInTermsOf(const Model& model, const History& history,
     if (history.args(op).size() != keys + signature.arguments) return false;
     if (op.result.is_null()) return true;
     if (!signature.results.empty()) return MayGive(signature, op.result);
+    if (spelling != Spelling::kExact && MayWrapAValue(model, history, op))
+      return false;
     const std::optional<std::string_view> text = op.result.AsString();
-    return !text || spelling == Spelling::kExact || !MayBeMoreThanText(*text);
+    return !text || spelling == Spelling::kExact ||
+           (spelling != Spelling::kBare && !MayBeMoreThanText(*text));
   });
 }
 

@@ -151,6 +151,9 @@ TEST(TranslateTest, TheResultOfAnUpdateIsCheckedOrRefused) {
       {Rows(R"(append,"[1,""a""]",a append,"[1,""b""]",@)"), "ab", "b",
        "append"},
       {Rows("put,\"[1,2]\", erase,1,true erase,1,@"), "false", "true", "erase"},
+      {Rows("put,\"[1,2]\", erase,1,@"), "true", "false", "erase"},
+      {Rows("inc,,1 inc,,2 dec,,@"), "1", "2", "dec"},
+      {Rows("write,1, write,2,@"), "1", "2", "write"},
       {Rows("lock,,true unlock,,@"), "ok", "false", "unlock"},
       {Edn("add 1>1;add 1>@;read nil>2"), "2", "3", "add"}};
   for (const auto& [text, good, bad, name] : cases) {
@@ -164,6 +167,97 @@ TEST(TranslateTest, TheResultOfAnUpdateIsCheckedOrRefused) {
   EXPECT_EQ(Judged(Rows("inc,,1 inc,,2"), "", {.results = {{"inc", "old"}}}),
             "violation");
   EXPECT_EQ(Judged(Rows("inc,,1 inc,,1 read,,1")), "violation");
+}
+
+TEST(TranslateTest, AResultWithNoReturnStampIsCheckedOrRefused) {
+  const std::string start = Rows("write,1, write,2,");
+  EXPECT_EQ(Judged(start + "1,9,,read,,2\n"), "linearizable");
+  for (const char* rest : {"1,9,,read,,1\n", "1,9,NA,read,,0\n",
+                           "1,9,,write,3,ok\n1,11,12,read,,2\n"}) {
+    EXPECT_THAT(Judged(start + rest), HasSubstr("--failed pending")) << rest;
+    EXPECT_EQ(Judged(start + rest, "", {}, {.failed = "pending"}),
+              "linearizable");
+  }
+  for (const char* rest : {"1,9,9223372036854775807,read,,-1\n",
+                           "1,9,inf,read,,1\n", "1,9,,read,,timeout\n"})
+    EXPECT_EQ(Judged(start + rest), "linearizable") << rest;
+  EXPECT_THAT(
+      Judged(
+          "process,op,args,call,return,result\n0,write,1,1,,\n1,read,,5,,1\n"),
+      HasSubstr("--field return="));
+  EXPECT_EQ(Judged(start + "1,9,,read,,1\n2,9,10,read,,1\n"), "violation");
+}
+
+TEST(TranslateTest, AnotherWayToWriteAValueIsNoViolation) {
+  for (const char* word : {"Optional.empty", "std::nullopt", "?"}) {
+    const std::string text = Rows(Concat("push,5, pop,,5 pop,,", word));
+    EXPECT_THAT(Judged(text, "stack"), HasSubstr("--no-value"));
+    EXPECT_EQ(Judged(text, "stack", {.no_values = {word}}), "linearizable");
+  }
+  ExpectTwins({{Rows("push,a, pop,,@"), "a", "b", {"stack"}},
+               {Rows("write,\"(1,)\", read,(),@"), "1", "2", {"register"}}});
+  for (const char* read : {"read nil>[[0 5] [1 5]]", "read nil>{0 5.5 1 4.5}"})
+    EXPECT_THAT(Judged(Edn(Concat(read, ";", read)), "bank"),
+                HasSubstr("as integers"));
+}
+
+TEST(TranslateTest, OperationsThatMayBeHiddenAreAnError) {
+  const std::string start = "thread,op,args,call,return\nmain,write,1,1,2\n";
+  EXPECT_THAT(Judged(start + "#1,write,2,3,4\n"), HasSubstr("in quotes"));
+  EXPECT_EQ(Judged(start + "# 1,write,2,3,4\n"), "linearizable");
+  EXPECT_THAT(
+      Judged(R"({"plumbline":1,"log":"{\"op\":\"read\"}"})", "register"),
+      HasSubstr("--field ignore=log"));
+}
+
+TEST(TranslateTest, LessCommonFormsGetTheirVerdicts) {
+  const std::string events = Edn("read nil>@");
+  ExpectTwins({
+      {Concat("{:name \"etcd\" :history [", events, "] :initial 3}\n"),
+       "3",
+       "nil",
+       {"register"}},
+      {R"({"plumbline":1,"capacity":"0"}
+{"process":0,"op":"push","args":[1],"call":1,"return":2,"result":@})",
+       "false",
+       "true",
+       {"queue"}},
+      {"thread.id,op,args,start.time,return.,result\n0,write,1,1,2,\n0,read,,3,"
+       "4,@\n",
+       "1",
+       "",
+       {""}},
+      {"tid,op,arg,t0,t1,ret\n0,write,1,0:00:01,0:00:02,\n0,read,,0:00:03,0:00:"
+       "04,@\n",
+       "1",
+       "",
+       {""}},
+      {Rows("push_back,1, push_back,2, pop_back,,@"), "2", "1", {"stack"}},
+      {Edn("append 1;append 2;popleft nil>@"), "1", "2", {"queue"}},
+      {Edn("put_nowait 1;put_nowait 2;get_nowait nil>@"), "1", "2", {"queue"}},
+      {"[1] call addLast 4\n[1] return\n[1] call TryDequeue\n[1] return @\n",
+       "4",
+       "empty",
+       {"queue"}},
+  });
+  EXPECT_THAT(
+      Judged(Concat("{:a [", Edn("write 1"), "] :b [", Edn("write 2"), "]}")),
+      HasSubstr("a second list"));
+}
+
+TEST(TranslateTest, AValueThatStandsElsewhereIsAnError) {
+  const std::vector<std::array<std::string, 3>> cases = {
+      {Rows("push,7, pop,,\"[7,true]\""), "queue", "--field result="},
+      {Edn("write 7;read nil>{:value 7}"), "", "may wrap"},
+      {Edn("write nil>7;read nil>7"), "", "invoked with nil"},
+      {Edn("write 1;cas [1 2]>:fail"), "", "has swapped"},
+      {Edn("write 1;cas [1 2]>[1 2 false]"), "", "has swapped"},
+      {Edn("write [:w 1 2];read [:r 1 nil]>[:r 1 2]"), "", "multi-register"},
+      {Edn("write [[:w 1 2]];read [[:r 1 nil]]>[[:r 1 2]]"), "register",
+       "multi-register"}};
+  for (const auto& [text, model, error] : cases)
+    EXPECT_THAT(Judged(text, model), HasSubstr(error)) << text;
+  EXPECT_EQ(Judged(Edn("write [1 2 3];read nil>[1 2]")), "violation");
 }
 
 TEST(TranslateTest, ASpuriousFailureKeepsItsResult) {
