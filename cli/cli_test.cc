@@ -20,7 +20,7 @@ TEST_F(CliTest, CheckNamesTheConditionAndTheOperations) {
 }
 
 TEST_F(CliTest, AnErrorOutranksAViolationWhichOutranksUndecided) {
-  folder_.Write("swap", "0 :invoke :cas [1 2]\n0 :ok :cas [1 2]\n");
+  folder_.Write("swap", "0 :invoke :cas [nil 2]\n0 :ok :cas [nil 2]\n");
   EXPECT_EQ(Run("check --max-memory 1 good"), 0);
   EXPECT_EQ(Run("check --max-memory 1 swap good"), 3);
   EXPECT_EQ(Run("check --max-memory 1 bad swap"), 1);

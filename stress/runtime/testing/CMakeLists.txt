@@ -67,6 +67,10 @@ function(plumbline_names_test test level)
   plumbline_compile_options(${test})
   plumbline_instrument(${test})
   target_compile_options(${test} PRIVATE -${level})
+  # What is found depends on the other types in the unit. Lint's size is 0.
+  if(CMAKE_UNITY_BUILD_BATCH_SIZE)
+    set_target_properties(${test} PROPERTIES UNITY_BUILD OFF)
+  endif()
   gtest_discover_tests(${test} TEST_SUFFIX /${level} DISCOVERY_MODE PRE_TEST
     DISCOVERY_TIMEOUT 60 PROPERTIES LABELS unmodified)
 endfunction()
