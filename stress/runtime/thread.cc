@@ -44,17 +44,17 @@ bool Thread::AwaitTurn(const Intent& intent) {
   // A bad address must crash the thread, and not the scheduler.
   if (type.load == BitsAt)
     static_cast<void>(*static_cast<const volatile char*>(address));
-  const Access access = {.kind = intent.kind,
-                         .address = address,
-                         .type = &type,
-                         .operand = intent.operand,
-                         .site = sites.Child(frame, caller),
-                         .size = intent.size,
-                         .verb = intent.verb,
-                         .obstruction = intent.obstruction,
-                         .incidental = from_unseen_code ||
-                                       intent.cell == Cell::kHeap ||
-                                       intent.cell == Cell::kClock};
+  const Access access = {
+      .kind = intent.kind,
+      .address = address,
+      .type = &type,
+      .operand = intent.operand,
+      .site = sites.Child(frame, caller),
+      .size = intent.size,
+      .verb = intent.verb,
+      .obstruction = intent.obstruction,
+      .incidental = from_unseen_code || intent.cell == Cell::kHeap ||
+                    intent.cell == Cell::kGate || intent.cell == Cell::kClock};
   if (in_version_1() && IsTheHarnesses(access) && !execution().expects(access))
       [[unlikely]]
     return false;

@@ -12,6 +12,15 @@ namespace {
 // A task ends after about a tenth of a second, however long its schedules are.
 constexpr std::uint64_t kMostEffort = 500'000;
 
+// Gates, clocks and threads lie in the harness's memory, which may be elsewhere
+// in another worker.
+std::uintptr_t SharedAddressOf(const Access& access) {
+  const bool is_ours =
+      access.address != nullptr && access.verb != nullptr &&
+      (access.incidental || std::string_view(access.type->name) == "thread");
+  return is_ours ? 0 : reinterpret_cast<std::uintptr_t>(access.address);
+}
+
 // What a thread's place adds to the footprint of its next step.
 struct Stance {
   Stance(int index, const Execution::ThreadView& thread)
@@ -228,8 +237,7 @@ Footprint GraphSearch::Step(const ForkTrail::Position& position, int thread) {
 
   const StepRecord& step = execution_.Step(thread);
   const Access& access = step.access;
-  fingerprint_ =
-      Mixed(fingerprint_, reinterpret_cast<std::uintptr_t>(access.address));
+  fingerprint_ = Mixed(fingerprint_, SharedAddressOf(access));
   // A large atomic may have padding, which holds whatever was on the stack.
   if (step.accessed() && access.size <= 8)
     fingerprint_ = Mixed(fingerprint_, step.after);
