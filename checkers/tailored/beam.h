@@ -13,7 +13,9 @@
 //   TakeWork()            The steps that it has made since it was last asked.
 // A way may also have `states`, which are not compared. The Rules then have
 // Arrive(steps), which gives them and may drop steps that add none, and a step
-// that keeps the level must use a spare.
+// that keeps the level must use a spare. They also have Height(config), which
+// is a stack's: a level bears on a later one only if nothing in between is much
+// lower.
 
 #ifndef PLUMBLINE_CHECKERS_TAILORED_BEAM_H_
 #define PLUMBLINE_CHECKERS_TAILORED_BEAM_H_
@@ -77,7 +79,6 @@ class Beam : public Search {
       : rules_(std::forward<Arguments>(arguments)...),
         budget_(budget),
         memory_(budget),
-        usual_width_(width),
         width_(width) {
     rules_.Start([this](Config config) {
       Add(std::move(config)).second->emplace_back();
@@ -96,8 +97,9 @@ class Beam : public Search {
       Level& level = levels_.begin()->second;
       // Ways that need a spare come last, so it looks further while none leads
       // on.
-      if (level.queue.empty() || escaped_ >= width_ ||
-          expanded_ >= (escaped_ > 0 ? 4 : 64) * width_) {
+      const std::size_t width = WidthAt(levels_.begin()->first);
+      if (level.queue.empty() || escaped_ >= width ||
+          expanded_ >= (escaped_ > 0 ? 4 : 64) * width) {
         FinishLevel();
       } else if (auto result = ExpandBest(level)) {
         return result;
@@ -176,9 +178,13 @@ class Beam : public Search {
     std::ranges::pop_heap(level.queue, std::greater<Queued>());
     auto& [config, steps] = *level.queue.back().held;
     level.queue.pop_back();
-    if (expanded_++ == 0) furthest_ = config;
     std::uint32_t states = 0;
-    if constexpr (kHasStates) states = rules_.Arrive(steps);
+    if constexpr (kHasStates) {
+      states = rules_.Arrive(steps);
+      if (expanded_ == 0 && width_ < kEveryWay && here == heights_.size())
+        heights_.push_back(rules_.Height(config));
+    }
+    if (expanded_++ == 0) furthest_ = config;
     if (trail_.size() > UINT32_MAX / 2)
       throw OutOfBudget("the search took more than 2^31 steps at once");
     const auto id = static_cast<std::uint32_t>(trail_.size());
@@ -201,13 +207,7 @@ class Beam : public Search {
     live_ -= level.ways.size();
     levels_.erase(levels_.begin());
     escaped_ = expanded_ = 0;
-    if (tries_ > 0 && reached_ > failed_at_ + kCheckpointLevels) {
-      // A fault of the narrow beam that showed only much later will recur.
-      if (tries_ > 3) usual_width_ *= 2;
-      tries_ = 0;
-      width_ = usual_width_;
-    }
-    if (!levels_.empty() && width_ < kEveryWay && live_ <= 16 * usual_width_ &&
+    if (!levels_.empty() && width_ < kEveryWay && live_ <= 16 * width_ &&
         reached_ >= checkpoints_.back().level + kCheckpointLevels)
       Save();
   }
@@ -222,16 +222,50 @@ class Beam : public Search {
     checkpoints_.push_back(std::move(saved));
   }
 
+  std::size_t WidthAt(std::uint32_t level) const {
+    return level < doublings_.size() ? width_ << doublings_[level] : width_;
+  }
+
+  // Those that seem not to bear on the failure stay as they are. With enough
+  // tries there are none.
+  void WidenLevels(std::uint8_t tries) {
+    const std::uint32_t end = reached_ + kCheckpointLevels;
+    if (doublings_.size() < end) doublings_.resize(end);
+    const std::int64_t slack = std::int64_t{3} << std::max(0, tries - 6);
+    std::int64_t lowest = INT32_MAX;
+    std::uint32_t since = 0;
+    for (std::uint32_t level = end; level-- > checkpoints_.back().level;) {
+      if (kHasStates && level <= reached_) {
+        lowest = std::min<std::int64_t>(lowest, heights_[level]);
+        const bool bears = heights_[level] <= lowest + slack &&
+                           heights_[level] >= heights_[reached_] - 5 * slack;
+        since = bears ? 0 : since + 1;
+      }
+      if (since <= kCheckpointLevels)
+        doublings_[level] = std::max(doublings_[level], tries);
+    }
+  }
+
+  // How often it has now failed at about this level.
+  std::uint8_t CountFailure() {
+    constexpr int kMostTries = 31;
+    const std::uint32_t stretch = reached_ / kCheckpointLevels;
+    const int before = std::max(
+        {failures_[stretch - 1], failures_[stretch], failures_[stretch + 1]});
+    return failures_[stretch] =
+               static_cast<std::uint8_t>(std::min(before + 1, kMostTries));
+  }
+
   void GoBack() {
-    failed_at_ = std::max(failed_at_, reached_);
-    width_ = std::min(2 * width_, kEveryWay);
-    const std::uint64_t back = std::uint64_t{kCheckpointLevels / 2}
-                               << std::min(2 * tries_++, 32);
+    const std::uint8_t tries = CountFailure();
+    const std::uint64_t back = std::uint64_t{kCheckpointLevels / 8}
+                               << std::min(2 * tries, 32);
     while (checkpoints_.size() > 1 && checkpoints_.back().pruned &&
-           checkpoints_.back().level + back > failed_at_) {
+           checkpoints_.back().level + back > reached_) {
       saved_ -= checkpoints_.back().ways.size();
       checkpoints_.pop_back();
     }
+    WidenLevels(tries);
     const Checkpoint& saved = checkpoints_.back();
     reached_ = saved.level;
     pruned_ = saved.pruned;
@@ -257,12 +291,12 @@ class Beam : public Search {
   std::size_t expanded_ = 0;
   std::size_t escaped_ = 0;
 
-  std::size_t usual_width_;
-  std::size_t width_;
+  const std::size_t width_;
+  std::vector<std::uint8_t> doublings_;  // Of each level's width.
   std::vector<Checkpoint> checkpoints_;
   std::size_t saved_ = 0;
-  std::uint32_t failed_at_ = 0;
-  int tries_ = 0;
+  std::map<std::uint32_t, std::uint8_t> failures_;  // By stretch of levels.
+  std::vector<std::int32_t> heights_;  // Of each level's first best way.
 };
 
 }  // namespace plumbline::internal

@@ -117,6 +117,7 @@ class StackRules {
             static_cast<std::int64_t>(kWhole * overdue), config.open.size()};
   }
 
+  static std::int32_t Height(const Config& config) { return config.size; }
   std::uint64_t TakeWork() {
     return sets_.TakeWork() + std::exchange(work_, 0);
   }

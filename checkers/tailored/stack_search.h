@@ -15,7 +15,7 @@
 namespace plumbline::internal {
 
 std::unique_ptr<Search> MakeStackSearch(const Uses& uses, Budget& budget,
-                                        std::size_t width = 20);
+                                        std::size_t width = 14);
 
 // It only refutes. It starts at moments when few calls are in progress, one in
 // each `block` of calls, with any stack at all and with each of those calls

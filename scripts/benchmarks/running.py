@@ -55,7 +55,7 @@ class Program:
 
 def interpret_ours(output: str) -> tuple[str, float]:
     line = json.loads(output)
-    return line["verdict"], line["check_seconds"]
+    return line["verdict"], line.get("check_seconds", line["seconds"])
 
 
 OURS = Program([PLUMBLINE, "check", "--json"], interpret_ours)
