@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/formats.h"
 #include "plumbline/core/testing/test_support.h"
 
@@ -43,7 +44,7 @@ TEST(FastlinTest, NumbersOfEveryLengthAreReadExactly) {
   for (std::int64_t number = 9081726354453627180; number > 1; number /= 10) {
     const std::string text = std::to_string(number);
     const History history = Must(ParseHistory(
-        "# queue\nenq -" + text + " 1 2\nenq " + text + " 0 " + text));
+        Concat("# queue\nenq -", text, " 1 2\nenq ", text, " 0 ", text)));
     EXPECT_EQ(history.args(history[0])[0], -number);
     EXPECT_EQ(history.args(history[1])[0], number);
     EXPECT_EQ(history[1].ret, number - 1);
