@@ -156,7 +156,8 @@ class Beam : public Search {
     const Standing standing = rules_.Judge(config);
     work_ += kStepsForAWay + standing.open / 4;
     most_open_ = std::max(most_open_, standing.open);
-    if ((ticks_ += 16 + standing.open) > kTicksBetweenLooks) {
+    ticks_ += 16 + standing.open;
+    if (ticks_ > kTicksBetweenLooks) {
       ticks_ = 0;
       budget_.CheckTime();
       Account();

@@ -131,7 +131,8 @@ class Repair : public Search {
       Slide(moved, random_.Chance(0.5), draft_[id].weight);
     }
     if (draft_.Fault(id) < fault || !random_.Chance(0.03)) return;
-    if ((draft_.weight(id) += FirstWeight(id)) < kHeaviest) return;
+    draft_.weight(id) += FirstWeight(id);
+    if (draft_[id].weight < kHeaviest) return;
     for (const UseId around : {id, centre}) {
       for (int offset = -4 * kReach; offset <= 4 * kReach; ++offset) {
         const UseId other = CallAt(std::int64_t{draft_[around].place} + offset);

@@ -65,7 +65,8 @@ StackSet StackSets::Union(StackSet a, StackSet b) {
   to_join_.assign(1, {a, b});
   std::optional<StackSet> part;
   while (!to_join_.empty()) {
-    if ((work_ += 3) % 65536 < 3) budget_.CheckTime();
+    work_ += 3;
+    if (work_ % 65536 < 3) budget_.CheckTime();
     Joined& task = to_join_.back();
     const ValueId top = std::min(cells_[task.a][0], cells_[task.b][0]);
     const auto half = [&](StackSet set) {
