@@ -170,9 +170,9 @@ bool SuitsMonitor(const Plan& plan) {
 std::uint64_t UsefulOnContainer(const Plan& plan, const Model& model) {
   const auto capacity = plan.header.find("capacity");
   if (HasMonitor(model) && SuitsMonitor(plan)) {
-    // Its long runs can be hard to fit to a capacity.
-    const bool hard =
-        capacity != plan.header.end() && model.name == "priority-queue";
+    // The others' long runs can be hard to fit to a capacity, if threads are
+    // often preempted within calls.
+    const bool hard = capacity != plan.header.end() && model.name != "queue";
     return hard ? kMiddleRounds : Target::kNoLimit;
   }
   // The search's states are no longer than the capacity.
