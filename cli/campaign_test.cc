@@ -81,7 +81,7 @@ TEST(CoreShapeTest, IgnoresStampsProcessesAndNamesOfValuesButNotOrder) {
 }
 
 TEST_F(CampaignTest, AJunitReportCountsEachKindAndEscapesNames) {
-  folder_.Write("<&\"\x01", "0 :invoke :cas [nil 2]\n0 :ok :cas [nil 2]\n");
+  folder_.Write("<&\"\x01", "0 :invoke :inc nil\n0 :ok :inc nil\n");
   for (int i = 0; i < 2; ++i)
     EXPECT_EQ(Run("check good bad cut '<&\"\x01' --max-memory 1 --junit x"), 2);
   const std::string xml = ContentOf(folder_.Path("x"));

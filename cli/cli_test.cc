@@ -20,11 +20,11 @@ TEST_F(CliTest, CheckNamesTheConditionAndTheOperations) {
 }
 
 TEST_F(CliTest, AnErrorOutranksAViolationWhichOutranksUndecided) {
-  folder_.Write("swap", "0 :invoke :cas [nil 2]\n0 :ok :cas [nil 2]\n");
+  folder_.Write("inc", "0 :invoke :inc nil\n0 :ok :inc nil\n");
   EXPECT_EQ(Run("check --max-memory 1 good"), 0);
-  EXPECT_EQ(Run("check --max-memory 1 swap good"), 3);
-  EXPECT_EQ(Run("check --max-memory 1 bad swap"), 1);
-  EXPECT_EQ(Run("check --max-memory 1 --json cut none bad swap good"), 2);
+  EXPECT_EQ(Run("check --max-memory 1 inc good"), 3);
+  EXPECT_EQ(Run("check --max-memory 1 bad inc"), 1);
+  EXPECT_EQ(Run("check --max-memory 1 --json cut none bad inc good"), 2);
   std::vector<Value> verdicts;
   for (const Value::Object& line : JsonLines()) {
     EXPECT_TRUE(line.contains("file") && line.contains("engine") &&
