@@ -9,6 +9,12 @@ option(PLUMBLINE_BUILD_COMMAND "Build the plumbline command"
 option(PLUMBLINE_INSTALL "Make the rules that install and package it"
        ${PROJECT_IS_TOP_LEVEL})
 option(PLUMBLINE_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
+option(PLUMBLINE_WHOLE_LIBRARIES
+       "Compile each library as one unit: less work in all, more after an edit" ON)
+set(PLUMBLINE_READERS AUTO CACHE STRING
+    "Whether a subproject builds the readers of history files: AUTO, ON or OFF")
+set(PLUMBLINE_SUBPROJECT_FLAGS "-O1;-DNDEBUG;$<$<CONFIG:Debug,RelWithDebInfo>:-g1>" CACHE STRING
+    "What a subproject's libraries get after the project's own flags")
 set(PLUMBLINE_SANITIZE "" CACHE STRING "Value for -fsanitize=, or empty")
 set(PLUMBLINE_SHARED_DIR "${PROJECT_SOURCE_DIR}/../shared" CACHE PATH
     "Folder of public histories; tests that need it are skipped without it")
@@ -18,29 +24,27 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
 endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
 
-find_package(Threads REQUIRED)
-if(NOT TARGET absl::status)
-  find_package(absl REQUIRED)
+include(scripts/dependencies.cmake)
+plumbline_find_dependencies()
+if(PLUMBLINE_BUILD_COMMAND)
+  plumbline_find(CLI11::CLI11 libcli11-dev CLI11)
 endif()
-find_package(Boost CONFIG REQUIRED COMPONENTS context)
-find_package(simdjson REQUIRED)
-find_package(ZLIB REQUIRED)
-if(NOT TARGET zstd::libzstd_shared)
-  find_package(zstd CONFIG REQUIRED)
-endif()
-if(NOT TARGET GTest::gmock)
-  find_package(GTest CONFIG QUIET)
-endif()
-
 if(PLUMBLINE_BUILD_TESTS)
-  find_package(GTest REQUIRED)
-  find_package(benchmark REQUIRED)
+  plumbline_find(GTest::gmock libgmock-dev GTest)
+  plumbline_find(benchmark::benchmark libbenchmark-dev benchmark)
   include(GoogleTest)
   enable_testing()
 endif()
+if(plumbline_missing_names)
+  plumbline_describe_missing(text Plumbline
+    "${plumbline_missing_names}" "${plumbline_missing_packages}")
+  message(FATAL_ERROR "${text}")
+endif()
+plumbline_watch_for_gtest()
 
 include(scripts/instrument.cmake)
 include(scripts/layers.cmake)
+include(scripts/readers.cmake)
 
 add_subdirectory(core)
 add_subdirectory(checkers)

@@ -19,7 +19,6 @@ plumbline_library(checkers
     wire.cc
     explain/core.cc
     explain/explain.cc
-    explain/hint.cc
     explain/orders.cc
     explain/page.cc
     explain/steps.cc
@@ -87,15 +86,21 @@ plumbline_library(checkers
     tailored/tailored.cc
     tailored/timetable.cc
     tailored/uses.cc
-    translate/choose_model.cc
-    translate/no_values.cc
-    translate/terms.cc
-    translate/translate.cc
-    translate/unread_results.cc
   PUBLIC plumbline::core absl::hash
   PRIVATE absl::flat_hash_map absl::flat_hash_set absl::inlined_vector
     absl::node_hash_map)
 plumbline_expose_folder(plumbline_checkers)
+
+# Only the command puts a file's words in a model's terms.
+if(PLUMBLINE_BUILD_COMMAND OR PLUMBLINE_BUILD_TESTS)
+  target_sources(plumbline_checkers PRIVATE
+    explain/hint.cc
+    translate/choose_model.cc
+    translate/no_values.cc
+    translate/terms.cc
+    translate/translate.cc
+    translate/unread_results.cc)
+endif()
 
 plumbline_tests(checkers
   testing/brute_force.cc

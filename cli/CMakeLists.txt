@@ -1,6 +1,4 @@
-find_package(CLI11 REQUIRED)
-
-plumbline_library(cli
+plumbline_library(cli COLD
   SOURCES
     campaign.cc
     check.cc
@@ -43,10 +41,6 @@ target_compile_definitions(plumbline PRIVATE
 set_target_properties(plumbline PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 plumbline_compile_options(plumbline)
-# Whoever has built the command can then install everything.
-if(PLUMBLINE_INSTALL AND TARGET plumbline_unmodified)
-  add_dependencies(plumbline plumbline_unmodified)
-endif()
 
 plumbline_tests(cli campaign_test.cc cli_test.cc explore_test.cc input_test.cc
   reading_test.cc survival_test.cc units_test.cc)

@@ -21,51 +21,55 @@ plumbline_library(core
     base/system_limits.cc
     base/text.cc
     base/type_name.cc
-    formats/blocks.cc
-    formats/convert.cc
-    formats/csv/csv.cc
-    formats/csv/csv_rows.cc
     formats/decode.cc
     formats/file.cc
-    formats/format_table.cc
-    formats/formats.cc
     formats/history_folder.cc
-    formats/history_text.cc
-    formats/jepsen/edn.cc
-    formats/jepsen/event_order.cc
-    formats/jepsen/jepsen.cc
-    formats/jepsen/jepsen_edn.cc
-    formats/jepsen/jepsen_json.cc
-    formats/jepsen/jepsen_log.cc
-    formats/jepsen/jepsen_writer.cc
-    formats/jepsen/logged_event.cc
-    formats/jepsen/nemesis.cc
-    formats/jepsen/workload.cc
     formats/json.cc
     formats/json_fault.cc
-    formats/json_layout.cc
-    formats/json_scanner.cc
-    formats/native/native_block.cc
-    formats/native/native_reader.cc
+    formats/native/native_header.cc
     formats/native/native_writer.cc
+    formats/native/saved_history.cc
     formats/padded_text.cc
-    formats/peers/fastlin.cc
-    formats/peers/violin.cc
     formats/place.cc
-    formats/process_names.cc
-    formats/records/field_names.cc
-    formats/records/intervals.cc
-    formats/records/moments.cc
-    formats/records/record.cc
-    formats/records/records.cc
-    formats/recovery.cc
-    formats/stray_names.cc
-    formats/trace.cc
-    formats/words.cc
   PUBLIC absl::status absl::statusor absl::strings Threads::Threads
   PRIVATE absl::cleanup absl::flat_hash_map absl::flat_hash_set absl::hash
     simdjson::simdjson ZLIB::ZLIB zstd::libzstd_shared)
 plumbline_expose_folder(plumbline_core)
+
+plumbline_readers(
+  formats/blocks.cc
+  formats/convert.cc
+  formats/csv/csv.cc
+  formats/csv/csv_rows.cc
+  formats/format_table.cc
+  formats/formats.cc
+  formats/history_text.cc
+  formats/jepsen/edn.cc
+  formats/jepsen/event_order.cc
+  formats/jepsen/jepsen.cc
+  formats/jepsen/jepsen_edn.cc
+  formats/jepsen/jepsen_json.cc
+  formats/jepsen/jepsen_log.cc
+  formats/jepsen/jepsen_writer.cc
+  formats/jepsen/logged_event.cc
+  formats/jepsen/nemesis.cc
+  formats/jepsen/workload.cc
+  formats/json_layout.cc
+  formats/json_scanner.cc
+  formats/native/native_block.cc
+  formats/native/native_reader.cc
+  formats/peers/fastlin.cc
+  formats/peers/violin.cc
+  formats/process_names.cc
+  formats/records/field_names.cc
+  formats/records/intervals.cc
+  formats/records/moments.cc
+  formats/records/record.cc
+  formats/records/records.cc
+  formats/recovery.cc
+  formats/stray_names.cc
+  formats/trace.cc
+  formats/words.cc)
 
 plumbline_tests(core
   clock_test.cc
@@ -84,6 +88,7 @@ plumbline_tests(core
   formats/jepsen/jepsen_test.cc
   formats/limits_test.cc
   formats/native/native_test.cc
+  formats/native/saved_history_test.cc
   formats/peers/peer_logs_test.cc
   formats/records/records_test.cc)
 

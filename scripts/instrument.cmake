@@ -29,11 +29,53 @@ function(plumbline_instrument target)
   endforeach()
 endfunction()
 
+function(plumbline_require_libdw)
+  find_library(PLUMBLINE_LIBDW dw)
+  if(NOT PLUMBLINE_LIBDW)
+    plumbline_describe_missing(text plumbline_instrument "elfutils' libdw" libdw-dev)
+    message(FATAL_ERROR "${text}")
+  endif()
+endfunction()
+
+# Sets the flags: `common`, `gcc` and `clang` for compiling, and `program` for linking.
+# `folder` is where this file's companions lie.
+function(plumbline_instrumenting_flags folder)
+  # With link-time optimisation, GCC would leave the instrumenting to the linker.
+  # Names and lines are read from the program alone, so they must not be split off.
+  set(common -fsanitize=thread -g -gno-split-dwarf -fno-lto)
+  # Without the macro, the code is what is shipped and not its variant for the
+  # sanitizer. GCC does not instrument the copies and comparisons that it expands
+  # itself.
+  set(gcc -U__SANITIZE_THREAD__ -Wno-tsan "-specs=${folder}/instrument.specs")
+  foreach(function memcpy memmove memset mempcpy bcopy bzero strcpy stpcpy strncpy stpncpy
+                   strcat strncat sprintf snprintf)
+    list(APPEND gcc -fno-builtin-${function})
+  endforeach()
+  list(APPEND gcc "-include${folder}/instrument.h")
+  set(clang "")
+  if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+    # See stress/runtime/storage.h. Clang leaves 16-byte atomics alone without -mcx16.
+    list(APPEND common -mno-tls-direct-seg-refs)
+    list(APPEND clang -mcx16)
+  endif()
+
+  # Fixed addresses make a schedule replay exactly. A shared library gets the
+  # sanitizer's functions from the program, even if it is loaded late.
+  set(program -no-pie)
+  foreach(symbols __tsan_* __sanitizer_unaligned_* *Annotate*)
+    list(APPEND program LINKER:--export-dynamic-symbol=${symbols})
+  endforeach()
+  foreach(flags common gcc clang program)
+    set(${flags} "${${flags}}" PARENT_SCOPE)
+  endforeach()
+endfunction()
+
 # A linked target's flags come after a target's own, and so have the last word.
 function(plumbline_define_instrumentation)
   if(TARGET plumbline::instrumentation)
     return()
   endif()
+  plumbline_require_libdw()
   set(flags plumbline::instrumentation)
   add_library(${flags} INTERFACE IMPORTED GLOBAL)
 
@@ -42,35 +84,11 @@ function(plumbline_define_instrumentation)
   target_link_libraries(${flags} INTERFACE
     "$<$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>:$<LINK_LIBRARY:WHOLE_ARCHIVE,plumbline::unmodified>>")
 
-  # With link-time optimisation, GCC would leave the instrumenting to the linker.
-  # Names and lines are read from the program alone, so they must not be split off.
-  set(common -fsanitize=thread -g -gno-split-dwarf -fno-lto)
-  # Without the macro, the code is what is shipped and not its variant for the
-  # sanitizer. GCC does not instrument the copies and comparisons that it expands
-  # itself.
-  set(gcc -U__SANITIZE_THREAD__ -Wno-tsan "-specs=${CMAKE_CURRENT_FUNCTION_LIST_DIR}/instrument.specs")
-  foreach(function memcpy memmove memset mempcpy bcopy bzero strcpy stpcpy strncpy stpncpy
-                   strcat strncat sprintf snprintf)
-    list(APPEND gcc -fno-builtin-${function})
-  endforeach()
-  list(APPEND gcc "-include${CMAKE_CURRENT_FUNCTION_LIST_DIR}/instrument.h")
-  set(clang "")
-  if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
-    # See stress/runtime/storage.h. Clang leaves 16-byte atomics alone without -mcx16.
-    list(APPEND common -mno-tls-direct-seg-refs)
-    list(APPEND clang -mcx16)
-  endif()
+  plumbline_instrumenting_flags("${CMAKE_CURRENT_FUNCTION_LIST_DIR}")
   target_compile_options(${flags} INTERFACE
     "$<$<COMPILE_LANGUAGE:C,CXX>:${common}>"
     "$<$<OR:$<COMPILE_LANG_AND_ID:C,GNU>,$<COMPILE_LANG_AND_ID:CXX,GNU>>:${gcc}>"
     "$<$<OR:$<COMPILE_LANG_AND_ID:C,Clang>,$<COMPILE_LANG_AND_ID:CXX,Clang>>:${clang}>")
-
-  # Fixed addresses make a schedule replay exactly. A shared library gets the
-  # sanitizer's functions from the program, even if it is loaded late.
-  set(program -no-pie)
-  foreach(symbols __tsan_* __sanitizer_unaligned_* *Annotate*)
-    list(APPEND program LINKER:--export-dynamic-symbol=${symbols})
-  endforeach()
   target_link_options(${flags} INTERFACE LINKER:-z,now
     "$<IF:$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>,${program},LINKER:-z$<COMMA>undefs>")
 endfunction()

@@ -20,6 +20,20 @@ function(plumbline_compile_options target)
   endif()
 endfunction()
 
+# How one of the product's own targets is optimised. Above `level` it would take
+# longer to compile and run no faster.
+function(plumbline_optimise target level)
+  if(PROJECT_IS_TOP_LEVEL)
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O${level}>)
+  else()
+    # The project's warning flags were not written for our code.
+    target_compile_options(${target} PRIVATE ${PLUMBLINE_SUBPROJECT_FLAGS} -w)
+  endif()
+  if(PLUMBLINE_WHOLE_LIBRARIES)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endif()
+endfunction()
+
 # Lets `target` and its users include this folder as "plumbline/<folder>/".
 # Each layer has an include root of its own, so an include of a layer that a
 # target does not depend on fails to compile.
@@ -32,19 +46,25 @@ function(plumbline_expose_folder target)
   target_include_directories(${target} PUBLIC "$<BUILD_INTERFACE:${root}>")
 endfunction()
 
-# plumbline_library(<name> SOURCES ... [PUBLIC libs...] [PRIVATE libs...])
-# Defines plumbline_<name>, also known as plumbline::<name>.
+# plumbline_library(<name> [COLD] SOURCES ... [PUBLIC libs...] [PRIVATE libs...])
+# Defines plumbline_<name>, also known as plumbline::<name>. Little time is spent
+# in a COLD one.
 function(plumbline_library name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;PUBLIC;PRIVATE")
+  cmake_parse_arguments(PARSE_ARGV 1 arg COLD "" "SOURCES;PUBLIC;PRIVATE")
   add_library(plumbline_${name} STATIC ${arg_SOURCES})
   add_library(plumbline::${name} ALIAS plumbline_${name})
   target_link_libraries(plumbline_${name}
     PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
   plumbline_compile_options(plumbline_${name})
+  plumbline_optimise(plumbline_${name} $<IF:$<BOOL:${arg_COLD}>,1,2>)
   set_target_properties(plumbline_${name} PROPERTIES EXPORT_NAME ${name})
   # This keeps a parent project's warning flags out of our headers.
   if(NOT PROJECT_IS_TOP_LEVEL)
     set_target_properties(plumbline_${name} PROPERTIES SYSTEM ON)
+  endif()
+  # Otherwise it is built only for those who link with it.
+  if(NOT PLUMBLINE_INSTALL)
+    set_target_properties(plumbline_${name} PROPERTIES EXCLUDE_FROM_ALL ON)
   endif()
 endfunction()
 
@@ -56,6 +76,8 @@ function(plumbline_part name)
   add_library(plumbline_${name} OBJECT ${arg_SOURCES})
   target_link_libraries(plumbline_${name} PUBLIC ${arg_USES})
   plumbline_compile_options(plumbline_${name})
+  plumbline_optimise(plumbline_${name} 2)
+  set_target_properties(plumbline_${name} PROPERTIES EXCLUDE_FROM_ALL ON)
   set(root "${PROJECT_BINARY_DIR}/parts/${name}")
   foreach(header ${arg_HEADERS})
     file(REAL_PATH "${header}" real)
@@ -66,6 +88,21 @@ function(plumbline_part name)
     file(CREATE_LINK "${real}" "${root}/plumbline/${path}" SYMBOLIC)
   endforeach()
   target_include_directories(plumbline_${name} PUBLIC "${root}")
+endfunction()
+
+# plumbline_add_parts(<library> <parts>...) puts their code in that library.
+function(plumbline_add_parts library)
+  list(TRANSFORM ARGN PREPEND plumbline_ OUTPUT_VARIABLE parts)
+  foreach(part ${parts})
+    if(PLUMBLINE_WHOLE_LIBRARIES)
+      get_target_property(folder ${part} SOURCE_DIR)
+      get_target_property(sources ${part} SOURCES)
+      list(TRANSFORM sources PREPEND "${folder}/")
+    else()
+      set(sources $<TARGET_OBJECTS:${part}>)
+    endif()
+    target_sources(plumbline_${library} PRIVATE ${sources})
+  endforeach()
 endfunction()
 
 # plumbline_interface(<name> <libs>...) defines plumbline::<name> as those.
@@ -114,6 +151,7 @@ function(plumbline_tests name)
   target_compile_definitions(${name}_test PRIVATE
     PLUMBLINE_SHARED_DIR="${PLUMBLINE_SHARED_DIR}")
   plumbline_compile_options(${name}_test)
+  target_compile_options(${name}_test PRIVATE $<$<CONFIG:Release>:-O1>)
   gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST
     DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES)
 endfunction()

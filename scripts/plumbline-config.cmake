@@ -1,21 +1,17 @@
 # For find_package(plumbline): defines plumbline::plumbline, plumbline::gtest and
 # plumbline_instrument.
 
-include(CMakeFindDependencyMacro)
-find_dependency(Threads)
-if(NOT TARGET absl::status)
-  find_dependency(absl)
+cmake_policy(VERSION 3.19...3.25)
+
+include("${CMAKE_CURRENT_LIST_DIR}/dependencies.cmake")
+plumbline_find_dependencies()
+if(plumbline_missing_names)
+  plumbline_describe_missing(plumbline_NOT_FOUND_MESSAGE Plumbline
+    "${plumbline_missing_names}" "${plumbline_missing_packages}")
+  set(plumbline_FOUND FALSE)
+  return()
 endif()
-find_dependency(Boost CONFIG COMPONENTS context)
-find_dependency(simdjson)
-find_dependency(ZLIB)
-if(NOT TARGET zstd::libzstd_shared)
-  find_dependency(zstd CONFIG)
-endif()
-# Only those who link with plumbline::gtest need it.
-if(NOT TARGET GTest::gmock)
-  find_package(GTest CONFIG QUIET)
-endif()
+plumbline_watch_for_gtest()
 
 include("${CMAKE_CURRENT_LIST_DIR}/plumbline-targets.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/instrument.cmake")

@@ -8,15 +8,11 @@ add_subdirectory(explore)
 add_subdirectory(subject)
 
 plumbline_library(stress
-  SOURCES
-    $<TARGET_OBJECTS:plumbline_workload>
-    $<TARGET_OBJECTS:plumbline_memory>
-    $<TARGET_OBJECTS:plumbline_threads>
-    $<TARGET_OBJECTS:plumbline_explore>
-    $<TARGET_OBJECTS:plumbline_subject>
   PUBLIC plumbline::checkers plumbline::core absl::flat_hash_map
     absl::flat_hash_set absl::hash
-  PRIVATE absl::function_ref Boost::context ${CMAKE_DL_LIBS})
+  PRIVATE absl::cleanup absl::function_ref absl::inlined_vector Boost::context
+    ${CMAKE_DL_LIBS})
+plumbline_add_parts(stress workload memory threads explore subject)
 plumbline_expose_folder(plumbline_stress)
 
 # It takes the place of a sanitizer's runtime.

@@ -9,4 +9,8 @@ std::string BrokenInvariantReason(const std::string& name) {
                 " does not hold after these calls");
 }
 
+absl::Status EndedInAnException(std::string_view what) {
+  return absl::UnknownError(Concat("the run ended in an exception: ", what));
+}
+
 }  // namespace plumbline::internal

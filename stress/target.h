@@ -22,6 +22,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <utility>
 
 #include "plumbline/checkers/check.h"
@@ -127,6 +128,9 @@ struct Target {
 namespace internal {
 
 std::string BrokenInvariantReason(const std::string& name);
+
+// The error for one that came out of no call of the object.
+absl::Status EndedInAnException(std::string_view what);
 
 // Unless `options` name another. Either may ask for the weaker condition.
 inline CheckOptions WithModelOf(const Target& target, CheckOptions options) {

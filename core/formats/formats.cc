@@ -1,8 +1,6 @@
 #include "plumbline/core/formats/formats.h"
 
-#include "plumbline/core/formats/file.h"
 #include "plumbline/core/formats/history_text.h"
-#include "plumbline/core/formats/native/native.h"
 
 namespace plumbline {
 
@@ -20,16 +18,6 @@ absl::StatusOr<History> ParseHistory(std::string_view text,
   const auto held = internal::HistoryText::Of(
       internal::PaddedText(std::string(text)), options.max_bytes);
   return held.ok() ? held->Parse(options) : held.status();
-}
-
-absl::StatusOr<std::string> SerializeHistory(const History& history) {
-  return internal::WriteNative(history);
-}
-
-absl::Status WriteHistory(const History& history, const std::string& path) {
-  const absl::StatusOr<std::string> text = SerializeHistory(history);
-  if (!text.ok()) return text.status();
-  return internal::WriteFile(path, *text);
 }
 
 }  // namespace plumbline

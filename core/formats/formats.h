@@ -6,6 +6,10 @@
 #ifndef PLUMBLINE_CORE_FORMATS_FORMATS_H_
 #define PLUMBLINE_CORE_FORMATS_FORMATS_H_
 
+#ifdef PLUMBLINE_WITHOUT_READERS
+#error The readers of histories are not built: run cmake with -DPLUMBLINE_READERS=ON
+#endif
+
 #include <cstddef>
 #include <functional>
 #include <map>

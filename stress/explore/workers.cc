@@ -30,10 +30,6 @@ constexpr char kMessageMark = 'm';
 constexpr char kErrorMark = 'e';
 constexpr char kDoneMark = 'd';
 
-absl::Status EndedInAnException(std::string_view what) {
-  return absl::UnknownError(Concat("the run ended in an exception: ", what));
-}
-
 // What `body` threw, if anything.
 std::optional<std::string> Thrown(absl::FunctionRef<void()> body) {
   try {

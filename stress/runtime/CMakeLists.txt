@@ -1,6 +1,5 @@
-find_library(PLUMBLINE_LIBDW dw)
-if(NOT PLUMBLINE_LIBDW)
-  message(WARNING "plumbline_instrument needs elfutils' libdw: apt-get install libdw-dev")
+if(PLUMBLINE_INSTALL)
+  plumbline_require_libdw()
 endif()
 
 plumbline_library(unmodified
@@ -63,17 +62,13 @@ plumbline_library(unmodified
 
 # Every access of the code under test comes through here, so it is optimised in any
 # build. It defines functions of the C library, and calls libatomic on purpose.
-target_compile_options(plumbline_unmodified PRIVATE -O2 -fno-lto -U_FORTIFY_SOURCE
-  -fno-builtin-malloc -fno-builtin-calloc $<$<CXX_COMPILER_ID:Clang>:-Wno-atomic-alignment>)
+target_compile_options(plumbline_unmodified PRIVATE $<$<BOOL:${PROJECT_IS_TOP_LEVEL}>:-O2>
+  -fno-lto -U_FORTIFY_SOURCE -fno-builtin-malloc -fno-builtin-calloc $<$<CXX_COMPILER_ID:Clang>:-Wno-atomic-alignment>)
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
   target_compile_options(plumbline_unmodified PRIVATE -mno-tls-direct-seg-refs)
 endif()
 set_source_files_properties(future.cc PROPERTIES
   COMPILE_OPTIONS "-fsanitize=thread;-U__SANITIZE_THREAD__")
-# It is built only for those who link with it, unless it is to be installed.
-if(NOT PLUMBLINE_INSTALL)
-  set_target_properties(plumbline_unmodified PROPERTIES EXCLUDE_FROM_ALL ON)
-endif()
 
 # An Abseil that is built with the project can be instrumented instead.
 get_target_property(abseil_type absl::synchronization TYPE)

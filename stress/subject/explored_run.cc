@@ -4,8 +4,8 @@
 #include "plumbline/checkers/explain/terminal.h"
 #include "plumbline/core/base/debugger.h"
 #include "plumbline/core/base/text.h"
-#include "plumbline/core/formats/formats.h"
 #include "plumbline/core/formats/history_folder.h"
+#include "plumbline/core/formats/native/saved_history.h"
 #include "plumbline/stress/explore/exploration.h"
 #include "plumbline/stress/explore/workers.h"
 #include "plumbline/stress/subject/audit_text.h"
@@ -78,7 +78,7 @@ std::string Headline(const Plan& plan, Verdict verdict) {
 absl::Status ReplayFile(const Plan& plan, const TestOptions& options,
                         TestReport& report) {
   const std::string& path = options.replay;
-  absl::StatusOr<History> saved = ReadHistory(path);
+  absl::StatusOr<History> saved = ReadSavedHistory(path);
   if (!saved.ok()) return At(path, saved.status());
   const Value* object = FromHeader(*saved, "object");
   if (object == nullptr || *object != plan.name) {

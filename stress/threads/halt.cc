@@ -60,10 +60,6 @@ void Interrupt(StressReport& report, std::string_view model) {
       .engine = report.result.engine.empty() ? "none" : report.result.engine};
 }
 
-absl::Status EndedInAnException(std::string_view what) {
-  return absl::UnknownError(Concat("the run ended in an exception: ", what));
-}
-
 absl::StatusOr<StressReport> ReportOnHalt(const Halt& halt, StressReport so_far,
                                           const StressOptions& options) {
   StressReport report = std::move(so_far);

@@ -19,9 +19,6 @@ void Blame(StressReport& report, const char* key, const Value& value,
 // Makes it undecided, after Ctrl-C.
 void Interrupt(StressReport& report, std::string_view model);
 
-// The error for one that came out of no call of the object.
-absl::Status EndedInAnException(std::string_view what);
-
 // Why a run's workers stopped for good.
 struct Halt {
   RunPhase phase;

@@ -26,6 +26,9 @@ inline constexpr const char* kIgnoredResult =
 bool LooksLikeNative(std::string_view text);
 absl::StatusOr<History> ReadNative(Source& source);
 absl::Status ReadNativeHeader(std::string_view line, Value::Object& header);
+// `members` were read from `text`.
+absl::Status TakeNativeHeader(Value::Object members, std::string_view text,
+                              Value::Object& header);
 
 // The same fields in any other layout; see json_layout.h.
 bool LooksLikeJson(std::string_view text, const ReadOptions& options);

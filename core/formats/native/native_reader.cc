@@ -3,7 +3,6 @@
 #include <utility>
 #include <vector>
 
-#include "absl/strings/numbers.h"
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/json.h"
 #include "plumbline/core/formats/json_layout.h"
@@ -15,34 +14,6 @@
 
 namespace plumbline::internal {
 namespace {
-
-// `members` were read from `text`.
-absl::Status TakeHeader(Value::Object members, std::string_view text,
-                        Value::Object& header) {
-  Value& version =
-      members.try_emplace(kVersionKey, kNativeVersion).first->second;
-  for (const int known : {kNativeVersion, kVersionWithWaiting}) {
-    if (version == Concat(known)) version = known;
-  }
-  if (version != kNativeVersion && version != kVersionWithWaiting) {
-    return AtWord(
-        text, R"("plumbline")",
-        BadInput("format version ", Abridged(version.ToJson()),
-                 " is not known to this release, which reads versions ",
-                 kNativeVersion, " and ", kVersionWithWaiting));
-  }
-  if (members.contains("op") && members.contains("call"))
-    return BadInput("the header must have a line to itself");
-  const auto capacity = members.find("capacity");
-  if (std::int64_t size = 0;
-      capacity != members.end() &&
-      absl::SimpleAtoi(ForAbseil(capacity->second.AsString().value_or("")),
-                       &size))
-    capacity->second = size;
-  header = std::move(members);
-  if (!HasWaitingCalls(header)) header.erase(kVersionKey);
-  return absl::OkStatus();
-}
 
 void WarnOfHeader(const Value::Object& header, std::uint32_t line,
                   Source& source) {
@@ -56,7 +27,7 @@ absl::StatusOr<History> ReadRecords(Source& source, bool may_end_early) {
     absl::StatusOr<Value::Object> members = ParseMembers(object);
     if (!members.ok()) return members.status();
     const absl::Status taken =
-        TakeHeader(*std::move(members), object.text, records.header());
+        TakeNativeHeader(*std::move(members), object.text, records.header());
     WarnOfHeader(records.header(), object.line, source);
     return taken;
   };
@@ -112,15 +83,6 @@ std::optional<absl::StatusOr<History>> ReadPlainLines(Source& source) {
 }
 
 }  // namespace
-
-absl::Status ReadNativeHeader(std::string_view line, Value::Object& header) {
-  const absl::StatusOr<Value> parsed = ParseJson(line);
-  if (!parsed.ok()) return parsed.status();
-  const Value::Object* members = parsed->AsObject();
-  if (members == nullptr || !members->contains(kVersionKey))
-    return BadInput(R"(expected a header like {"plumbline":1,"model":"tas"})");
-  return TakeHeader(*members, line, header);
-}
 
 bool LooksLikeNative(std::string_view text) {
   const std::string_view rest = JsonScanner(text).rest();

@@ -3,10 +3,23 @@
 
 #include "absl/strings/str_replace.h"
 #include "plumbline/core/base/text.h"
+#include "plumbline/core/formats/file.h"
 #include "plumbline/core/formats/native/native.h"
 #include "plumbline/core/waiting.h"
 
-namespace plumbline::internal {
+namespace plumbline {
+
+absl::StatusOr<std::string> SerializeHistory(const History& history) {
+  return internal::WriteNative(history);
+}
+
+absl::Status WriteHistory(const History& history, const std::string& path) {
+  const absl::StatusOr<std::string> text = SerializeHistory(history);
+  if (!text.ok()) return text.status();
+  return internal::WriteFile(path, *text);
+}
+
+namespace internal {
 
 bool AppendNativeFields(const History& history, const Operation& op,
                         std::string& out) {
@@ -72,4 +85,5 @@ absl::StatusOr<std::string> WriteJson(const History& history) {
   return Concat("[", absl::StrReplaceAll(*lines, {{"\n", ",\n"}}), "]\n");
 }
 
-}  // namespace plumbline::internal
+}  // namespace internal
+}  // namespace plumbline
