@@ -85,17 +85,6 @@ concept ModelStruct =
     std::copyable<M> && (HasOutcomes<M> || std::is_void_v<StepResult<M>> ||
                          Encodable<StepResult<M>>);
 
-// The result of `body`, which may have none.
-template <typename Body>
-Value ResultOf(const Body& body) {
-  if constexpr (std::is_void_v<decltype(body())>) {
-    body();
-    return nullptr;
-  } else {
-    return Encode(body());
-  }
-}
-
 // All of a PlainState but its Step.
 template <typename M>
 struct PlainStateOf {

@@ -3,6 +3,7 @@
 #include <random>
 
 #include "plumbline/core/base/text.h"
+#include "plumbline/stress/shard_input.h"
 
 namespace plumbline::internal {
 

@@ -197,6 +197,17 @@ T Decode(const Value& value);
 
 namespace internal {
 
+// The result of `body`, which may have none.
+template <typename Body>
+Value ResultOf(const Body& body) {
+  if constexpr (std::is_void_v<decltype(body())>) {
+    body();
+    return nullptr;
+  } else {
+    return Encode(body());
+  }
+}
+
 template <typename Number>
 Number DecodeNumber(const Value& value) {
   if constexpr (std::same_as<Number, bool>) {

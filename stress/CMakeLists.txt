@@ -1,6 +1,7 @@
 # One library, made of parts that each see only the parts below them.
 
-plumbline_part(workload SOURCES shard.cc target.cc HEADERS shard.h target.h worker.h
+plumbline_part(workload SOURCES shard_input.cc target.cc
+  HEADERS shard.h shard_input.h target.h worker.h
   USES plumbline::checkers)
 add_subdirectory(memory)
 add_subdirectory(threads)

@@ -4,9 +4,6 @@
 #define PLUMBLINE_STRESS_SHARD_H_
 
 #include <cstdint>
-#include <string_view>
-
-#include "absl/status/statusor.h"
 
 namespace plumbline {
 
@@ -32,11 +29,6 @@ inline std::uint64_t ShareOf(const Shard& shard, std::uint64_t items) {
          (items % shard.count >= static_cast<std::uint64_t>(shard.index) ? 1
                                                                          : 0);
 }
-
-absl::Status CheckShard(const Shard& shard);
-
-// "2/8".
-absl::StatusOr<Shard> ParseShard(std::string_view text);
 
 }  // namespace internal
 }  // namespace plumbline

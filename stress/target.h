@@ -32,15 +32,11 @@ namespace plumbline {
 
 namespace internal {
 
-// Never used. Its entry in the debug information leads to that of `T`.
-template <typename T>
-inline constinit T* type_mark = nullptr;
-
 // The object under test, from which a report's names start.
 struct Root {
   const void* address = nullptr;
   std::size_t size = 0;
-  const void* mark = nullptr;  // Its type's.
+  const void* mark = nullptr;  // Its type's type_mark.
 };
 
 // What a Subject knows of its workload, which lets a search do less or more.

@@ -14,6 +14,7 @@
 #include "plumbline/stress/explore/search.h"
 #include "plumbline/stress/explore/shrink.h"
 #include "plumbline/stress/explore/workers.h"
+#include "plumbline/stress/shard_input.h"
 
 namespace plumbline {
 namespace internal {

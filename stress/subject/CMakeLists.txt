@@ -7,6 +7,7 @@ plumbline_part(subject
     conventions.cc
     explored_run.cc
     plan.cc
+    plan_builder.cc
     run.cc
     saved_page.cc
   HEADERS . ../schedules.h

@@ -5,7 +5,17 @@
 
 namespace plumbline {
 
+int Caller::index() const { return worker_.process(); }
+
 int Caller::threads() const { return cast_.threads; }
+
+std::uint64_t Caller::calls_left() const {
+  return calls_ < worker_.operations() ? worker_.operations() - calls_ : 0;
+}
+
+bool Caller::Chance(double probability) { return worker_.Chance(probability); }
+
+void Caller::Annotate(std::string text) { worker_.Annotate(std::move(text)); }
 
 // By halves, since a Worker offers only chances.
 std::uint64_t Caller::Below(std::uint64_t bound) {
@@ -47,7 +57,7 @@ Value Caller::Perform(const internal::OpPlan& op, Given args) {
         ", not ", args->size()));
   }
   ++calls_;
-  return op.perform(op, object_, *this, args);
+  return op.performer->Perform(op, object_, *this, args);
 }
 
 }  // namespace plumbline

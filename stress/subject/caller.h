@@ -12,9 +12,11 @@
 #include <utility>
 
 #include "plumbline/core/codec.h"
-#include "plumbline/stress/worker.h"
 
 namespace plumbline {
+
+class Worker;
+
 namespace internal {
 struct Cast;
 struct OpPlan;
@@ -29,23 +31,21 @@ class Caller {
   Caller& operator=(const Caller&) = delete;
 
   // From 0.
-  int index() const { return worker_.process(); }
+  int index() const;
   int threads() const;
 
   // How many more calls this thread should make in this round.
-  std::uint64_t calls_left() const {
-    return calls_ < worker_.operations() ? worker_.operations() - calls_ : 0;
-  }
+  std::uint64_t calls_left() const;
 
   // Take every choice from these, so that the seed repeats it.
-  bool Chance(double probability) { return worker_.Chance(probability); }
+  bool Chance(double probability);
   std::uint64_t Below(std::uint64_t bound);
 
   // A number from 1 that no other call in this round gets.
   std::int64_t Unique();
 
   // A note at this moment, for the timeline page.
-  void Annotate(std::string text) { worker_.Annotate(std::move(text)); }
+  void Annotate(std::string text);
 
   // Makes and records a call, and returns its result. With no `args`, they are
   // generated. Only for scripts: an operation must not make another.

@@ -7,6 +7,7 @@
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/base/type_name.h"
 #include "plumbline/stress/subject/generators.h"
+#include "plumbline/stress/subject/reference.h"
 
 namespace plumbline::internal {
 
@@ -23,6 +24,15 @@ std::int64_t DrawBetween(Caller& caller, std::int64_t low, std::int64_t high) {
                          : caller.Below(span + 1);
   return static_cast<std::int64_t>(low + offset);
 }
+
+OpPlan::Performer::~Performer() = default;
+
+OpPlan::OpPlan() = default;
+OpPlan::OpPlan(const OpPlan& other) = default;
+OpPlan& OpPlan::operator=(const OpPlan& other) = default;
+OpPlan::~OpPlan() = default;
+
+void OpPlan::PerformWith(const Performer* made) { performer.reset(made); }
 
 Value OpPlan::Record(Caller& caller, std::span<const Value> args,
                      Body body) const {
@@ -77,21 +87,15 @@ const OpPlan& Plan::Find(std::string_view op_name) const {
                 names));
 }
 
+const OpPlan& FindOp(const Plan& plan, std::string_view name) {
+  return plan.Find(name);
+}
+
 bool Plan::Blocks() const { return std::ranges::any_of(ops, &OpPlan::blocks); }
 
 Model ReferenceHints(const std::shared_ptr<const Plan>& plan) {
   return {.read_only = [plan](const Call& call) { return plan->Find(call.name).reads_only; },
           .key = !plan->keyed ? nullptr : +[](const Call& call) { return call.args.empty() ? Value() : call.args[0]; }};
-}
-
-// A broken container may never run dry. Its history then shows that.
-Script DrainWith(std::string name) {
-  return [name = std::move(name)](Caller& me) {
-    while (me.calls_left() > 0) {
-      const Value result = me.Call(name);
-      if (result.is_null() || result == false) return;
-    }
-  };
 }
 
 }  // namespace plumbline::internal

@@ -18,80 +18,11 @@
 #include "plumbline/checkers/model_of.h"
 #include "plumbline/checkers/models/waits.h"
 #include "plumbline/core/history.h"
-#include "plumbline/stress/subject/caller.h"
+#include "plumbline/stress/subject/op_plan.h"
+#include "plumbline/stress/subject/plan_builder.h"
 #include "plumbline/stress/target.h"
 
 namespace plumbline::internal {
-
-// Throws std::invalid_argument, which a run reports as its error.
-[[noreturn]] void Misuse(const std::string& message);
-
-// A reference to a callable that returns a Value. It allocates nothing.
-class Body {
- public:
-  template <typename F>
-  explicit Body(const F& function)
-      : function_(&function), run_([](const void* f) {
-          return ResultOf(*static_cast<const F*>(f));
-        }) {}
-
-  Value operator()() const { return run_(function_); }
-
- private:
-  const void* function_;
-  Value (*run_)(const void* function);
-};
-
-// The numbers that an argument with no generator is made from.
-enum class Habit : std::uint8_t { kFew, kUnique, kUniqueInAnyOrder };
-
-struct OpPlan {
-  using Given = std::optional<std::span<const Value>>;
-
-  // The one that Caller::CallAny would call.
-  static const OpPlan& Choose(Caller& caller);
-
-  // Makes and records the call.
-  Value Record(Caller& caller, std::span<const Value> args, Body body) const;
-
-  // What `body` returns, or the result that stands for what it throws.
-  Value Attempt(Body body) const;
-
-  std::int64_t DrawByHabit(Caller& caller, std::size_t argument) const;
-
-  std::string name;
-  std::size_t arguments = 0;
-  bool returns_nothing = false;
-  bool returns_nullable = false;
-  // Whether its arguments go by habit, and a unique number gives a unique one.
-  bool keeps_numbers_apart = false;
-  std::function<Value(const OpPlan& op, void* object, Caller& caller,
-                      Given args)>
-      perform;
-  // Only with a sequential class as the specification.
-  std::function<Value(const OpPlan& op, void* reference,
-                      std::span<const Value> args)>
-      apply;
-  bool reads_only = false;
-
-  double weight = 1;
-  std::string role;
-  std::optional<Value> spurious;
-  // Within a catch block, each gives the result for the exception, if it is
-  // its.
-  std::vector<std::function<std::optional<Value>()>> catchers;
-  bool blocks = false;
-  WaitFilter waits_while;  // With `blocks`, for a specification of the user's.
-
-  // These follow from the model.
-  bool own_model = false;
-  bool unwraps_result = false;
-  bool may_release = false;         // Other calls, that wait.
-  bool returns_on_success = false;  // With nothing, which is recorded as true.
-  std::vector<Habit> habits;
-};
-
-using Script = std::function<void(Caller& me)>;
 
 struct Plan {
   // Throws if there is none.
@@ -111,7 +42,7 @@ struct Plan {
   Value::Object header;
   Consistency consistency = Consistency::kLinearizable;
 
-  std::function<std::shared_ptr<void>(int threads)> make;
+  MakeObject make;
   std::deque<OpPlan> ops;  // Their addresses last.
   std::map<std::string, int> role_sizes;
 
@@ -136,12 +67,6 @@ struct Plan {
 
   Root root;  // But for its address, which `make` gives.
 };
-
-// What `plan` tells of its sequential class. The result keeps it alive.
-Model ReferenceHints(const std::shared_ptr<const Plan>& plan);
-
-// Calls `name` until it returns null or false.
-Script DrainWith(std::string name);
 
 }  // namespace plumbline::internal
 

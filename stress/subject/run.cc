@@ -9,6 +9,7 @@
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/formats/history_folder.h"
 #include "plumbline/core/traced_step.h"
+#include "plumbline/stress/shard_input.h"
 #include "plumbline/stress/stress.h"
 #include "plumbline/stress/subject/cast.h"
 #include "plumbline/stress/subject/explored_run.h"

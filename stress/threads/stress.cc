@@ -13,6 +13,7 @@
 #include "plumbline/core/base/text.h"
 #include "plumbline/core/base/type_name.h"
 #include "plumbline/core/waiting.h"
+#include "plumbline/stress/shard_input.h"
 #include "plumbline/stress/threads/black_box.h"
 #include "plumbline/stress/threads/cross_check.h"
 #include "plumbline/stress/threads/delays.h"

@@ -1,4 +1,4 @@
-#include "plumbline/stress/shard.h"
+#include "plumbline/stress/shard_input.h"
 
 #include "absl/strings/numbers.h"
 #include "plumbline/core/base/text.h"
