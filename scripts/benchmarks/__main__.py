@@ -8,18 +8,18 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import checking, exploring, faults, hard, proofs, recording, weak_memory
+from benchmarks import building, checking, exploring, faults, hard, proofs, recording, weak_memory
 from benchmarks.running import ROOT, Inputs, Program
 
 PARTS = ["recording", "micro", "exploring", "weak-memory", "faults", "proofs", "tas", "generated",
-         "public", "hard", "subtle", "cores", "growth"]
-NEED_NO_FILES = PARTS[:6]
+         "public", "hard", "subtle", "cores", "growth", "building"]
+NEED_NO_FILES = [*PARTS[:6], "building"]
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART",
-                        help=f"any of {', '.join(PARTS)} (default: all but growth)")
+                        help=f"any of {', '.join(PARTS)} (default: all but the last two)")
     parser.add_argument("--shared", type=Path, default=ROOT.parent / "shared", metavar="DIR",
                         help="holds the generators and histories/ (default: ../shared)")
     parser.add_argument("--inputs", type=Path, metavar="DIR",
@@ -29,6 +29,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--porcupine", metavar="COMMAND",
                         help="takes a native file; prints linearizable, violation or undecided, "
                              "and the seconds in the check")
+    parser.add_argument("--before", metavar="COMMIT", help="what building is compared with")
     faults.add_arguments(parser)
     options = parser.parse_args()
     if options.seeds < 1 or not options.cap > 0:
@@ -66,8 +67,9 @@ def main() -> None:
             "subtle": lambda: checking.bench_subtle(inputs),
             "cores": lambda: checking.bench_cores(inputs),
             "growth": lambda: checking.bench_growth(inputs, repeats),
+            "building": lambda: building.bench_building(options.before, repeats),
         }
-        for part in options.parts or PARTS[:-1]:
+        for part in options.parts or PARTS[:-2]:
             if part in NEED_NO_FILES or inputs.shared.exists():
                 run[part]()
             else:

@@ -356,7 +356,7 @@ int Execution::NextToStart() const {
 }
 
 // Ends the step, and goes straight to whoever is next.
-[[gnu::flatten]] void Execution::PassOn() {
+void Execution::PassOn() {
   if (!mid_step_)
     return SwitchTo(starting_ && !exception_ ? NextToStart()
                                              : Host::kScheduler);
@@ -436,7 +436,7 @@ void Execution::BreakIfAsked() const {
   if (schedule_.moves.size() == breakpoint && on_breakpoint) on_breakpoint();
 }
 
-[[gnu::flatten]] void Execution::BeforeAccess(const Access& access) {
+void Execution::BeforeAccess(const Access& access) {
   if (running_ == nullptr) return;
   Thread& thread = *running_;
   if (thread.in_call && !access.incidental) ++counts_.accesses_in_calls;
@@ -454,8 +454,7 @@ void Execution::BreakIfAsked() const {
   BreakIfAsked();
 }
 
-[[gnu::flatten]] void Execution::BeforeCall(std::string_view name,
-                                            std::span<const Value> args) {
+void Execution::BeforeCall(std::string_view name, std::span<const Value> args) {
   Thread& thread = *running_;
   thread.at_call = true;
   thread.call_name = name;
@@ -471,7 +470,7 @@ void Execution::BreakIfAsked() const {
   if (schedule_.rules.weak) BreakIfAsked();
 }
 
-[[gnu::flatten]] void Execution::AfterCall(const Value& result) {
+void Execution::AfterCall(const Value& result) {
   if (dropping_) return;
   Thread& thread = *running_;
   if (schedule_.rules.weak) {

@@ -62,7 +62,7 @@ plumbline_library(unmodified
 
 # Every access of the code under test comes through here, so it is optimised in any
 # build. It defines functions of the C library, and calls libatomic on purpose.
-target_compile_options(plumbline_unmodified PRIVATE $<$<BOOL:${PROJECT_IS_TOP_LEVEL}>:-O2>
+target_compile_options(plumbline_unmodified PRIVATE -O2
   -fno-lto -U_FORTIFY_SOURCE -fno-builtin-malloc -fno-builtin-calloc $<$<CXX_COMPILER_ID:Clang>:-Wno-atomic-alignment>)
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
   target_compile_options(plumbline_unmodified PRIVATE -mno-tls-direct-seg-refs)

@@ -62,8 +62,7 @@ bool IsInTheLibrarysWaiters(const void* cell) {
   return AddressOf(cell) - AddressOf(library_waiters) < sizeof(library_waiters);
 }
 
-[[gnu::flatten]] AtomicStep::AtomicStep(Thread& thread, AtomicAccess& access,
-                                        bool is_weak)
+AtomicStep::AtomicStep(Thread& thread, AtomicAccess& access, bool is_weak)
     : thread_(thread), access_(access), cell_(access.cell) {
   const AccessKind kind = !access.writes ? AccessKind::kRead
                           : access.reads ? AccessKind::kReadModifyWrite
@@ -121,7 +120,7 @@ inline void AtomicStep::Choose(bool is_weak) {
   }
 }
 
-[[gnu::flatten]] void AtomicStep::Finish(bool wrote) {
+void AtomicStep::Finish(bool wrote) {
   const std::memory_order order =
       wrote || access_.expected == nullptr ? access_.order : access_.failure;
   Execution& execution = thread_.execution();
