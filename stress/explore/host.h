@@ -181,6 +181,8 @@ class Host {
   std::set<std::string, std::less<>> bounds;
   std::set<std::string, std::less<>> provisos;
   std::set<std::string> unseen;
+  // Each source line that it has named, as "/src/ring.h:20".
+  std::set<std::string> places;
   // Whether it may skip work on a guess. Where one proves wrong it throws
   // WrongGuess, and guesses so no more; all that ran before was still right.
   bool may_guess = false;
@@ -215,6 +217,10 @@ inline constinit HostFunction host_instrumented_code = nullptr;
 using FailFunction = void (*)(const char* verb, const char* file, int line,
                               const char* detail);
 inline constinit FailFunction fail_under_test = nullptr;
+
+// Set with that too; see ChangeHush in subject/framework.h.
+using HushFunction = bool (*)(int change);
+inline constinit HushFunction hush_under_test = nullptr;
 
 // Set by a test framework's header. While its result lives, an assertion that
 // fails goes to fail_under_test.

@@ -132,7 +132,7 @@ char* Heap::Take(Thread& thread, std::size_t size, std::size_t alignment,
   char* block = nullptr;
   if (picks) {
     // The C library may hold a lock of its own, which is not modelled.
-    if (execution.rules().allocations_are_steps &&
+    if (execution.rules().allocations_are_steps && thread.hushed == 0 &&
         !thread.world.modules.IsOfTheCLibrary(thread.caller))
       thread.Step({Cell::kHeap, &thread, 0, AccessKind::kWrite, "allocate"},
                   [] {});

@@ -27,9 +27,12 @@ bool IsOneOfOurSources(std::string_view path) {
                  {"_test.", "_benchmark.", "testing/"});
 }
 
+// Or Catch2's, or doctest's.
 bool IsGoogleTestFile(std::string_view path) {
   return HasAny(path, {"/include/gtest/", "/include/gmock/", "/googletest/src/",
-                       "/googlemock/src/"});
+                       "/googlemock/src/", "/catch2/catch_",
+                       "/catch2/internal/", "/catch2/matchers/",
+                       "catch_amalgamated.", "/catch.hpp", "/doctest.h"});
 }
 
 }  // namespace
@@ -134,6 +137,7 @@ std::string Symbols::VariableAt(std::uintptr_t address) {
 std::optional<std::string> Symbols::UnseenCodeAt(std::uintptr_t code) {
   const Module* module = modules_.Of(code);
   if (module == nullptr) return std::nullopt;
+  if (module->name.starts_with("libCatch2")) return std::nullopt;
   if (module->kind == Module::Kind::kPrecompiled) return module->name;
   if (module->kind != Module::Kind::kProgram || IsInAnEntry(code))
     return std::nullopt;
@@ -169,6 +173,7 @@ bool Symbols::IsOfTheHarness(std::uintptr_t code) {
       name.starts_with('n') || name.starts_with('d');  // Operators.
   return allocates || name.starts_with('S') || name.starts_with("9plumbline") ||
          name.starts_with("9__gnu_cxx") || name.starts_with("7testing") ||
+         name.starts_with("5Catch") || name.starts_with("7doctest") ||
          HasAny(name, {"19functional_internal"});
 }
 

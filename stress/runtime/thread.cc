@@ -140,7 +140,7 @@ void Thread::Yield() {
 
 void Thread::Breathe() {
   legs.Act();
-  if (!in_version_1()) Yield();
+  if (!in_version_1() && hushed == 0) Yield();
   CountWork();
 }
 

@@ -94,6 +94,7 @@ struct ThreadState {
   int ignores_writes = 0;
   int ignores_order = 0;
   int may_race = 0;  // Accesses are ignored, and not just as a lock's own.
+  int hushed = 0;    // By a test framework; see subject/framework.h.
 
   static constexpr std::int64_t kFullBreath = 1 << 16;
   std::int64_t breath = kFullBreath;  // The work that is left before it yields.

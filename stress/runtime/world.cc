@@ -157,6 +157,10 @@ std::string World::Locate(std::uint32_t site) {
   const std::vector<std::uintptr_t> stack = sites.StackOf(site);
   if (stack.empty()) return "the harness";
   if (names_places) {
+    if (const SourceFrame* frame = symbols.UsersFrame(stack))
+      places.insert(
+          Concat((std::filesystem::path(frame->folder) / frame->file).string(),
+                 ":", frame->line));
     if (std::string line = symbols.UsersLine(stack); !line.empty()) return line;
     const std::vector<SourceFrame>& frames = symbols.FramesAt(stack[0]);
     if (!frames.empty() && frames[0].line > 0) return "the harness";
