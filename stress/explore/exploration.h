@@ -34,6 +34,17 @@ absl::StatusOr<Explored> ExploreAt(
     Venue venue, const ExploreOptions& options,
     std::atomic<std::uint64_t>* progress = nullptr);
 
+struct Revisited {
+  bool fits = false;  // Whether the code took just the saved steps.
+  std::optional<Explored> failure{};
+};
+
+// Runs the schedule of a saved failure as far as it still fits, and then to an
+// end. It reports a violation as ExploreAt does.
+absl::StatusOr<Revisited> RevisitAt(Venue venue, const ExploreOptions& options,
+                                    const History& saved,
+                                    const Schedule& schedule);
+
 }  // namespace plumbline::internal
 
 #endif  // PLUMBLINE_STRESS_EXPLORE_EXPLORATION_H_

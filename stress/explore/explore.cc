@@ -11,6 +11,7 @@
 #include "plumbline/core/base/text.h"
 #include "plumbline/stress/explore/exploration.h"
 #include "plumbline/stress/explore/fix.h"
+#include "plumbline/stress/explore/loose_replay.h"
 #include "plumbline/stress/explore/search.h"
 #include "plumbline/stress/explore/shrink.h"
 #include "plumbline/stress/explore/workers.h"
@@ -120,6 +121,29 @@ class Exploration {
                     std::move(tally->coverage)};
   }
 
+  absl::StatusOr<Revisited> Revisit(const History& saved,
+                                    const Schedule& schedule) && {
+    if (absl::Status valid = Validate(venue_.target, options_, report_.threads,
+                                      report_.operations_each);
+        !valid.ok())
+      return valid;
+    const bool is_weak = venue_.rules.weak;
+    venue_.rules = schedule.rules;
+    venue_.rules.weak |= is_weak;
+    venue_.threads = schedule.callers();
+    venue_.isolated |= saved.header().contains("fault");
+    const absl::StatusOr<LooseRun> run =
+        ReplayLooselyAt(venue_, saved, schedule, options_);
+    if (!run.ok()) return run.status();
+    if (!run->failure.has_value()) return Revisited{.fits = run->fits};
+    report_.schedules = 1;
+    report_.operations = run->failure->history.size();
+    ReportFailure(*run->failure, run->counts.weak_orders);
+    return Revisited{run->fits,
+                     Explored{std::move(report_), std::move(replayed_),
+                              run->counts.spare_threads_used}};
+  }
+
  private:
   bool CannotProve() const {
     return venue_.rules.weak &&
@@ -213,9 +237,13 @@ class Exploration {
   }
 
   void AddFix(std::vector<Failure> failures) {
+    std::vector<std::string> places;
     AttachFix(SuggestFix(venue_, options_, report_.operations_each,
-                         report_.schedules, std::move(failures)),
+                         report_.schedules, std::move(failures), places),
               report_.history);
+    if (replayed_.has_value())
+      replayed_->places.insert(replayed_->places.end(), places.begin(),
+                               places.end());
   }
 
   bool IsCertain(const Failure& failure) {
@@ -296,6 +324,15 @@ bool IsMadeOfRegisters(const Target& target, int threads) {
 absl::StatusOr<Explored> ExploreAt(Venue venue, const ExploreOptions& options,
                                    std::atomic<std::uint64_t>* progress) try {
   return Exploration(std::move(venue), options).Run(progress);
+} catch (const std::exception& exception) {
+  return absl::UnknownError(
+      Concat("the run ended in an exception: ", exception.what()));
+}
+
+absl::StatusOr<Revisited> RevisitAt(Venue venue, const ExploreOptions& options,
+                                    const History& saved,
+                                    const Schedule& schedule) try {
+  return Exploration(std::move(venue), options).Revisit(saved, schedule);
 } catch (const std::exception& exception) {
   return absl::UnknownError(
       Concat("the run ended in an exception: ", exception.what()));

@@ -22,11 +22,12 @@ class FixFinder {
  public:
   FixFinder(const Venue& venue, ExploreOptions options,
             std::uint64_t operations_each, std::uint64_t schedules,
-            std::vector<Failure> failures)
+            std::vector<Failure> failures, std::vector<std::string>& places)
       : venue_(venue),
         options_(std::move(options)),
         operations_each_(operations_each),
-        failures_(std::move(failures)) {
+        failures_(std::move(failures)),
+        places_(places) {
     // A fault that showed early does not need all of a long run to show again.
     constexpr std::uint64_t kPlenty = 200'000;
     options_.on_history = nullptr;
@@ -93,25 +94,29 @@ class FixFinder {
     return std::nullopt;
   }
 
-  LeastOrders Propose(Remedy remedy) const {
+  LeastOrders Propose(Remedy remedy) {
     LeastOrders least;
     Venue venue = venue_;
     for (const Failure& failure : failures_)
       venue.threads = std::max(venue.threads, failure.schedule.callers());
-    RunJob(venue, {.run =
-                       [&](Host& host, Job::Send send) {
-                         const std::vector operations(
-                             SampledThreads(venue_, options_),
-                             operations_each_);
-                         send(Pack(FindLeastOrders(host, options_, operations,
-                                                   remedy, failures_)));
-                       },
-                   .receive =
-                       [&](std::string_view message) {
-                         Unpack(message, least);
-                         return true;
-                       },
-                   .quiet = true})
+    RunJob(venue,
+           {.run =
+                [&](Host& host, Job::Send send) {
+                  const std::vector operations(SampledThreads(venue_, options_),
+                                               operations_each_);
+                  const LeastOrders found = FindLeastOrders(
+                      host, options_, operations, remedy, failures_);
+                  send(Pack(found, std::vector(host.places.begin(),
+                                               host.places.end())));
+                },
+            .receive =
+                [&](std::string_view message) {
+                  std::vector<std::string> named;
+                  Unpack(message, least, named);
+                  places_.insert(places_.end(), named.begin(), named.end());
+                  return true;
+                },
+            .quiet = true})
         .IgnoreError();  // It has then given up.
     return least;
   }
@@ -120,6 +125,7 @@ class FixFinder {
   ExploreOptions options_;
   const std::uint64_t operations_each_;
   std::vector<Failure> failures_;
+  std::vector<std::string>& places_;
   bool none_helps_ = false;
 };
 
@@ -127,7 +133,8 @@ class FixFinder {
 
 std::string SuggestFix(const Venue& venue, const ExploreOptions& options,
                        std::uint64_t operations_each, std::uint64_t schedules,
-                       std::vector<Failure> failures) {
+                       std::vector<Failure> failures,
+                       std::vector<std::string>& places) {
   // Without a lag it is an interleaving, whatever the orders.
   if (std::ranges::any_of(failures, [](const Failure& failure) {
         return failure.schedule.CountLags() == 0 &&
@@ -136,7 +143,7 @@ std::string SuggestFix(const Venue& venue, const ExploreOptions& options,
     return FixFinder::kNoOrderHelps;
   if (std::ranges::any_of(failures, IsSlowToRepeat)) return "";
   return FixFinder(venue, options, operations_each, schedules,
-                   std::move(failures))
+                   std::move(failures), places)
       .Run();
 }
 

@@ -85,10 +85,13 @@ class Rerun {
     History history = execution_.history();
     const std::optional<Value>& initial = execution_.host().venue.check.initial;
     if (initial.has_value()) history.header()["initial"] = *initial;
-    return Replayed{
+    Replayed replayed = {
         std::move(history),
         failure->has_value() ? (*failure)->result : judge.last_result(),
         interleaving_.Lines(), interleaving_.Steps()};
+    const std::set<std::string>& places = execution_.host().places;
+    replayed.places.assign(places.begin(), places.end());
+    return replayed;
   }
 
   const std::optional<Fault>& fault() const { return execution_.fault(); }
@@ -144,6 +147,9 @@ class Rerun {
       return Misfit(place, " is blocked");
     const StepRecord& step = execution_.Step(move.thread);
     interleaving_.NoteStep(execution_, step);
+    if (step.accessed() && step.access.site == 0)
+      execution_.host().places.insert(
+          Concat(step.access.where.file_name(), ":", step.access.where.line()));
     signalled_outside_ |=
         step.accessed() && execution_.host().IsFromBeforeTheRun(step.access);
     if (Fits(step, schedule_.checks[index]) ||

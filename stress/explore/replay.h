@@ -33,7 +33,7 @@ struct ReplayOptions {
 
 struct Replayed {
   auto Fields() {
-    return std::tie(history, result, interleaving, steps, unseen);
+    return std::tie(history, result, interleaving, steps, unseen, places);
   }
 
   History history;
@@ -41,6 +41,7 @@ struct Replayed {
   std::vector<std::string> interleaving{};
   std::vector<TracedStep> steps{};
   std::vector<std::string> unseen{};  // See Host::WatchUnseenCode.
+  std::vector<std::string> places{};  // See Host::places.
 };
 
 // Follows `schedule` exactly. If `saved` is given, the outcome must be that

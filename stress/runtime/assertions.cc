@@ -21,6 +21,20 @@ std::string OnOneLine(const char* text) {
   return joined;
 }
 
+bool HushUnderTest(int change) {
+  Thread* const thread = under_test;
+  if (thread == nullptr) return false;
+  thread->hushed += change;
+  thread->ignores_reads += change;
+  thread->ignores_writes += change;
+  return true;
+}
+
+[[maybe_unused]] const bool kOffersHush = [] {
+  hush_under_test = HushUnderTest;
+  return true;
+}();
+
 }  // namespace
 
 void FailUnderTest(const char* verb, const char* file, int line,
@@ -32,6 +46,9 @@ void FailUnderTest(const char* verb, const char* file, int line,
       path.empty()
           ? ""
           : Concat(" (", path.substr(path.rfind('/') + 1), ":", line, ")");
+  if (Host& host = runtime.thread->execution().host();
+      host.names_places && !path.empty())
+    host.places.insert(Concat(path, ":", line));
   runtime.thread->Fail(
       Concat(runtime.thread->Name(), " ", verb, place, ": ", OnOneLine(detail)),
       Fault::Kind::kInvariant);
