@@ -13,7 +13,6 @@
 #include <gtest/gtest.h>
 
 #include <functional>
-#include <iostream>
 #include <memory>
 #include <optional>
 #include <ostream>
@@ -24,6 +23,7 @@
 #include "plumbline/core/recorder.h"
 #include "plumbline/stress/schedules.h"
 #include "plumbline/stress/subject.h"
+#include "plumbline/stress/subject/framework.h"
 
 // Runs a Subject, with any TestOptions. All but a pass fails the case.
 #define EXPECT_LINEARIZABLE(...)                     \
@@ -47,8 +47,8 @@
 namespace plumbline {
 namespace internal {
 
-// What fails in a worker process would otherwise stay there.
-class AssertionWatcher : public ::testing::ScopedFakeTestPartResultReporter {
+class AssertionWatcher : public Watcher,
+                         ::testing::ScopedFakeTestPartResultReporter {
  public:
   AssertionWatcher()
       : ScopedFakeTestPartResultReporter(INTERCEPT_ALL_THREADS, nullptr) {}
@@ -60,10 +60,27 @@ class AssertionWatcher : public ::testing::ScopedFakeTestPartResultReporter {
   }
 };
 
-inline const bool kWatchesAssertions =
-    WatchAssertionsWith([]() -> std::shared_ptr<void> {
-      return std::make_shared<AssertionWatcher>();
+inline const bool kWatchesGoogleTest = AddFramework(
+    Framework::kGoogleTest, []() -> Watcher* { return new AssertionWatcher; },
+    [](RunningTest& running) {
+      const ::testing::TestInfo* test =
+          ::testing::UnitTest::GetInstance()->current_test_info();
+      if (test == nullptr) return;
+      running.name = test->name();
+      running.suite = test->test_suite_name();
+      running.start = test->result()->start_timestamp();
     });
+
+// Prints its notes, and gives the XML its properties. Those of a failure stay
+// through later passes.
+inline void Publish(const TestReport& report) {
+  PrintNotes(report);
+  if (!report.passed() || !::testing::Test::HasFailure())
+    ListProperties(report,
+                   [](const std::string& key, const std::string& value) {
+                     ::testing::Test::RecordProperty(key, value);
+                   });
+}
 
 // Reports at the end of its statement, with whatever was streamed into it.
 class BodyCheck {
@@ -79,13 +96,10 @@ class BodyCheck {
     if (failed_) Fail();
   }
 
-  ::testing::Message& operator()(std::function<void()> body,
+  ::testing::Message& operator()(const std::function<void()>& body,
                                  const TestOptions& options = {}) {
-    const ::testing::TestInfo* test =
-        ::testing::UnitTest::GetInstance()->current_test_info();
-    const TestReport report = RunBody(test != nullptr ? test->name() : "body",
-                                      std::move(body), options);
-    std::cout << report.reach << report.coverage << report.audit;
+    const TestReport report = RunBodyOfTest(body, options);
+    Publish(report);
     failed_ = !report.passed();
     if (passed_ != nullptr) *passed_ = !failed_;
     return message_ << report.text;
@@ -111,17 +125,12 @@ class BodyCheck {
 template <typename Object, typename Reference>
 TestReport RunInTest(const Subject<Object, Reference>& subject,
                      const TestOptions& options = {}) {
-  TestReport report = subject.Run(options);
-  std::cout << report.reach << report.coverage << report.audit;
-  if (report.passed() && report.overlapping == 0 && report.schedules == 0 &&
-      report.saved.empty()) {
-    std::cerr << "warning: nothing concurrent was tested: " << report.text;
-  }
-  return report;
+  return subject.Run(options);
 }
 
 inline ::testing::AssertionResult Passes(const char* /*expression*/,
                                          const TestReport& report) {
+  Publish(report);
   if (report.passed()) return ::testing::AssertionSuccess();
   return ::testing::AssertionFailure() << report.text;
 }
@@ -134,30 +143,23 @@ class LinearizableMatcher {
       : options_(std::move(options)) {}
 
   bool MatchAndExplain(const History& history, std::ostream* why) const {
-    const absl::StatusOr<CheckResult> result = Check(history, options_);
-    if (!result.ok() || result->verdict == Verdict::kUndecided) {
-      // Not a mere mismatch, or Not(IsLinearizable()) would pass on it.
-      ADD_FAILURE() << "no verdict: "
-                    << (result.ok() ? result->reason
-                                    : std::string(result.status().message()));
-      return false;
+    const HistoryMatch match(history, options_);
+    if (!match.trouble().empty()) {
+      ADD_FAILURE() << match.trouble();
+    } else if (!match.matches() && why != nullptr) {
+      *why << "but\n" << match.Explain();
     }
-    const bool passed = result->verdict == Verdict::kLinearizable;
-    if (!passed && why != nullptr)
-      *why << "but\n" << ExplainAndSave(history, options_, *result);
-    return passed;
+    return match.matches();
   }
 
-  void DescribeTo(std::ostream* out) const { *out << "is " << Condition(); }
+  void DescribeTo(std::ostream* out) const {
+    *out << "is " << ConditionOf(options_);
+  }
   void DescribeNegationTo(std::ostream* out) const {
-    *out << "is not " << Condition();
+    *out << "is not " << ConditionOf(options_);
   }
 
  private:
-  std::string_view Condition() const {
-    return VerdictNameUnder(options_.consistency, Verdict::kLinearizable);
-  }
-
   CheckOptions options_;
 };
 

@@ -24,8 +24,11 @@ namespace internal {
 TestReport RunBody(std::string name, std::function<void()> body,
                    const TestOptions& options);
 
-// For a test framework's header; see watch_assertions in explore/host.h.
-bool WatchAssertionsWith(std::shared_ptr<void> (*watch)()) noexcept;
+// The same, under the name of the test that is running.
+TestReport RunBodyOfTest(const std::function<void()>& body,
+                         const TestOptions& options);
+
+// On a thread under test, it ends the schedule as a violation.
 void FailAnAssertion(const char* file, int line, const char* message);
 
 }  // namespace internal

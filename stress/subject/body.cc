@@ -2,23 +2,22 @@
 
 #include <exception>
 #include <iostream>
+#include <utility>
 
+#include "plumbline/core/base/text.h"
 #include "plumbline/core/base/type_name.h"
 #include "plumbline/stress/explore/host.h"
 #include "plumbline/stress/schedules.h"
+#include "plumbline/stress/subject/framework.h"
 
 namespace plumbline::internal {
-
-// testing::UnitTest::GetInstance, if the program has GoogleTest.
-[[gnu::weak]] void* InstanceOfGoogleTest() asm(
-    "_ZN7testing8UnitTest11GetInstanceEv");
 
 Target TargetOfBody(Plan plan) {
   if (host_instrumented_code == nullptr)
     Misuse(
         "RunSchedules needs plumbline_instrument(TARGET) in CMake, for the "
         "test and for each library that holds the code under test");
-  if (&InstanceOfGoogleTest != nullptr && watch_assertions == nullptr)
+  if (IsUnwatched(Framework::kGoogleTest))
     Misuse(
         "include plumbline/stress/gtest.h, or a failed EXPECT would go unseen");
   const auto run = [body = std::move(plan.body)](int /*threads*/) -> Workload {
@@ -46,12 +45,22 @@ TestReport RunBody(std::string name, std::function<void()> body,
   plan.body = std::move(body);
   TestOptions alone = options;
   alone.threads = 1;
-  return RunPlan(plan, alone);
+  TestReport report = RunPlan(plan, alone);
+  // Not an error, since their assertions that throw are seen.
+  for (const auto& [framework, header] :
+       {std::pair(Framework::kCatch2, "catch2.h"),
+        std::pair(Framework::kDoctest, "doctest.h")}) {
+    if (report.passed() && IsUnwatched(framework))
+      report.text += Concat("Without plumbline/stress/", header,
+                            ", a failed CHECK goes unseen.\n");
+  }
+  return report;
 }
 
-bool WatchAssertionsWith(std::shared_ptr<void> (*watch)()) noexcept {
-  watch_assertions = watch;
-  return true;
+TestReport RunBodyOfTest(const std::function<void()>& body,
+                         const TestOptions& options) {
+  std::string name = FindRunningTest().name;
+  return RunBody(name.empty() ? "body" : std::move(name), body, options);
 }
 
 void FailAnAssertion(const char* file, int line, const char* message) {

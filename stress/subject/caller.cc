@@ -1,9 +1,29 @@
 #include "plumbline/stress/subject/caller.h"
 
+#include <algorithm>
+#include <stdexcept>
+
 #include "plumbline/core/base/text.h"
 #include "plumbline/stress/subject/cast.h"
+#include "plumbline/stress/subject/prompter.h"
 
 namespace plumbline {
+
+Caller::Caller(const internal::Cast& cast, void* object, Worker& worker,
+               int lane, internal::Prompter* prompter)
+    : cast_(cast),
+      object_(object),
+      worker_(worker),
+      lane_(lane),
+      prompter_(prompter),
+      most_calls_(worker.operations()) {
+  if (prompter == nullptr) return;
+  // Past the numbers that the saved arguments may have been made from.
+  unique_ = prompter->CountArguments();
+  // The other lanes are those of Before and After.
+  if (lane == worker.process())
+    most_calls_ = std::min(most_calls_, prompter->CountOwnCalls());
+}
 
 int Caller::threads() const { return cast_.threads; }
 
@@ -27,6 +47,9 @@ const internal::OpPlan& internal::OpPlan::Choose(Caller& caller) {
   const auto& menu = caller.cast_.menus[caller.index()];
   if (menu.empty())
     Misuse(Concat("thread ", caller.index(), " has no operation to choose"));
+  if (caller.prompter_ != nullptr) {
+    if (const OpPlan* saved = caller.prompter_->NextAmong(menu)) return *saved;
+  }
   std::size_t pick = 0;
   while (pick + 1 < menu.size() && !caller.Chance(menu[pick].chance)) ++pick;
   return *menu[pick].op;
@@ -47,6 +70,15 @@ Value Caller::Perform(const internal::OpPlan& op, Given args) {
         ", not ", args->size()));
   }
   ++calls_;
+  const Given saved = prompter_ != nullptr ? prompter_->Take(op) : std::nullopt;
+  if (saved.has_value() && !args.has_value()) {
+    try {
+      return op.perform(op, object_, *this, saved);
+    } catch (const std::invalid_argument& mistake) {
+      // Such arguments can only be generated anew. The call has not begun.
+      if (!std::string_view(mistake.what()).ends_with("can be decoded")) throw;
+    }
+  }
   return op.perform(op, object_, *this, args);
 }
 

@@ -18,13 +18,14 @@ namespace plumbline {
 namespace internal {
 struct Cast;
 struct OpPlan;
+class Prompter;
 }  // namespace internal
 
 class Caller {
  public:
   // For the harness. `lane` keeps the results of Unique apart.
-  Caller(const internal::Cast& cast, void* object, Worker& worker, int lane)
-      : cast_(cast), object_(object), worker_(worker), lane_(lane) {}
+  Caller(const internal::Cast& cast, void* object, Worker& worker, int lane,
+         internal::Prompter* prompter = nullptr);
   Caller(const Caller&) = delete;
   Caller& operator=(const Caller&) = delete;
 
@@ -34,7 +35,7 @@ class Caller {
 
   // How many more calls this thread should make in this round.
   std::uint64_t calls_left() const {
-    return calls_ < worker_.operations() ? worker_.operations() - calls_ : 0;
+    return calls_ < most_calls_ ? most_calls_ - calls_ : 0;
   }
 
   // Take every choice from these, so that the seed repeats it.
@@ -73,6 +74,8 @@ class Caller {
   void* object_;
   Worker& worker_;
   int lane_;
+  internal::Prompter* prompter_;  // Only in a regression test.
+  std::uint64_t most_calls_;
   std::uint64_t calls_ = 0;
   std::int64_t unique_ = 0;
 };

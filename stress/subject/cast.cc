@@ -12,6 +12,7 @@
 #include "plumbline/stress/explore/host.h"
 #include "plumbline/stress/subject/body.h"
 #include "plumbline/stress/subject/conventions.h"
+#include "plumbline/stress/subject/prompter.h"
 
 namespace plumbline::internal {
 namespace {
@@ -90,8 +91,9 @@ void DeclareWaiting(const Plan& plan, Target& target) {
 
 // What the threads of one round share.
 struct Stage {
-  void Play(Worker& worker, int lane, std::span<const Script> scripts) const {
-    Caller me(*cast, object.get(), worker, lane);
+  void Play(Worker& worker, int lane, std::span<const Script> scripts,
+            Prompter* prompter = nullptr) const {
+    Caller me(*cast, object.get(), worker, lane, prompter);
     std::vector<std::shared_ptr<void>> guards;
     for (const auto& set_up : cast->plan->per_round) {
       guards.push_back(set_up(object.get(), me));
@@ -121,7 +123,19 @@ struct Stage {
   std::shared_ptr<void> object;
 };
 
-Workload WorkloadOf(const Stage& stage) {
+// The same in a regression test.
+struct PromptedStage : Stage {
+  void Play(Worker& worker, int lane, std::span<const Script> scripts) const {
+    const int me = worker.process();
+    Stage::Play(worker, lane, scripts,
+                me < std::ssize(*prompters) ? &(*prompters)[me] : nullptr);
+  }
+
+  std::shared_ptr<std::vector<Prompter>> prompters;  // One for each thread.
+};
+
+template <typename AnyStage>
+Workload WorkloadOf(const AnyStage& stage) {
   Workload workload = [stage](Worker& worker) {
     const Plan& plan = *stage.cast->plan;
     const int me = worker.process();
@@ -245,7 +259,8 @@ Cast::Cast(std::shared_ptr<const Plan> whole, int count)
   }
 }
 
-Target TargetOf(Plan plan, bool cast_early) {
+Target TargetOf(Plan plan, bool cast_early,
+                std::shared_ptr<const SavedCalls> saved) {
   if (plan.body) return TargetOfBody(std::move(plan));
   CheckPlan(plan);
   Target target = {.name = plan.name, .parameters = plan.header};
@@ -264,13 +279,23 @@ Target TargetOf(Plan plan, bool cast_early) {
       shared->reference_model ? shared->reference_model(shared) : shared->model;
   if (shared->Blocks()) DeclareWaiting(*shared, target);
   target.fresh = [casting = std::make_shared<Casting>(
-                      shared, cast_early && host_instrumented_code != nullptr)](
-                     int threads) {
+                      shared, cast_early && host_instrumented_code != nullptr),
+                  saved](int threads) {
     Stage stage = {casting->For(threads)};
     stage.object = stage.cast->plan->make(threads);
     if (stage.object == nullptr) Misuse("the factory made no object");
-    return WorkloadOf(stage);
+    if (saved == nullptr) return WorkloadOf(stage);
+    return WorkloadOf(PromptedStage{
+        stage, std::make_shared<std::vector<Prompter>>(saved->threads.begin(),
+                                                       saved->threads.end())});
   };
+  if (saved != nullptr) {
+    target.min_threads =
+        std::max(target.min_threads, static_cast<int>(saved->threads.size()));
+    target.traits = {.is_of_a_subject = true,
+                     .ignores_call_order = target.traits.ignores_call_order,
+                     .is_scripted = true};
+  }
   if (calls_at_random && target.traits.scales) {
     target.traits.count_operations = [shared](int threads, int thread) {
       return static_cast<int>(Cast(shared, threads).menus[thread].size());

@@ -12,6 +12,8 @@
 
 namespace plumbline::internal {
 
+struct SavedCalls;
+
 // A schedule of version 1 needs its blocks where they were, after the cast. So
 // this must stay within 48 bytes.
 struct Cast {
@@ -42,8 +44,10 @@ int FewestThreads(const Plan& plan);
 
 // Throws, naming the mistake, if the plan has one. Each schedule of
 // instrumented code starts from the same memory, and so would make its cast
-// anew, unless that is done early.
-Target TargetOf(Plan plan, bool cast_early = true);
+// anew, unless that is done early. With `saved`, the threads make those calls
+// wherever the plan leaves them a choice.
+Target TargetOf(Plan plan, bool cast_early = true,
+                std::shared_ptr<const SavedCalls> saved = nullptr);
 
 }  // namespace plumbline::internal
 

@@ -10,6 +10,8 @@
 #include "plumbline/stress/explore/workers.h"
 #include "plumbline/stress/subject/audit_text.h"
 #include "plumbline/stress/subject/cast.h"
+#include "plumbline/stress/subject/places.h"
+#include "plumbline/stress/subject/regression.h"
 #include "plumbline/stress/subject/saved_page.h"
 
 namespace plumbline::internal {
@@ -48,6 +50,9 @@ void AddReplay(const Venue& venue, const History& saved, Replayed replayed,
                                     replayed.result))
           : Printable(replayed.result.reason);
   report.text += '\n';
+  if (report.verdict != Verdict::kLinearizable)
+    report.text +=
+        PlaceLines(replayed.result.reason, FixOf(saved), replayed.places);
 }
 
 absl::StatusOr<Venue> VenueOf(const Plan& plan, const Target& target,
@@ -75,6 +80,13 @@ std::string Headline(const Plan& plan, Verdict verdict) {
                     : VerdictNameUnder(plan.consistency, verdict));
 }
 
+Target TargetFor(const Schedule& schedule, const Plan& plan,
+                 std::shared_ptr<const SavedCalls> scenario) {
+  // Version 1 made the cast in the heap of thread 0, and addresses can matter.
+  return TargetOf(plan, /*cast_early=*/schedule.rules.version > 1,
+                  std::move(scenario));
+}
+
 absl::Status ReplayFile(const Plan& plan, const TestOptions& options,
                         TestReport& report) {
   const std::string& path = options.replay;
@@ -82,15 +94,16 @@ absl::Status ReplayFile(const Plan& plan, const TestOptions& options,
   if (!saved.ok()) return At(path, saved.status());
   const Value* object = FromHeader(*saved, "object");
   if (object == nullptr || *object != plan.name) {
-    return BadInput(path,
-                    " is not a history of this subject; choose its test with "
-                    "--gtest_filter");
+    return BadInput(
+        path,
+        " is not a history of this subject; choose its test, as with "
+        "--gtest_filter");
   }
   const absl::StatusOr<Schedule> schedule = ScheduleIn(*saved);
   if (!schedule.ok()) return At(path, schedule.status());
-  // Version 1 made the cast in the heap of thread 0, and addresses can matter.
-  const Target target =
-      TargetOf(plan, /*cast_early=*/schedule->rules.version > 1);
+  const auto scenario = ScenarioIn(*saved, plan);
+  if (!scenario.ok()) return At(path, scenario.status());
+  const Target target = TargetFor(*schedule, plan, *scenario);
   absl::StatusOr<Venue> venue = VenueOf(plan, target, options);
   if (!venue.ok()) return venue.status();
   if (DebuggerIsAttached()) venue->isolated = false;
@@ -132,28 +145,34 @@ void AddFailure(const Venue& venue, Explored& explored, TestReport& report) {
       '\n';
 }
 
-std::string SavePage(const Venue& venue, const Explored& explored,
-                     const std::string& path) {
-  if (!explored.replayed.has_value()) return "";
+absl::StatusOr<std::string> SavePage(const Venue& venue,
+                                     const Explored& explored,
+                                     const std::string& path) {
+  const ExploreReport& run = explored.report;
+  if (!explored.replayed.has_value())
+    return SavePageBeside(path, run.history, venue.check, run.result);
   // Its result numbers the calls as its own history does.
   History history = explored.replayed->history;
-  history.header() = explored.report.history.header();
-  return SavedLine("Its page", SavePageBeside(path, history, venue.check,
-                                              explored.replayed->result));
+  history.header() = run.history.header();
+  return SavePageBeside(path, history, venue.check, explored.replayed->result);
 }
 
 absl::StatusOr<std::string> SaveSchedule(Explored& explored,
+                                         const SavedCalls* scenario,
                                          const std::string& out,
                                          const std::string& which) {
   ExploreReport& run = explored.report;
   if (explored.replayed.has_value())
     AttachSteps(explored.replayed->steps, run.history);
+  if (scenario != nullptr)
+    run.history.header()[kScenario] = scenario->ToValue();
   return SaveInFolder(run.history, out, which);
 }
 
 // It replaces `explored` with any failure that needs no weaker order.
 std::string RunAudit(const Venue& venue, const ExploreOptions& options,
-                     const std::string& out, Explored& explored) {
+                     const std::string& out, const SavedCalls* scenario,
+                     Explored& explored) {
   if (!venue.orders.has_value())
     return "Not audited: that needs plumbline_instrument, weak memory and the "
            "check for races.\n";
@@ -164,7 +183,7 @@ std::string RunAudit(const Venue& venue, const ExploreOptions& options,
   }
   int saved = 0;
   return AuditText(audit, options, [&](Explored& failed) {
-    return SaveSchedule(failed, out, Concat("audit", ++saved));
+    return SaveSchedule(failed, scenario, out, Concat("audit", ++saved));
   });
 }
 
@@ -187,78 +206,133 @@ absl::Status CheckThatItTested(const Plan& plan, const Explored& explored) {
   return absl::OkStatus();
 }
 
-}  // namespace
+ExploreOptions ExploreOptionsFor(const TestOptions& options,
+                                 std::uint64_t seed) {
+  return {.strategy = options.strategy,
+          .threads = options.threads,
+          .operations = options.round_operations,
+          .crashes = options.crashes,
+          .schedules = options.schedules,
+          .duration = options.duration,
+          .seed = seed,
+          .shard = options.shard,
+          .preemptions = options.preemptions,
+          .shrink = options.shrink,
+          .calls = options.calls};
+}
 
-absl::Status ExploreSubject(const Plan& plan, const TestOptions& options,
-                            TestReport& report) {
-  if (!options.replay.empty()) return ReplayFile(plan, options, report);
-  const Target target = TargetOf(plan);
-  absl::StatusOr<Venue> venue = VenueOf(plan, target, options);
-  if (!venue.ok()) return venue.status();
-  if (options.audit && venue->instrumented && venue->rules.weak && venue->races)
-    venue->orders.emplace();
-  const ExploreOptions how = {.strategy = options.strategy,
-                              .threads = options.threads,
-                              .operations = options.round_operations,
-                              .crashes = options.crashes,
-                              .schedules = options.schedules,
-                              .duration = options.duration,
-                              .seed = report.seed,
-                              .shard = options.shard,
-                              .preemptions = options.preemptions,
-                              .shrink = options.shrink,
-                              .calls = options.calls};
-  absl::StatusOr<Explored> explored = ExploreAt(*venue, how);
-  if (!explored.ok()) return explored.status();
-  ExploreReport& run = explored->report;
-  if (run.result.verdict == Verdict::kLinearizable) {
-    if (absl::Status tested = CheckThatItTested(plan, *explored); !tested.ok())
-      return tested;
-    if (options.audit)
-      report.audit = RunAudit(*venue, how, options.out, *explored);
-  }
-  venue->orders.reset();
+// The counts, and the first line.
+void Summarise(const Plan& plan, std::string_view how, const Explored& explored,
+               TestReport& report) {
+  const ExploreReport& run = explored.report;
   report.verdict = run.result.verdict;
   report.operations = run.operations;
   report.schedules = run.schedules;
   report.text = Concat(
-      Headline(plan, report.verdict), " (", options.strategy, ", ",
-      Counted(run.threads + (plan.body ? explored->own_threads : 0), "thread"),
+      Headline(plan, report.verdict), " (", how, ", ",
+      Counted(run.threads + (plan.body ? explored.own_threads : 0), "thread"),
       ", ", Counted(run.schedules, "schedule"),
       !report.passed() ? ""
       : run.complete
           ? ", complete"
           : Printable(", bounded by " + absl::StrJoin(run.bounds, " and ")),
       ")\n");
-  if (report.passed()) {
-    report.reach = run.reach;
-    report.text += report.reach;
-    if (explored->left_waiting > 0)
-      report.text += Concat(
-          WithCommas(explored->left_waiting), " of the ",
-          WithCommas(explored->judged),
-          " that ran to an end left calls "
-          "rightly waiting, and so ran no After, invariant or destructor.\n");
-    if (plan.body && explored->own_threads == 0)
-      report.text +=
-          "It started no thread, so nothing concurrent was tested.\n";
-    if (describe_coverage != nullptr)
-      report.coverage = describe_coverage(explored->coverage);
-    report.text += report.coverage + report.audit;
-    return absl::OkStatus();
-  }
+}
 
-  AddFailure(*venue, *explored, report);
+void ReportExploredFailure(const Venue& venue, const std::string& out,
+                           const SavedCalls* scenario, Explored& explored,
+                           TestReport& report) {
+  ExploreReport& run = explored.report;
+  AddFailure(venue, explored, report);
   const absl::StatusOr<std::string> path =
-      SaveSchedule(*explored, options.out, Concat("schedule", run.schedules));
+      SaveSchedule(explored, scenario, out, Concat("schedule", run.schedules));
   report.text += SavedLine("The schedule", path);
   if (path.ok()) {
-    report.text += SavePage(*venue, *explored, *path);
-    report.text +=
-        Printable(Concat("To replay it, set PLUMBLINE_REPLAY=", *path)) + '\n';
+    const absl::StatusOr<std::string> page = SavePage(venue, explored, *path);
+    report.text += SavedLine("Its page", page);
+    report.page = page.value_or("");
   }
   report.saved = path.value_or("");
   report.history = std::move(run.history);
+}
+
+// Runs a regression's own schedule. If that fails, it fills in `report` and
+// gives nothing, and else a line for the report of a pass.
+absl::StatusOr<std::optional<std::string>> RunSavedSchedule(
+    const Plan& plan, const TestOptions& options, const Regression& regression,
+    TestReport& report) {
+  const std::string ran =
+      "It ran the scenario of " + Printable(regression.path);
+  if (!regression.schedule.has_value()) return ran + ".\n";
+  const auto scenario = ScenarioIn(regression.history, plan);
+  if (!scenario.ok()) return scenario.status();
+  const Target target = TargetFor(*regression.schedule, plan, *scenario);
+  const absl::StatusOr<Venue> venue = VenueOf(plan, target, options);
+  if (!venue.ok()) return venue.status();
+  ExploreOptions how = ExploreOptionsFor(options, report.seed);
+  // Only the latest rules are searched.
+  how.shrink &= regression.schedule->rules.version == venue->rules.version;
+  absl::StatusOr<Revisited> revisited =
+      RevisitAt(*venue, how, regression.history, *regression.schedule);
+  if (!revisited.ok()) return revisited.status();
+  if (!revisited->failure.has_value())
+    return Concat(ran, ", first under its schedule",
+                  revisited->fits ? "" : " as far as that still fits", ".\n");
+  Summarise(plan, "the saved schedule", *revisited->failure, report);
+  ReportExploredFailure(*venue, options.out, scenario->get(),
+                        *revisited->failure, report);
+  return std::nullopt;
+}
+
+}  // namespace
+
+absl::Status ExploreSubject(const Plan& plan, const TestOptions& options,
+                            const Regression* regression, TestReport& report) {
+  if (!options.replay.empty()) return ReplayFile(plan, options, report);
+  std::string preface;
+  std::shared_ptr<const SavedCalls> scenario;
+  if (regression != nullptr) {
+    const auto passed = RunSavedSchedule(plan, options, *regression, report);
+    if (!passed.ok()) return At(regression->path, passed.status());
+    if (!passed->has_value()) return absl::OkStatus();
+    preface = **passed;
+    scenario = regression->calls;
+  }
+  const Target target = TargetOf(plan, /*cast_early=*/true, scenario);
+  absl::StatusOr<Venue> venue = VenueOf(plan, target, options);
+  if (!venue.ok()) return venue.status();
+  if (options.audit && venue->instrumented && venue->rules.weak && venue->races)
+    venue->orders.emplace();
+  const ExploreOptions how = ExploreOptionsFor(options, report.seed);
+  absl::StatusOr<Explored> explored = ExploreAt(*venue, how);
+  if (!explored.ok()) return explored.status();
+  if (explored->report.result.verdict == Verdict::kLinearizable) {
+    if (absl::Status tested = CheckThatItTested(plan, *explored); !tested.ok())
+      return tested;
+    if (options.audit)
+      report.audit =
+          RunAudit(*venue, how, options.out, scenario.get(), *explored);
+  }
+  venue->orders.reset();
+  Summarise(plan, options.strategy, *explored, report);
+  if (!report.passed()) {
+    ReportExploredFailure(*venue, options.out, scenario.get(), *explored,
+                          report);
+    return absl::OkStatus();
+  }
+  report.reach = preface + explored->report.reach;
+  report.text += report.reach;
+  if (explored->left_waiting > 0)
+    report.text += Concat(
+        WithCommas(explored->left_waiting), " of the ",
+        WithCommas(explored->judged),
+        " that ran to an end left calls "
+        "rightly waiting, and so ran no After, invariant or destructor.\n");
+  if (plan.body && explored->own_threads == 0)
+    report.text += "It started no thread, so nothing concurrent was tested.\n";
+  if (describe_coverage != nullptr)
+    report.coverage = describe_coverage(explored->coverage);
+  report.text += report.coverage + report.audit;
   return absl::OkStatus();
 }
 

@@ -8,10 +8,13 @@
 
 namespace plumbline::internal {
 
+struct Regression;
+
 // Fills in `report`, which has its seed. `options` have the environment's say
-// in them already, and `plan` has no mistake.
+// in them already, and `plan` has no mistake. They are fitted to any
+// `regression`.
 absl::Status ExploreSubject(const Plan& plan, const TestOptions& options,
-                            TestReport& report);
+                            const Regression* regression, TestReport& report);
 
 }  // namespace plumbline::internal
 

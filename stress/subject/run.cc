@@ -11,7 +11,11 @@
 #include "plumbline/core/traced_step.h"
 #include "plumbline/stress/stress.h"
 #include "plumbline/stress/subject/cast.h"
+#include "plumbline/stress/subject/command.h"
 #include "plumbline/stress/subject/explored_run.h"
+#include "plumbline/stress/subject/framework.h"
+#include "plumbline/stress/subject/regression.h"
+#include "plumbline/stress/subject/saved_page.h"
 
 namespace plumbline::internal {
 namespace {
@@ -37,11 +41,35 @@ absl::StatusOr<std::string> Save(const History& history, const std::string& out,
   return SaveInFolder(history, FromEnvironment("PLUMBLINE_OUT", out), which);
 }
 
-std::string TextOf(const History& history, const CheckOptions& options,
-                   const CheckResult& result) {
-  if (result.verdict != Verdict::kViolation)
-    return Printable(result.reason) + '\n';
-  return ExplanationText(history, Explain(history, options, result)) + '\n';
+// What is wrong with a history, where it is saved, and the same of its page.
+std::string ExplainWithPage(const History& history, const CheckOptions& options,
+                            const CheckResult& result, const char* what,
+                            const absl::StatusOr<std::string>& path,
+                            std::string& page_path) {
+  std::optional<Explanation> explanation;
+  if (result.verdict == Verdict::kViolation)
+    explanation = Explain(history, options, result);
+  const std::string text =
+      Concat(explanation ? ExplanationText(history, *explanation)
+                         : Printable(result.reason),
+             "\n", SavedLine(what, path));
+  if (!path.ok()) return text;
+  const absl::StatusOr<std::string> page = SavePageBeside(
+      *path, history, options, result, explanation ? &*explanation : nullptr);
+  page_path = page.value_or("");
+  return text + SavedLine("Its page", page);
+}
+
+// A test may make several runs, and a schedule is of one.
+absl::StatusOr<std::string> ChooseReplay(const TestOptions& options,
+                                         std::uint64_t run) {
+  const std::string text = FromEnvironment("PLUMBLINE_NTH_RUN");
+  std::uint64_t nth = run;
+  if (!text.empty() && (!absl::SimpleAtoi(text, &nth) || nth == 0))
+    return BadInput("PLUMBLINE_NTH_RUN must be a number from 1, not ",
+                    Quoted(text));
+  return nth == run ? FromEnvironment("PLUMBLINE_REPLAY", options.replay)
+                    : options.replay;
 }
 
 // A run that crashes or hangs is slow or leaves threads behind, so none is
@@ -67,10 +95,7 @@ class TestRun {
       if (failure_path_.ok())
         report_.text += SavedLine("The history", failure_path_);
     }
-    if (!report_.passed() && started_) {
-      report_.text +=
-          Concat("To repeat it, set PLUMBLINE_SEED=", report_.seed, "\n");
-    }
+    if (!report_.passed()) AddCommand();
     if (const std::string fix = FixOf(report_.history);
         !fix.empty() && report_.verdict == Verdict::kViolation)
       report_.text += Printable(fix) + '\n';
@@ -78,7 +103,21 @@ class TestRun {
   }
 
  private:
-  absl::Status Attempt() {
+  void AddCommand() {
+    const std::string seed = Concat("PLUMBLINE_SEED=", report_.seed);
+    if (started_) report_.text += Concat("To repeat it, set ", seed, "\n");
+    const bool replays =
+        !report_.saved.empty() && report_.history.header().contains("schedule");
+    if (!replays && !started_) return;
+    report_.command = CommandForTest(
+        replays ? Concat("PLUMBLINE_REPLAY=", ShellWord(report_.saved),
+                         " PLUMBLINE_NTH_RUN=", number_)
+                : seed);
+    report_.text += Concat(replays ? "To replay it: " : "To run it again: ",
+                           report_.command, "\n");
+  }
+
+  absl::Status ReadEnvironment() {
     if (const std::string text = FromEnvironment("PLUMBLINE_SHARD", "");
         !text.empty()) {
       const absl::StatusOr<Shard> shard = ParseShard(text);
@@ -90,22 +129,38 @@ class TestRun {
     report_.seed = *seed;
     absl::Status overridden = Override("PLUMBLINE_ISOLATE", options_.isolate);
     overridden.Update(Override("PLUMBLINE_AUDIT", options_.audit));
-    if (!overridden.ok()) return overridden;
+    const absl::StatusOr<std::string> replay = ChooseReplay(options_, number_);
+    overridden.Update(replay.status());
+    options_.replay = replay.value_or("");
+    options_.strategy =
+        FromEnvironment("PLUMBLINE_STRATEGY", options_.strategy);
+    options_.out = FromEnvironment("PLUMBLINE_OUT", options_.out);
+    return overridden;
+  }
+
+  absl::Status Attempt() {
+    if (absl::Status read = ReadEnvironment(); !read.ok()) return read;
     absl::StatusOr<Target> target = TryTargetOf(plan_);
     if (!target.ok()) return target.status();
     target_ = *std::move(target);
-    TestOptions explored = options_;
-    explored.strategy =
-        FromEnvironment("PLUMBLINE_STRATEGY", options_.strategy);
-    explored.replay = FromEnvironment("PLUMBLINE_REPLAY", options_.replay);
-    started_ = explored.replay.empty();
-    if (plan_.body && explored.strategy == "threads")
-      explored.strategy = "random";
-    if (explored.strategy != "threads" || !explored.replay.empty()) {
-      explored.out = FromEnvironment("PLUMBLINE_OUT", options_.out);
-      if (!explored.threads.has_value()) explored.threads = FixedThreads(plan_);
-      return ExploreSubject(plan_, explored, report_);
+    if (!options_.regression.path.empty() && options_.replay.empty()) {
+      absl::StatusOr<Regression> read =
+          ReadRegression(options_.regression, plan_);
+      if (!read.ok()) return read.status();
+      regression_ = *std::move(read);
+      FitOptions(*regression_, options_);
+      target_ = TargetOf(plan_, /*cast_early=*/true, regression_->calls);
     }
+    started_ = options_.replay.empty();
+    if (plan_.body && options_.strategy == "threads")
+      options_.strategy = "random";
+    if (options_.strategy == "threads" && started_) return RunOnThreads();
+    if (!options_.threads.has_value()) options_.threads = FixedThreads(plan_);
+    return ExploreSubject(plan_, options_,
+                          regression_ ? &*regression_ : nullptr, report_);
+  }
+
+  absl::Status RunOnThreads() {
     StressOptions options = StressOptionsFor(options_);
     // Saved at once, since a faulty object may yet end the process.
     options.on_history = [this](const History& history,
@@ -131,6 +186,13 @@ class TestRun {
                           " (", Counted(options.threads, "thread"), ", ",
                           Counted(run->operations, "operation"), ", ",
                           WithCommas(run->overlapping), " overlapped)\n");
+    if (report_.passed() && regression_.has_value()) {
+      report_.reach =
+          Printable(Concat("It ran the scenario of ", regression_->path, " in ",
+                           Counted(run->rounds, "round"), ".")) +
+          '\n';
+      report_.text += report_.reach;
+    }
     if (report_.passed() && options_.audit) {
       report_.audit = "Not audited: that needs a strategy that explores.\n";
       report_.text += report_.audit;
@@ -152,7 +214,7 @@ class TestRun {
         .shard = given.shard,
         .pin = given.pin,
         .hang_timeout = given.hang_timeout,
-        .out = FromEnvironment("PLUMBLINE_OUT", given.out),
+        .out = given.out,
         .check = {.timeout = given.check_timeout},
         .isolate = given.isolate};
     if (!given.operations && !given.duration)
@@ -168,19 +230,21 @@ class TestRun {
 
   void ReportFailure(StressReport run, const StressOptions& options) {
     absl::StatusOr<std::string> path = failure_path_;
-    std::string saved = SavedLine("The history", path);
+    std::string first;
     if (options_.shrink && report_.verdict == Verdict::kViolation &&
         !EndedInAFault(run)) {
       if (auto smaller = FindSmaller(options, run.history.size())) {
         run = *std::move(smaller);
-        saved = SavedLine("The first failure", path);
+        first = SavedLine("The first failure", path);
         path = Save(run.history, options_.out, "small");
-        saved = SavedLine("This history", path) + saved;
       }
     }
     report_.text +=
-        TextOf(run.history, WithModelOf(target_, options.check), run.result) +
-        saved;
+        ExplainWithPage(run.history, WithModelOf(target_, options.check),
+                        run.result,
+                        first.empty() ? "The history" : "This history", path,
+                        report_.page) +
+        first;
     if (report_.verdict == Verdict::kUndecided && !EndedInAFault(run)) {
       report_.text +=
           "Try a smaller round_operations, or a model with == and a hash.\n";
@@ -193,7 +257,7 @@ class TestRun {
   std::optional<StressReport> FindSmaller(StressOptions options,
                                           std::size_t size) const {
     constexpr std::uint64_t kRounds = 20'000;
-    if (!plan_.scenario.empty()) return std::nullopt;
+    if (!plan_.scenario.empty() || regression_.has_value()) return std::nullopt;
     const int most = std::min(options.threads, FixedThreads(plan_).value_or(4));
     options.duration = std::chrono::milliseconds(250);
     options.shard = {};
@@ -220,6 +284,8 @@ class TestRun {
   Plan plan_;
   TestOptions options_;
   Target target_;
+  const std::uint64_t number_ = CountRun();
+  std::optional<Regression> regression_;
   bool started_ = false;
   absl::StatusOr<std::string> failure_path_;
   TestReport report_;
@@ -247,8 +313,16 @@ TestReport RunPlan(const Plan& plan, const TestOptions& options) {
 
 std::string ExplainAndSave(const History& history, const CheckOptions& options,
                            const CheckResult& result) {
-  return TextOf(history, options, result) +
-         SavedLine("The history", Save(history, TestOptions().out, "recorded"));
+  std::string page;
+  return ExplainWithPage(history, options, result, "The history",
+                         Save(history, TestOptions().out, "recorded"), page);
 }
 
 }  // namespace plumbline::internal
+
+int plumbline::Conclude(const TestReport& report) {
+  internal::Print(report.text);
+  if (!report.error.ok()) return 2;
+  if (report.verdict == Verdict::kUndecided) return 3;
+  return report.passed() ? 0 : 1;
+}

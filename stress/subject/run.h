@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <utility>
 
 #include "absl/status/statusor.h"
 #include "plumbline/checkers/verdict.h"
@@ -15,6 +16,21 @@
 #include "plumbline/stress/target.h"
 
 namespace plumbline {
+
+// A path that, unless it is absolute, starts from the folder of the source file
+// in which it is written.
+struct SourcePath {
+  SourcePath() = default;
+  // NOLINTBEGIN(google-explicit-constructor)
+  SourcePath(const char* text, const char* file = __builtin_FILE())
+      : path(text), source(file) {}
+  SourcePath(std::string text, const char* file = __builtin_FILE())
+      : path(std::move(text)), source(file) {}
+  // NOLINTEND(google-explicit-constructor)
+
+  std::string path;
+  const char* source = "";
+};
 
 // Each member has an initializer, so that -Wextra lets users name only some.
 struct TestOptions {
@@ -86,6 +102,11 @@ struct TestOptions {
 
   // See ExploreOptions::calls.
   std::optional<std::uint64_t> calls{};
+
+  // A saved failure, whose calls the threads make instead of random ones: under
+  // its schedule, if it has one, and then under others. It sets the number of
+  // threads and of calls, and the run is not sharded.
+  SourcePath regression{};
 };
 
 struct TestReport {
@@ -117,7 +138,16 @@ struct TestReport {
 
   // For people, of a pass; see ExploreReport::reach. `text` has it too.
   std::string reach{};
+
+  // Of a failure: the path of its HTML page, unless that could not be written,
+  // and a shell command that runs just this test again.
+  std::string page{};
+  std::string command{};
 };
+
+// For a `main` with no framework. Prints the report, and returns 0 for a pass,
+// 1 for a violation, 2 for a mistake in the test and 3 if it is undecided.
+[[nodiscard]] int Conclude(const TestReport& report);
 
 namespace internal {
 
@@ -130,8 +160,8 @@ TestReport RunPlan(const Plan& plan, const TestOptions& options);
 std::string SavedLine(const char* what,
                       const absl::StatusOr<std::string>& path);
 
-// The lines that explain a history that did not pass, and say where it is
-// saved.
+// The lines that explain a history that did not pass, and say where it and
+// its page are saved.
 std::string ExplainAndSave(const History& history, const CheckOptions& options,
                            const CheckResult& result);
 

@@ -25,18 +25,18 @@ bool IsAPage(const std::string& path) {
 absl::StatusOr<std::string> SavePageBeside(const std::string& history_path,
                                            const History& history,
                                            const CheckOptions& options,
-                                           const CheckResult& result) {
+                                           const CheckResult& result,
+                                           const Explanation* explanation) {
   const absl::StatusOr<std::vector<TracedStep>> steps = StepsOf(history);
   if (!steps.ok()) return steps.status();
-  std::optional<Explanation> explanation;
-  if (result.verdict == Verdict::kViolation)
-    explanation = Explain(history, options, result);
+  std::optional<Explanation> made;
+  if (result.verdict == Verdict::kViolation && explanation == nullptr)
+    explanation = &made.emplace(Explain(history, options, result));
   std::string title = history_path;
   if (const Value* object = FromHeader(history, "object"))
     title = object->AsString().value_or(history_path);
   const absl::StatusOr<std::string> page = RenderPage(
-      {title, history, options, result, explanation ? &*explanation : nullptr,
-       *steps, FixOf(history)});
+      {title, history, options, result, explanation, *steps, FixOf(history)});
   if (!page.ok()) return page.status();
   std::string path =
       std::filesystem::path(history_path).replace_extension(".html");

@@ -51,7 +51,8 @@ target_compile_options(proof_test PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 gtest_discover_tests(proof_test DISCOVERY_MODE PRE_TEST
   DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES PROPERTIES LABELS unmodified)
 
-add_executable(everyday_test ../everyday_types_test.cc ../schedules_test.cc ../waiting_test.cc)
+add_executable(everyday_test
+  ../everyday_types_test.cc ../regression_test.cc ../schedules_test.cc ../waiting_test.cc)
 target_link_libraries(everyday_test PRIVATE plumbline::stress GTest::gmock GTest::gtest_main)
 plumbline_compile_options(everyday_test)
 plumbline_instrument(everyday_test)
