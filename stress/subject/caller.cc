@@ -1,17 +1,33 @@
 #include "plumbline/stress/subject/caller.h"
 
+#include <algorithm>
+#include <stdexcept>
+
 #include "plumbline/core/base/text.h"
 #include "plumbline/stress/subject/cast.h"
+#include "plumbline/stress/subject/prompter.h"
 
 namespace plumbline {
+
+Caller::Caller(const internal::Cast& cast, void* object, Worker& worker,
+               int lane, internal::Prompter* prompter)
+    : cast_(cast),
+      object_(object),
+      worker_(worker),
+      lane_(lane),
+      prompter_(prompter),
+      most_calls_(worker.operations()) {
+  if (prompter == nullptr) return;
+  // Past the numbers that the saved arguments may have been made from.
+  unique_ = prompter->CountArguments();
+  // The other lanes are those of Before and After.
+  if (lane == worker.process())
+    most_calls_ = std::min(most_calls_, prompter->CountOwnCalls());
+}
 
 int Caller::index() const { return worker_.process(); }
 
 int Caller::threads() const { return cast_.threads; }
-
-std::uint64_t Caller::calls_left() const {
-  return calls_ < worker_.operations() ? worker_.operations() - calls_ : 0;
-}
 
 bool Caller::Chance(double probability) { return worker_.Chance(probability); }
 
@@ -37,6 +53,9 @@ const internal::OpPlan& internal::OpPlan::Choose(Caller& caller) {
   const auto& menu = caller.cast_.menus[caller.index()];
   if (menu.empty())
     Misuse(Concat("thread ", caller.index(), " has no operation to choose"));
+  if (caller.prompter_ != nullptr) {
+    if (const OpPlan* saved = caller.prompter_->NextAmong(menu)) return *saved;
+  }
   std::size_t pick = 0;
   while (pick + 1 < menu.size() && !caller.Chance(menu[pick].chance)) ++pick;
   return *menu[pick].op;
@@ -57,6 +76,15 @@ Value Caller::Perform(const internal::OpPlan& op, Given args) {
         ", not ", args->size()));
   }
   ++calls_;
+  const Given saved = prompter_ != nullptr ? prompter_->Take(op) : std::nullopt;
+  if (saved.has_value() && !args.has_value()) {
+    try {
+      return op.performer->Perform(op, object_, *this, saved);
+    } catch (const std::invalid_argument& mistake) {
+      // Such arguments can only be generated anew. The call has not begun.
+      if (!std::string_view(mistake.what()).ends_with("can be decoded")) throw;
+    }
+  }
   return op.performer->Perform(op, object_, *this, args);
 }
 

@@ -20,13 +20,14 @@ class Worker;
 namespace internal {
 struct Cast;
 struct OpPlan;
+class Prompter;
 }  // namespace internal
 
 class Caller {
  public:
   // For the harness. `lane` keeps the results of Unique apart.
-  Caller(const internal::Cast& cast, void* object, Worker& worker, int lane)
-      : cast_(cast), object_(object), worker_(worker), lane_(lane) {}
+  Caller(const internal::Cast& cast, void* object, Worker& worker, int lane,
+         internal::Prompter* prompter = nullptr);
   Caller(const Caller&) = delete;
   Caller& operator=(const Caller&) = delete;
 
@@ -35,7 +36,9 @@ class Caller {
   int threads() const;
 
   // How many more calls this thread should make in this round.
-  std::uint64_t calls_left() const;
+  std::uint64_t calls_left() const {
+    return calls_ < most_calls_ ? most_calls_ - calls_ : 0;
+  }
 
   // Take every choice from these, so that the seed repeats it.
   bool Chance(double probability);
@@ -73,6 +76,8 @@ class Caller {
   void* object_;
   Worker& worker_;
   int lane_;
+  internal::Prompter* prompter_;  // Only in a regression test.
+  std::uint64_t most_calls_;
   std::uint64_t calls_ = 0;
   std::int64_t unique_ = 0;
 };

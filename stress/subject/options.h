@@ -7,11 +7,27 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <utility>
 
 #include "plumbline/checkers/verdict.h"
 #include "plumbline/stress/shard.h"
 
 namespace plumbline {
+
+// A path that, unless it is absolute, starts from the folder of the source file
+// in which it is written.
+struct SourcePath {
+  SourcePath() = default;
+  // NOLINTBEGIN(google-explicit-constructor)
+  SourcePath(const char* text, const char* file = __builtin_FILE())
+      : path(text), source(file) {}
+  SourcePath(std::string text, const char* file = __builtin_FILE())
+      : path(std::move(text)), source(file) {}
+  // NOLINTEND(google-explicit-constructor)
+
+  std::string path;
+  const char* source = "";
+};
 
 // Each member has an initializer, so that -Wextra lets users name only some.
 struct TestOptions {
@@ -83,6 +99,11 @@ struct TestOptions {
 
   // See ExploreOptions::calls.
   std::optional<std::uint64_t> calls{};
+
+  // A saved failure, whose calls the threads make instead of random ones: under
+  // its schedule, if it has one, and then under others. It sets the number of
+  // threads and of calls, and the run is not sharded.
+  SourcePath regression{};
 };
 
 }  // namespace plumbline

@@ -43,7 +43,16 @@ struct TestReport {
 
   // For people, of a pass; see ExploreReport::reach. `text` has it too.
   std::string reach{};
+
+  // Of a failure: the path of its HTML page, unless that could not be written,
+  // and a shell command that runs just this test again.
+  std::string page{};
+  std::string command{};
 };
+
+// For a `main` with no framework. Prints the report, and returns 0 for a pass,
+// 1 for a violation, 2 for a mistake in the test and 3 if it is undecided.
+[[nodiscard]] int Conclude(const TestReport& report);
 
 namespace internal {
 
@@ -56,8 +65,8 @@ TestReport RunPlan(const Plan& plan, const TestOptions& options);
 std::string SavedLine(const char* what,
                       const absl::StatusOr<std::string>& path);
 
-// The lines that explain a history that did not pass, and say where it is
-// saved.
+// The lines that explain a history that did not pass, and say where it and
+// its page are saved.
 std::string ExplainAndSave(const History& history, const CheckOptions& options,
                            const CheckResult& result);
 
