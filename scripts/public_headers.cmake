@@ -10,6 +10,7 @@ set(public_headers
   objects/tas/hardware_tas.h objects/tas/hoepman.h objects/tas/ratrace.h objects/tas/sift.h
   objects/tas/sift_multi.h objects/tas/tas.h objects/tas/tournament.h
   objects/tas/tromp_vitanyi.h
+  stress/catch2.h stress/doctest.h stress/expect.h
   stress/explore/explore.h stress/gtest.h stress/schedules.h stress/shard.h stress/stress.h
   stress/subject.h stress/subject/caller.h stress/subject/generators.h stress/subject/run.h
   stress/target.h stress/worker.h)

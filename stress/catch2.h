@@ -15,6 +15,7 @@
 #include "plumbline/core/recorder.h"
 #include "plumbline/stress/subject/catch2_watcher.h"
 #include "plumbline/stress/subject/check_macros.h"
+#include "plumbline/stress/subject/history_match.h"
 
 #define PLUMBLINE_TELL_FRAMEWORK ::plumbline::internal::TellCatch
 

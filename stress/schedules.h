@@ -28,9 +28,6 @@ TestReport RunBody(std::string name, std::function<void()> body,
 TestReport RunBodyOfTest(const std::function<void()>& body,
                          const TestOptions& options);
 
-// On a thread under test, it ends the schedule as a violation.
-void FailAnAssertion(const char* file, int line, const char* message);
-
 }  // namespace internal
 
 // The tag keeps apart the copies of a program that is built both ways.

@@ -1,5 +1,5 @@
 #include "my_queue.h"
-#include "plumbline/stress/gtest.h"
+#include "plumbline/stress/expect.h"
 
 TEST(MyQueueTest, IsLinearizable) {
   plumbline::Subject<MyQueue> queue("queue");

@@ -8,6 +8,7 @@ plumbline_part(subject
     conventions.cc
     explored_run.cc
     framework.cc
+    history_match.cc
     places.cc
     plan.cc
     plan_builder.cc

@@ -4,11 +4,10 @@
 #include <iostream>
 #include <memory>
 #include <sstream>
-#include <stdexcept>
-#include <utility>
 
 #include "plumbline/core/base/text.h"
 #include "plumbline/stress/explore/host.h"
+#include "plumbline/stress/schedules.h"
 
 namespace plumbline::internal {
 
@@ -37,6 +36,19 @@ std::shared_ptr<void> WatchEveryFramework() {
       (*watchers)[i].reset(hooks_of_framework[i].watch());
   }
   return watchers;
+}
+
+TestEnding PublishReport(const TestReport& report, RecordProperty record) {
+  const std::string usual = report.reach + report.coverage + report.audit;
+  Print(usual);
+  std::cerr << NotesOn(report).substr(usual.size());
+  record(report.passed(), "plumbline_seed", Concat(report.seed));
+  if (!report.passed()) {
+    record(false, "plumbline_replay", report.command);
+    record(false, "plumbline_history", Printable(report.saved));
+    record(false, "plumbline_page", Printable(report.page));
+  }
+  return {report.passed(), report.text};
 }
 
 }  // namespace
@@ -79,52 +91,20 @@ std::string NotesOn(const TestReport& report) {
       in_vain ? "warning: nothing concurrent was tested: " + report.text : "");
 }
 
-void PrintNotes(const TestReport& report) {
-  const std::string usual = report.reach + report.coverage + report.audit;
-  Print(usual);
-  std::cerr << NotesOn(report).substr(usual.size());
+TestEnding RunAndPublish(const Plan& plan, const TestOptions& options,
+                         RecordProperty record) {
+  return PublishReport(RunPlan(plan, options), record);
 }
 
-void ListProperties(const TestReport& report,
-                    void (*record)(const std::string& key,
-                                   const std::string& value)) {
-  record("plumbline_seed", Concat(report.seed));
-  if (report.passed()) return;
-  record("plumbline_replay", report.command);
-  record("plumbline_history", Printable(report.saved));
-  record("plumbline_page", Printable(report.page));
+TestEnding RunAndPublish(const std::function<void()>& body,
+                         const TestOptions& options, RecordProperty record) {
+  return PublishReport(RunBodyOfTest(body, options), record);
 }
 
 void Print(const std::string& text) { std::cout << text << std::flush; }
 
 bool PrintingIsCaptured() {
   return dynamic_cast<std::stringbuf*>(std::cout.rdbuf()) != nullptr;
-}
-
-HistoryMatch::HistoryMatch(const History& history, const CheckOptions& options)
-    : history_(history), options_(options) {
-  absl::StatusOr<CheckResult> result = Check(history, options);
-  result_ = result.ok()
-                ? *std::move(result)
-                : CheckResult{.reason = std::string(result.status().message())};
-  if (result_.verdict == Verdict::kUndecided)
-    trouble_ = Printable("no verdict: " + result_.reason);
-}
-
-HistoryMatch::~HistoryMatch() = default;
-
-bool HistoryMatch::MatchesOrThrow() const {
-  if (!trouble_.empty()) throw std::runtime_error(trouble_);
-  return matches();
-}
-
-std::string HistoryMatch::Explain() const {
-  return ExplainAndSave(history_, options_, result_);
-}
-
-std::string ConditionOf(const CheckOptions& options) {
-  return std::string(
-      VerdictNameUnder(options.consistency, Verdict::kLinearizable));
 }
 
 }  // namespace plumbline::internal

@@ -4,12 +4,18 @@
 #define PLUMBLINE_STRESS_SUBJECT_FRAMEWORK_H_
 
 #include <cstdint>
+#include <functional>
 #include <string>
 
-#include "plumbline/checkers/check.h"
-#include "plumbline/stress/subject/run.h"
+#include "plumbline/stress/subject/options.h"
 
-namespace plumbline::internal {
+namespace plumbline {
+
+struct TestReport;
+
+namespace internal {
+
+struct Plan;
 
 enum class Framework : std::uint8_t { kGoogleTest, kCatch2, kDoctest };
 
@@ -29,6 +35,9 @@ class Watcher {
   virtual ~Watcher();
 };
 
+// On a thread under test, it ends the schedule as a violation.
+void FailAnAssertion(const char* file, int line, const char* message);
+
 // Each header calls it at start-up. What `watch` makes, the caller deletes.
 bool AddFramework(Framework framework, Watcher* (*watch)(),
                   void (*find_test)(RunningTest& test)) noexcept;
@@ -46,43 +55,28 @@ bool ChangeHush(int change);
 
 // What to print besides an assertion's own text. It is often empty.
 std::string NotesOn(const TestReport& report);
-void PrintNotes(const TestReport& report);
 
-// Gives `record` the seed, and of a failure the command and the files.
-void ListProperties(const TestReport& report,
-                    void (*record)(const std::string& key,
-                                   const std::string& value));
+// Takes the seed, and of a failure the command and the files.
+using RecordProperty = void (*)(bool passed, const char* key,
+                                const std::string& value);
+
+// A TestReport, for a header that can do without the rest.
+struct TestEnding {
+  bool passed = false;
+  std::string text{};
+};
+
+// These run it, print the notes and record the properties.
+TestEnding RunAndPublish(const Plan& plan, const TestOptions& options,
+                         RecordProperty record);
+TestEnding RunAndPublish(const std::function<void()>& body,
+                         const TestOptions& options, RecordProperty record);
 
 void Print(const std::string& text);
 // Whether a framework has turned what is printed into a string of its own.
 bool PrintingIsCaptured();
 
-// A history, checked for a matcher. Both arguments must outlive it.
-class HistoryMatch {
- public:
-  HistoryMatch(const History& history, const CheckOptions& options);
-  ~HistoryMatch();
-
-  // Set if there is no verdict. That must fail the test by itself, or the
-  // matcher's negation would pass on it.
-  const std::string& trouble() const { return trouble_; }
-  bool matches() const { return result_.verdict == Verdict::kLinearizable; }
-  // The same, but it throws any trouble as a std::runtime_error.
-  bool MatchesOrThrow() const;
-
-  // Of one that does not match. It is saved, with its page.
-  std::string Explain() const;
-
- private:
-  const History& history_;
-  const CheckOptions& options_;
-  CheckResult result_;
-  std::string trouble_;
-};
-
-// "linearizable".
-std::string ConditionOf(const CheckOptions& options);
-
-}  // namespace plumbline::internal
+}  // namespace internal
+}  // namespace plumbline
 
 #endif  // PLUMBLINE_STRESS_SUBJECT_FRAMEWORK_H_

@@ -3,7 +3,11 @@
 #include <deque>
 #include <mutex>
 
+#if MISTAKE == 8
+#include "plumbline/stress/subject/declarations.h"
+#else
 #include "plumbline/stress/subject.h"
+#endif
 
 namespace plumbline {
 

@@ -19,7 +19,8 @@ endif()
 
 set(mistake 0)
 foreach(words "by reference" "cannot be recorded" "needs a generator"
-              "one generator for each" "second lambda" "a factory" "a Step")
+              "one generator for each" "second lambda" "a factory" "a Step"
+              "of your own, include")
   math(EXPR mistake "${mistake} + 1")
   string(MAKE_C_IDENTIFIER "${words}" name)
   add_test(NAME MisuseTest.GivesOneShortError/${name}

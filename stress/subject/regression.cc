@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "plumbline/core/base/text.h"
-#include "plumbline/core/formats/formats.h"
+#include "plumbline/core/formats/native/saved_history.h"
 #include "plumbline/stress/explore/replay.h"
 #include "plumbline/stress/stress.h"
 #include "plumbline/stress/subject/places.h"
@@ -100,7 +100,7 @@ absl::Status ReadCalls(const Plan& plan, Regression& regression) {
 }
 
 absl::Status ReadWhole(const Plan& plan, Regression& regression) {
-  absl::StatusOr<History> history = ReadHistory(regression.path);
+  absl::StatusOr<History> history = ReadSavedHistory(regression.path);
   if (!history.ok()) return history.status();
   regression.history = *std::move(history);
   if (absl::Status read = ReadSchedule(regression); !read.ok()) return read;
