@@ -134,6 +134,13 @@ bool SortIfNearlySorted(std::vector<OpIndex>& order, Less less) {
   return true;
 }
 
+bool IsOfThreads(const History& history) {
+  const Value* clock = FromHeader(history, "clock");
+  if (clock == nullptr) return false;
+  const std::string_view name = clock->AsString().value_or("");
+  return name == "tsc" || name == "steady" || name == "steps";
+}
+
 }  // namespace
 
 const Value* FromHeader(const History& history, std::string_view key) {
@@ -144,6 +151,22 @@ const Value* FromHeader(const History& history, std::string_view key) {
 bool HasIndependentKeys(const History& history) {
   const Value* independent = FromHeader(history, kIndependent);
   return independent != nullptr && *independent == true;
+}
+
+std::string_view CallerNoun(const History& history) {
+  return IsOfThreads(history) ? "thread" : "process";
+}
+
+std::string_view CallersNoun(const History& history) {
+  return IsOfThreads(history) ? "threads" : "processes";
+}
+
+std::string CallerName(const History& history, std::int64_t process) {
+  return Concat(CallerNoun(history), " ", process);
+}
+
+void InheritCallerNoun(const History& whole, History& part) {
+  if (IsOfThreads(whole)) part.header()["clock"] = whole.header().at("clock");
 }
 
 std::vector<OpIndex> OrderByCall(const History& history) {
@@ -218,7 +241,7 @@ std::string Describe(const History& history, const Operation& op) {
 
 std::string Describe(const History& history, const Operation& op,
                      std::string_view label) {
-  std::string text = Concat("process ", op.process, ": ", label);
+  std::string text = Concat(CallerName(history, op.process), ": ", label);
   text +=
       Concat(" [", history.Original(op.call).ToJson(), ", ",
              op.pending ? "pending" : history.Original(op.ret).ToJson(), "]");

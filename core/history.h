@@ -163,6 +163,16 @@ inline constexpr const char* kAtATime = "at a time";
 // Null if the header has none.
 const Value* FromHeader(const History& history, std::string_view key);
 
+// What messages call whoever makes the calls: "thread" if the header names one
+// of Plumbline's own clocks, as that of every C++ run does, also once it is
+// saved; otherwise "process".
+std::string_view CallerNoun(const History& history);
+std::string_view CallersNoun(const History& history);  // The plural.
+// "thread 2" or "process 2".
+std::string CallerName(const History& history, std::int64_t process);
+// For a history that is made from `whole`, under a header of its own.
+void InheritCallerNoun(const History& whole, History& part);
+
 // All operations by call, then return, with pending ones last among equals.
 std::vector<OpIndex> OrderByCall(const History& history);
 

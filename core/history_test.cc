@@ -77,5 +77,18 @@ TEST(HistoryTest, DescribesAnOperationInALine) {
             R"(process 2: re\u000aad() [30, pending] (line 4))");
 }
 
+TEST(HistoryTest, OnlyPlumblinesOwnClocksMeanThreads) {
+  History history;
+  EXPECT_EQ(CallerName(history, 2), "process 2");
+  for (const char* clock : {"tsc", "steady", "steps"}) {
+    history.header()["clock"] = clock;
+    EXPECT_EQ(CallerName(history, 2), "thread 2");
+  }
+  for (const Value& clock : {Value("ntp"), Value(7)}) {
+    history.header()["clock"] = clock;
+    EXPECT_EQ(CallerName(history, 2), "process 2");
+  }
+}
+
 }  // namespace
 }  // namespace plumbline::internal

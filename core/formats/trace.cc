@@ -46,7 +46,7 @@ absl::StatusOr<std::string> WriteTrace(const History& history) {
   for (std::size_t lane = 0; lane < lanes.lanes.size(); ++lane) {
     const std::optional<std::int64_t> process = lanes.lanes[lane].process;
     add(R"("ph":"M")", "thread_name", lane,
-        {{"name", process ? Concat("process ", *process) : "calls"}});
+        {{"name", process ? CallerName(history, *process) : "calls"}});
   }
   for (const OpIndex index : OrderByCall(history)) {
     const Operation& op = history[index];
