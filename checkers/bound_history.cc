@@ -70,14 +70,15 @@ absl::StatusOr<BoundHistory> BoundHistory::Bind(const History& history,
 
 std::string BoundHistory::Summary(OpIndex index) const {
   const Operation& op = (*this)[index];
-  return Concat(CallText(*history_, op), ResultText(op), " in process ",
-                op.process);
+  return Concat(CallText(*history_, op), ResultText(op), " in ",
+                CallerName(*history_, op.process));
 }
 
 absl::Status BoundHistory::Overlap(OpIndex first, OpIndex second) const {
-  return Reject(second, "call",
-                Concat("ill-formed history: two calls of one process overlap: ",
-                       Describe(first), " and "));
+  return Reject(
+      second, "call",
+      Concat("ill-formed history: two calls of one ", CallerNoun(*history_),
+             " overlap: ", Describe(first), " and "));
 }
 
 absl::Status BoundHistory::Reject(OpIndex index, std::string_view word,
@@ -169,15 +170,16 @@ absl::Status BoundHistory::CheckProcesses() {
       if (call_after_pending_.has_value()) continue;
       call_after_pending_.emplace(before, index);
       warnings_.push_back(
-          Concat("a process goes on after a call that never returned, which ",
+          Concat("a ", CallerNoun(*history_),
+                 " goes on after a call that never returned, which ",
                  "may take effect at any later time: ", Describe(abandoned)));
     } else if (previous.ret > op.call) {
       return Overlap(before, index);
     } else if (!std::exchange(warned_of_tie, true)) {
-      warnings_.push_back(
-          Concat("the clock is too coarse: calls of one process share a ",
-                 "stamp, and so count as concurrent: ", Describe(before),
-                 " and ", Describe(index)));
+      warnings_.push_back(Concat(
+          "the clock is too coarse: calls of one ", CallerNoun(*history_),
+          " share a stamp, and so count as concurrent: ", Describe(before),
+          " and ", Describe(index)));
     }
   }
   return absl::OkStatus();

@@ -150,8 +150,9 @@ absl::StatusOr<CheckResult> CheckAgainst(const Setting& setting,
   result.model = model.name;
   result.warnings = bound->warnings();
   if (sequential && LacksProcesses(history)) {
-    result.warnings.emplace_back(
-        "each call is a process of its own, so they may go in any order");
+    result.warnings.push_back(
+        Concat("each call is a ", CallerNoun(history),
+               " of its own, so they may go in any order"));
   }
   return result;
 }

@@ -143,9 +143,10 @@ class ClanChecker {
     std::erase(culprits, kNoOperation);
     return {.verdict = Verdict::kViolation,
             .reason = one == other
-                          ? Concat("T1: process ", one,
+                          ? Concat("T1: ", CallerName(history_.history(), one),
                                    " won again while it held the token")
-                          : Concat("T1: processes ", one, " and ", other,
+                          : Concat("T1: ", CallersNoun(history_.history()), " ",
+                                   one, " and ", other,
                                    " held the token at the same time"),
             .culprits = std::move(culprits)};
   }
@@ -160,7 +161,7 @@ class ClanChecker {
         TiedWithPrevious(next + 1) || (next > 0 && TiedWithPrevious(next - 1));
     return {.verdict = Verdict::kViolation,
             .reason = Concat(
-                "T2: process ", history_[loss].process,
+                "T2: ", CallerName(history_.history(), history_[loss].process),
                 beside_tie ? " lost while the token was free, and no order of "
                              "the winners with equal stamps explains every loss"
                            : " lost at a time when nobody can have held the "

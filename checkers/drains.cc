@@ -27,6 +27,7 @@ class DrainsAsPops {
       pops_.header()["initial"] = whole.initial_value();
     if (whole.model().capacity.has_value())
       pops_.header()["capacity"] = *whole.model().capacity;
+    InheritCallerNoun(whole.history(), pops_);
     Survey();
     for (const OpIndex index : whole.by_call()) Add(index);
   }
@@ -256,9 +257,9 @@ class DrainsAsPops {
       const bool drains = IsDrain(whole_, whole_.call(origin_[part]));
       for (const char* after : {" ", ",", ";"}) {
         absl::StrReplaceAll(
-            {{Concat(" in process ", pops_[part].process, after),
-              Concat(drains ? " of the drain" : "", " in process ",
-                     whole_[origin_[part]].process, after)}},
+            {{Concat(" in ", CallerName(pops_, pops_[part].process), after),
+              Concat(drains ? " of the drain" : "", " in ",
+                     CallerName(pops_, whole_[origin_[part]].process), after)}},
             &result->reason);
       }
     }

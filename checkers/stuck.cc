@@ -135,12 +135,13 @@ class StuckHistory {
           number ? last_of_process.find(*number) : last_of_process.end();
       if (last == last_of_process.end())
         return BadInput("the header's waiting has ", Abridged(process.ToJson()),
-                        ", which is no process with a call");
+                        ", which is no ", CallerNoun(history_), " with a call");
       const Operation& op = history_[last->second];
       if (!op.pending || !refusals_.contains(history_.name(op)))
         return AtWordFromLine(
             op.line, history_.name(op),
-            BadInput("a process that is waiting must end in a call with no "
+            BadInput("a ", CallerNoun(history_),
+                     " that is waiting must end in a call with no "
                      "return, of an operation that blocks: ",
                      Describe(history_, op)));
       waiters_.push_back(last->second);
@@ -242,12 +243,12 @@ class StuckHistory {
       if (!model.key || model.key(call) == model.key(whole->call(waiter)))
         state->Step(call);
     }
-    return state->Describe();
+    return state->Describe(CallerNoun(history_));
   }
 
   std::string Named(OpIndex index) const {
-    return Concat(CallText(history_, history_[index]), " in process ",
-                  history_[index].process);
+    return Concat(CallText(history_, history_[index]), " in ",
+                  CallerName(history_, history_[index].process));
   }
 
   static CheckResult Blamed(CheckResult result, std::vector<OpIndex> culprits,

@@ -24,6 +24,7 @@ class Reducer {
     options_.engine = "auto";
     History& start = core_.history = whole.EmptyCopy();
     start.header() = setting_.Header();
+    InheritCallerNoun(whole, start);
     start.Reserve(whole.size());
     core_.result = result;
     core_.result.culprits.clear();

@@ -41,11 +41,12 @@ void AddLongestOrder(const BoundHistory& core, TimeLimit time,
   if (!longest.has_value()) return;
   const std::vector<OpIndex>& origin = explanation.core.origin;
   const std::unique_ptr<State> state = core.initial_state().Clone();
+  const std::string_view caller = CallerNoun(core.history());
   for (const OpIndex index : longest->order) {
     state->Step(core.call(index));
-    explanation.longest.push_back({origin[index], state->Describe()});
+    explanation.longest.push_back({origin[index], state->Describe(caller)});
   }
-  explanation.state = state->Describe();
+  explanation.state = state->Describe(caller);
   for (const OpIndex index : longest->next) {
     explanation.illegal.push_back(
         {origin[index], WhyIllegal(*state, core.call(index))});
@@ -183,7 +184,7 @@ std::vector<OrderStep> ReplayOrder(const History& history,
       state->Step(call);
     }
     if (wanted[order[place]])
-      steps.push_back({order[place], state->Describe()});
+      steps.push_back({order[place], state->Describe(CallerNoun(history))});
   }
   return steps;
 }

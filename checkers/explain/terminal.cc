@@ -120,8 +120,8 @@ class Timeline {
   static std::string Letter(std::size_t i) {
     return {static_cast<char>('a' + i)};
   }
-  static std::string LaneName(const Lane& lane) {
-    return lane.process ? Concat("process ", *lane.process) : "";
+  std::string LaneName(const Lane& lane) const {
+    return lane.process ? CallerName(whole_, *lane.process) : "";
   }
 
   // Each call and return gets a column of its own, calls first among equal
@@ -228,9 +228,10 @@ std::vector<std::string> ExplanationNotes(const History& history,
     notes.emplace_back(
         "The time ran out, so the core may not be the smallest.");
   if (explanation.sequentially_consistent)
-    notes.emplace_back(
+    notes.push_back(Concat(
         "The history is sequentially consistent: it fails only on the order in "
-        "time of calls in different processes.");
+        "time of calls in different ",
+        CallersNoun(history), "."));
   return notes;
 }
 

@@ -50,6 +50,49 @@ TEST(TerminalTest, TheSearchGivesTheLongestOrderAndWhatIsWrongWithTheRest) {
 )"));
 }
 
+// All that is said of it: the error, or the warnings, reason and explanation.
+std::string AllWordsFor(const History& history, const std::string& engine) {
+  const CheckOptions options = {.engine = engine};
+  const absl::StatusOr<CheckResult> result = Check(history, options);
+  if (!result.ok()) return std::string(result.status().message());
+  std::string words = result->reason;
+  for (const std::string& warning : result->warnings) words += warning;
+  if (result->verdict != Verdict::kViolation) return words;
+  return words + ExplanationText(history, Explain(history, options, *result,
+                                                  std::chrono::hours(1)));
+}
+
+TEST(TerminalTest, ARecordedHistoryHasThreadsWhereAnotherHasProcesses) {
+  Random random(1);
+  for (const char* model : {"tas", "queue", "producer-queue", "stack", "kv"}) {
+    int naming = 0;
+    for (int i = 0; i < 100; ++i) {
+      const Shape shape = {.operations = 10, .pending = 0.1, .wrong = 0.3};
+      History history = model == std::string_view("tas")
+                            ? SampleTasHistory(shape, random)
+                            : SampleOfOracle({{"model", model}}, shape, random);
+      if (i % 10 == 0) history[1].process = history[0].process;
+      const std::string engine = i % 2 == 0 ? "auto" : "wing-gong";
+      const std::string of_file = AllWordsFor(history, engine);
+      history.header()["clock"] = "tsc";
+      const std::string of_run = AllWordsFor(history, engine);
+      ASSERT_EQ(of_file.find("thread"), std::string::npos) << of_file;
+      ASSERT_EQ(of_run.find("process"), std::string::npos) << of_run;
+      if (of_run.find("thread") != std::string::npos) ++naming;
+    }
+    EXPECT_GT(naming, 20) << model;
+  }
+}
+
+TEST(TerminalTest, ADrainIsNamedWithItsThread) {
+  History history("queue");
+  history.header()["clock"] = "steady";
+  history.Add(0, "push", {7}, 1).Complete(2);
+  history.Add(1, "drain", {}, 3).Complete(4, Value::Array{7, 8});
+  EXPECT_THAT(Must(Check(history)).reason,
+              ::testing::HasSubstr("of the drain in thread 1"));
+}
+
 TEST(TerminalTest, AnyHistoryFitsEightyColumnsAndHasNoControlCharacter) {
   Random random(1);
   for (int i = 0; i < 300; ++i) {

@@ -76,8 +76,8 @@ class State {
   // Equal for equal states. A poor one costs time, never the verdict.
   virtual std::size_t Hash() const = 0;
   virtual std::size_t Bytes() const = 0;
-  // "the register holds 2", or nothing.
-  virtual std::string Describe() const = 0;
+  // "the register holds 2", or nothing. `caller` is "thread" or "process".
+  virtual std::string Describe(std::string_view caller) const = 0;
   // Whether only blind and overwriting calls are legal, until one overwrites
   // it.
   virtual bool IsUnseen() const { return false; }
@@ -152,7 +152,8 @@ concept PlainState = std::copyable<T> && std::equality_comparable<T> &&
                      requires(T& state, const T& fixed, const Call& call) {
                        { state.Step(call) } -> std::same_as<bool>;
                        { fixed.Hash() } -> std::convertible_to<std::size_t>;
-                       { fixed.Describe() } -> std::convertible_to<std::string>;
+                       requires requires { fixed.Describe(); } ||
+                                    requires { fixed.Describe("thread"); };
                      };
 
 // Makes a State of a plain struct, which may also have HeapBytes().
@@ -177,7 +178,13 @@ class StateOf final : public State {
       return sizeof(*this);
     }
   }
-  std::string Describe() const override { return plain_.Describe(); }
+  std::string Describe(std::string_view caller) const override {
+    if constexpr (requires { plain_.Describe(); }) {
+      return plain_.Describe();
+    } else {
+      return plain_.Describe(caller);
+    }
+  }
 
   bool IsUnseen() const override {
     if constexpr (requires { plain_.unseen_by_the_search(); }) {

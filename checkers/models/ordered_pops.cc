@@ -38,7 +38,9 @@ class StateWithOrderedPops final : public State {
   std::size_t Bytes() const override {
     return sizeof(*this) + inner_->Bytes() + next_.size() * sizeof(next_[0]);
   }
-  std::string Describe() const override { return inner_->Describe(); }
+  std::string Describe(std::string_view caller) const override {
+    return inner_->Describe(caller);
+  }
 
  private:
   static const StateWithOrderedPops& Of(const State& state) {

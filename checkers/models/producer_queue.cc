@@ -50,12 +50,12 @@ class ProducerQueueState {
       bytes += guess.size() * sizeof(guess[0]);
     return bytes;
   }
-  std::string Describe() const {
+  std::string Describe(std::string_view caller) const {
     if (size_ == 0) return "it is empty";
     std::string list;
     for (const auto& [producer, items] : lines_) {
-      AppendToList(list,
-                   Concat(Value(items).ToJson(), " from process ", producer));
+      AppendToList(
+          list, Concat(Value(items).ToJson(), " from ", caller, " ", producer));
     }
     const std::size_t open = guesses_.begin()->size();
     return Concat(

@@ -27,8 +27,8 @@ struct TasState {
 
   bool operator==(const TasState&) const = default;
   std::size_t Hash() const { return owner.value_or(-1); }
-  std::string Describe() const {
-    return owner ? Concat("process ", *owner, " holds the token")
+  std::string Describe(std::string_view caller) const {
+    return owner ? Concat(caller, " ", *owner, " holds the token")
                  : "the token is free";
   }
 
@@ -89,10 +89,9 @@ absl::StatusOr<TasRoles> AssignRoles(const BoundHistory& history) {
                          ? &roles.tenures[wins.tenures[wins.reset_so_far++]]
                          : nullptr;
     if (tenure == nullptr || reset.Precedes(history[tenure->win])) {
-      return history.Reject(
-          index,
-          "ill-formed history: a reset by a process that is not "
-          "the owner: ");
+      return history.Reject(index, Concat("ill-formed history: a reset by a ",
+                                          CallerNoun(history.history()),
+                                          " that is not the owner: "));
     }
     tenure->reset = index;
   }

@@ -41,7 +41,9 @@ class StateWithUpdateResults final : public State {
   }
   std::size_t Hash() const override { return inner_->Hash(); }
   std::size_t Bytes() const override { return sizeof(*this) + inner_->Bytes(); }
-  std::string Describe() const override { return inner_->Describe(); }
+  std::string Describe(std::string_view caller) const override {
+    return inner_->Describe(caller);
+  }
 
  private:
   static const State& Inner(const State& state) {

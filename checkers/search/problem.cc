@@ -100,7 +100,8 @@ CheckResult Problem::Violation(EntryId culprit,
                                std::optional<StateId> state) const {
   const OpIndex index = entries[culprit].index;
   std::string reason = Concat("no order explains ", history_.Summary(index));
-  if (const std::string held = state ? states_[*state].Describe() : "";
+  if (const std::string held =
+          state ? states_[*state].Describe(CallerNoun(history_.history())) : "";
       !held.empty()) {
     reason += Concat("; in one that explains all earlier returns, ", held);
   }

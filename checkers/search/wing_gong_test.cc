@@ -32,7 +32,7 @@ struct AwkwardRegister {
     return state->Equals(*other.state);
   }
   static std::size_t Hash() { return 0; }
-  std::string Describe() const { return state->Describe(); }
+  std::string Describe() const { return state->Describe("process"); }
 
   bool keyed;
   std::shared_ptr<const State> state;
