@@ -29,7 +29,19 @@ TEST_F(CliTest, AnExploredFailureFailsUnderCheckAndReplay) {
   EXPECT_THAT(out_, ContainsRegex("step . thread 0 +. thread 1 +. source"));
   EXPECT_THAT(out_,
               ContainsRegex("write taken := true .*read_then_write.h:[0-9]+"));
-  EXPECT_THAT(out_, HasSubstr("T1: processes"));
+  EXPECT_THAT(out_, HasSubstr("T1: threads"));
+}
+
+TEST_F(CliTest, ARunAndItsSavedFilesSpeakOfThreads) {
+  for (const char* command :
+       {"explore broken-read-then-write --seed 1 --out o", "replay o/*",
+        "check o/* --core core", "check core",
+        "stress broken-wash-keeps-door --threads 1 --seed 1 --out s",
+        "check s/*", "replay s/* --timeout 500"}) {
+    EXPECT_EQ(Run(command), 1) << command;
+    EXPECT_THAT(out_, ContainsRegex("T[12]: thread")) << command;
+    EXPECT_THAT(out_ + err_, ::testing::Not(HasSubstr("process"))) << command;
+  }
 }
 
 // The format is a promise: every later release has to replay this file.

@@ -105,7 +105,7 @@ std::vector<CatalogEntry> ConsensusEntries(int k) {
       {.target = WithProgress(
            ConsensusTarget<ResilientConsensus>("consensus-resilient", Unique()),
            "survives 1 crash"),
-       .summary = "three processes, one crash",
+       .summary = "three threads, one crash",
        .max_threads = ResilientConsensus::kMaxProcesses},
       {.target = WithProgress(
            CounterSubject<Counter>("counter").AsTarget().value(), "lock-free"),

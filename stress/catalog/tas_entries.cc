@@ -37,7 +37,7 @@ std::vector<CatalogEntry> TasEntries() {
       {.target = TasTarget<HardwareTas>("hardware-tas"),
        .summary = "std::atomic's exchange, as a baseline"},
       {.target = TasTarget<TrompVitanyi>("tromp-vitanyi"),
-       .summary = "two processes, two registers",
+       .summary = "two threads, two registers",
        .max_threads = TrompVitanyi::kMaxProcesses},
       {.target = TasTarget<Tournament>("tournament"),
        .summary = "one-shot: a door and a tree of matches"},

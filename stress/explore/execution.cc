@@ -38,6 +38,7 @@ Execution::Execution(Host& host, int callers)
                  kStagehandStackBytes),
       history_(host.venue.target.model.name()) {
   const Value::Object& parameters = host.venue.target.parameters;
+  history_.header()["clock"] = "steps";
   history_.header().insert(parameters.begin(), parameters.end());
   for (int index = 0; index < threads(); ++index) {
     threads_[index].fiber.emplace([this] { RunWorkload(); },

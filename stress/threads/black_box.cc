@@ -84,7 +84,7 @@ void AppendCircumstancesOf(RunPhase phase,
       reason.resize(before);
       reason += "...";
     }
-    absl::StrAppend(&reason, ") in process ", process);
+    absl::StrAppend(&reason, ") in thread ", process);
   });
   if (in_flight > kMostNamed)
     absl::StrAppend(&reason, " and ", in_flight - kMostNamed, " more");

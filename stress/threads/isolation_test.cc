@@ -88,7 +88,7 @@ class IsolationTest : public ::testing::Test {
     EXPECT_EQ(saved.header().at("round"), 2);
     EXPECT_THAT(saved.header().at("fault").ToJson(),
                 ::testing::AllOf(HasSubstr(cause),
-                                 HasSubstr("in flight: inc() in process")));
+                                 HasSubstr("in flight: inc() in thread")));
   }
 
   ScratchFolder out_;
@@ -114,7 +114,7 @@ TEST_F(IsolationTest, AnAbortWithStandardOutputLocked) {
         flockfile(stdout);
         std::abort();
       },
-      "crash: SIGABRT in process");
+      "crash: SIGABRT in thread");
 }
 
 TEST_F(IsolationTest, AnException) {
@@ -123,7 +123,7 @@ TEST_F(IsolationTest, AnException) {
 }
 
 TEST_F(IsolationTest, ACallOfExit) {
-  ExpectViolation([] { std::exit(0); }, "crash: a call of exit in process");
+  ExpectViolation([] { std::exit(0); }, "crash: a call of exit in thread");
 }
 
 TEST_F(IsolationTest, ACallOfExitInAThreadOfTheObject) {

@@ -94,7 +94,7 @@ void Fatality::AppendTo(std::string& out) const {
                                : "crash: a sanitizer's abort";
   }
   if (worker >= 0) {
-    absl::StrAppend(&out, " in process ", worker);
+    absl::StrAppend(&out, " in thread ", worker);
   } else {
     out += " in a thread that makes no calls";
   }

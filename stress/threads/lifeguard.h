@@ -32,7 +32,7 @@ namespace plumbline::internal {
 struct Fatality {
   enum class Kind : std::uint8_t { kSignal, kSanitizer, kExit };
 
-  // "crash: SIGSEGV at address 0x8 in process 2". It allocates only to grow
+  // "crash: SIGSEGV at address 0x8 in thread 2". It allocates only to grow
   // `out`.
   void AppendTo(std::string& out) const;
 
