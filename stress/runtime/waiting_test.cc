@@ -27,7 +27,7 @@ TEST_F(ExploredWaitingTest, ALostWakeUpHasItsCallStateAndLine) {
     EXPECT_THAT(
         Explored(WaitingQueue(ChannelFault::kSilentPush),
                  {.strategy = strategy, .schedules = 100'000}),
-        AllOf(Found("lost wake-up: pop() in process"),
+        AllOf(Found("lost wake-up: pop() in thread"),
               HasSubstr("it holds, next first, ["),
               HasSubstr("waits for ever on condition channel.filled_")));
   }

@@ -149,7 +149,7 @@ TEST_F(WaitingTest, ALostWakeUpIsNamedAndItsFileSaysTheSame) {
         Tried(WaitingQueue(ChannelFault::kSilentPush),
               {.threads = 1, .hang_timeout = kShortHang, .isolate = isolate});
     ASSERT_EQ(report.verdict, Verdict::kViolation) << report.text;
-    EXPECT_THAT(report.text, HasSubstr("lost wake-up: pop() in process 0"));
+    EXPECT_THAT(report.text, HasSubstr("lost wake-up: pop() in thread 0"));
     EXPECT_THAT(Must(Check(Must(ReadHistory(report.saved)))).reason,
                 HasSubstr("it holds, next first, ["));
   }
