@@ -17,6 +17,10 @@
 namespace plumbline::internal {
 namespace {
 
+bool HasNoResult(const History& history, const Operation& op) {
+  return Label(history, op) == CallText(history, op);
+}
+
 // The members are those of `Data` in page/data.js. Only the order of stamps
 // matters, so a place on the timeline is the number of stamps before it.
 class PageData {
@@ -57,6 +61,7 @@ class PageData {
                         ? "failed"
                         : VerdictNameUnder(consistency, result.verdict)},
         {"summary", Summary()},
+        {"caller", Caller()},
         {"failure", UnjudgedFailure()},
         {"callsAtFault", result.calls_at_fault},
         {"waiting", WaitingCalls()},
@@ -76,10 +81,14 @@ class PageData {
       notes = {Printable(result.reason)};
     data["notes"] = Value::Array(notes.begin(), notes.end());
     Value::Array core;
+    Value::Array core_texts;
     for (const OpIndex index : why.core.origin) {
-      if (wanted_[index]) core.emplace_back(place_of_op_.at(index));
+      if (!wanted_[index]) continue;
+      core.emplace_back(place_of_op_.at(index));
+      core_texts.emplace_back(UnabridgedLabel(whole_[index]));
     }
     data["core"] = core;
+    data["coreTexts"] = std::move(core_texts);
     // The page can draw only an order that keeps to real time.
     data["order"] =
         Steps(result.verdict == Verdict::kLinearizable &&
@@ -112,6 +121,10 @@ class PageData {
       place_of_op_[index] = shown_.size();
       shown_.AddCopy(whole_, whole_[index]);
     }
+  }
+
+  std::string_view Caller() const {
+    return steps_.empty() ? CallerNoun(whole_) : "thread";
   }
 
   // Such a run only had to pass its assertions, and has a model in name alone.
@@ -165,8 +178,14 @@ class PageData {
   }
 
   std::string ShownResult(const Operation& op) const {
-    const bool silent = Label(shown_, op) == CallText(shown_, op);
-    return silent ? "" : Abridged(op.result.ToJson());
+    return HasNoResult(shown_, op) ? "" : Abridged(op.result.ToJson());
+  }
+
+  std::string UnabridgedLabel(const Operation& op) const {
+    std::string args;
+    for (const Value& arg : whole_.args(op)) AppendToList(args, arg.ToJson());
+    return Concat(Printable(whole_.name(op)), "(", args, ")",
+                  HasNoResult(whole_, op) ? "" : " -> " + op.result.ToJson());
   }
 
   // Numbers go as text, since JavaScript would round the large ones.
@@ -265,7 +284,7 @@ class PageData {
           PlaceOf(whole_[win].call),
           reset == kNoOperation ? stamps_.size() : EndOf(whole_[reset]),
           Concat(whole_[win].process),
-          Concat("clan of process ", whole_[win].process)});
+          Concat("clan of ", Caller(), " ", whole_[win].process)});
     }
     return clans;
   }

@@ -1,6 +1,8 @@
 """Drives the timeline page in Chromium. scripts/test-page runs it."""
+import itertools
 import json
 import os
+import re
 import shutil
 import subprocess
 import tempfile
@@ -56,6 +58,65 @@ BODY = {
         step(3, 1, "write count := 1 (relaxed)", "count_test.cc:4", "count.store(n + 1);"),
         step(4, 2, "read count = 0 (relaxed)", reads_from=0, missed=3),
         step(5, 0, "join thread 1")]}
+
+# Each label as the browser laid it out, in pixels from the timeline's corner, with the colours of
+# the timeline behind it and at the foot of its line.
+MEASURE_LABELS = """
+    const timeline = document.getElementById("timeline");
+    const origin = timeline.getBoundingClientRect();
+    const edges = (area) => [area.left - origin.left, area.top - origin.top,
+                             area.right - origin.left, area.bottom - origin.top];
+    const pen = new OffscreenCanvas(timeline.width, timeline.height).getContext("2d");
+    pen.drawImage(timeline, 0, 0);
+    const pixels = new Uint32Array(
+        pen.getImageData(0, 0, timeline.width, timeline.height).data.buffer);
+    const colourAt = (x, y) => {
+      const rgba = pixels[Math.floor(y) * timeline.width + Math.floor(x)] || 0;
+      return "#" + [0, 8, 16].map((by) => (rgba >> by & 255).toString(16).padStart(2, 0)).join("");
+    };
+    return [...document.querySelectorAll(".label")].map((label) => {
+      const letters = document.createRange();
+      letters.selectNodeContents(label);
+      const box = edges(label.getBoundingClientRect());
+      const leader = document.querySelector(`polyline[data-call="${label.dataset.call}"]`);
+      const line = leader ? [...leader.points].map(({x, y}) => [x, y]) : [];
+      const behind = new Set();
+      for (let y = box[1] + 1; y < box[3] - 1; y += 2) {
+        for (let x = box[0] + 1; x < box[2] - 1; x++) behind.add(colourAt(x, y));
+      }
+      return {call: Number(label.dataset.call), text: label.innerText, box, line,
+              letters: edges(letters.getBoundingClientRect()), behind: [...behind],
+              foot: leader && colourAt(line[0][0], line[0][1] + 6)};
+    });
+"""
+CORE_COLOURS = {"#ffe0d6", "#cdebd6"}
+BACKGROUNDS = {"#000000", "#ffffff", "#f5f6f8"}
+
+
+def overlap(one, other):
+    return all(one[i] < other[i + 2] - 0.01 and other[i] < one[i + 2] - 0.01 for i in (0, 1))
+
+
+def holds(outer, inner):
+    return all(outer[i] - 0.5 <= inner[i] and inner[i + 2] <= outer[i + 2] + 0.5 for i in (0, 1))
+
+
+def cross(a, b, c, d):
+    """Whether the segment from `a` to `b` crosses that from `c` to `d`."""
+    def side(p, q, r):
+        return (q[0] - p[0]) * (r[1] - p[1]) - (q[1] - p[1]) * (r[0] - p[0])
+    return side(a, b, c) * side(a, b, d) < 0 and side(c, d, a) * side(c, d, b) < 0
+
+
+def never_full(threads, count, reads=0):
+    """A queue takes one more item than its capacity, so every push is in the core."""
+    calls = []
+    for item in range(count):
+        calls.append(call(item % threads, "push", [item], 10 * len(calls), 10 * len(calls) + 1,
+                          True))
+        calls += [call(threads, "peek", [], 10 * at, 10 * at + 1, 0)
+                  for at in range(len(calls), len(calls) + reads)]
+    return {"model": "queue", "capacity": count - 1}, calls
 
 
 class PageTest(unittest.TestCase):
@@ -125,6 +186,47 @@ class PageTest(unittest.TestCase):
         return ActionChains(self.browser).move_to_element_with_offset(
             timeline, x - width / 2, y - height / 2)
 
+    def resize(self, width, height=700):
+        self.addCleanup(self.browser.execute_cdp_cmd, "Emulation.clearDeviceMetricsOverride", {})
+        self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
+            "width": width, "height": height, "deviceScaleFactor": 1, "mobile": False})
+        self.settle()
+
+    def readable_labels(self):
+        """Checks the label of each call of the core that is in view, and returns their texts."""
+        self.settle()
+        data = json.loads(self.find("data").get_attribute("text"))
+        labels = sorted(self.browser.execute_script(MEASURE_LABELS), key=lambda it: it["call"])
+        size, (start, end) = self.find("timeline").size, self.shown()
+        bars = {index: [100 + (place - start) / (end - start) * (size["width"] - 100)
+                        for place in (data["calls"][index][1], data["calls"][index][2] + 0.8)]
+                for index in data["core"]}
+        self.assertEqual([label["call"] for label in labels], sorted(
+            index for index, (left, right) in bars.items() if right > 100 and left < size["width"]))
+        rows = {}
+        for label in labels:
+            (left, right), box, line = bars[label["call"]], label["box"], label["line"]
+            self.assertTrue(holds([0, 0, size["width"], size["height"]], box), label)
+            self.assertTrue(holds(box, label["letters"]), label)
+            if line:
+                self.assertTrue(max(left, 100) <= line[0][0] <= max(right, left + 5, 103), label)
+                self.assertNotIn(label["foot"], BACKGROUNDS, label)
+                self.assertTrue(holds([box[0], box[3], *box[2:]], line[-1] * 2), label)
+                if not data["clans"]:
+                    self.assertLessEqual(set(label["behind"]), BACKGROUNDS, label)
+            else:
+                self.assertTrue(left <= box[0] and box[2] <= right, label)
+                self.assertLessEqual(set(label["behind"]), CORE_COLOURS, label)
+            row = round(line[0][1] if line else box[1] - 3)
+            self.assertEqual(rows.setdefault(data["calls"][label["call"]][0], row), row, label)
+        self.assertEqual(len(set(rows.values())), len(rows))
+        for one, other in itertools.permutations(labels, 2):
+            clash = overlap(one["box"], other["box"]) or one["line"] and (
+                overlap(one["line"][2] + one["line"][1], other["box"]) or
+                other["line"] and cross(*one["line"][:2], *other["line"][:2]))
+            self.assertFalse(clash, (one, other))
+        return [re.sub(r"^★ (#\d+ )?(✗ )?", "", label["text"]) for label in labels]
+
     def test_steps_through_a_linearization_with_the_state(self):
         big = 2**62 + 1
         self.check(0, {"model": "queue"}, [
@@ -168,6 +270,103 @@ class PageTest(unittest.TestCase):
             0, -600).perform()
         self.settle()
         self.assertLess(self.shown()[1] - self.shown()[0], 100_000)
+
+    def test_short_calls_of_a_core_are_readable_at_its_edges_and_at_any_zoom(self):
+        calls = [call(0, "push", ["first"], 0, 0), call(0, "push", ["second"], 1, 1),
+                 *(call(1 + i % 2, "peek", [], 2 + 2 * i, 5 + 2 * i, "first") for i in range(200)),
+                 call(3, "pop", [], 500, 500, "second")]
+        self.check(1, {"model": "queue"}, calls)
+        for width in (1100, 360):
+            self.resize(width)
+            self.press("c")
+            self.assertEqual(self.readable_labels(),
+                             ['push("first")', 'push("second")', 'pop() -> "second"'])
+            for key in (Keys.HOME, *"+++++++", Keys.END, "-", "a"):
+                self.press(key)
+                self.readable_labels()
+
+    def test_a_label_is_in_its_bar_if_it_fits_and_else_leads_to_it(self):
+        self.check(1, {"model": "register", "initial": 0}, [
+            call(0, "write", [1], 0, 1), call(1, "read", [], 2, 1000, 0),
+            *(call(2, "read", [], 2 * i, 2 * i + 1, 1) for i in range(2, 60))])
+        self.assertEqual(self.readable_labels(), ["write(1)", "read() -> 0"])
+        self.assertEqual(self.texts(".callout"), ["★ #1 write(1)"])
+        ActionChains(self.browser).move_to_element(self.all(".callout")[0]).click().perform()
+        self.assertIn("process 0: write(1)", self.find("details").text)
+        self.find("process").send_keys("1")
+        self.settle()
+        self.assertEqual(self.texts(".label"), ["★ ✗ read() -> 0"])
+
+    def test_every_call_of_a_crowded_or_large_core_is_readable(self):
+        for threads, count, reads, width in ((1, 12, 0, 1100), (1, 12, 0, 360), (2, 30, 5, 700),
+                                             (3, 240, 0, 1100), (40, 40, 0, 1100)):
+            with self.subTest(threads=threads, count=count, width=width):
+                self.resize(width)
+                self.check(1, *never_full(threads, count, reads))
+                pushes = [f"push({item}) -> true" for item in range(count)]
+                self.assertEqual(self.readable_labels(), pushes)
+                self.assertEqual(len(self.all("#core button")), count)
+                self.press("+", "+")
+                self.assertLess(len(self.readable_labels()), count)
+
+    def test_a_cores_lanes_come_first_among_many(self):
+        self.check(1, {"model": "register", "initial": 0}, [
+            call(0, "write", [1], 0, 1), *(call(i, "read", [], 2, 2 + i, 1) for i in range(1, 60)),
+            call(60, "read", [], 100, 101, 0)])
+        self.assertEqual(self.readable_labels(), ["read() -> 1", "read() -> 0"])
+        self.assertLess(self.all(".label")[1].rect["y"], 300)
+
+    def test_long_values_of_a_core_are_wrapped_and_not_cut(self):
+        key, value = "鍵" * 40, "a  b" * 100
+        self.check(1, {"model": "kv"}, [
+            call(0, "put", [key, value], 1, 2), call(0, "get", [key], 3, 4, value + "!")])
+        texts = [f'put("{key}", "{value}")', f'get("{key}") -> "{value}!"']
+        for width in (1100, 360):
+            self.resize(width)
+            self.assertEqual(self.readable_labels(), texts)
+            self.assertEqual(self.browser.execute_script("return document.body.scrollWidth"),
+                             self.all("body")[0].size["width"])
+
+    def test_a_value_that_would_fill_the_timeline_is_whole_in_the_list(self):
+        value = "x" * 5000
+        self.check(1, {"model": "register"}, [call(0, "read", [], 1, 2, value)])
+        self.assertRegex(self.readable_labels()[0], r"x{900}… \(see the list of the core\)$")
+        self.assertIn(f'read() -> "{value}"', self.find("core").text)
+
+    def test_pending_and_waiting_calls_of_a_core_are_readable(self):
+        self.resize(360)
+        self.check(1, {"model": "queue"}, [
+            call(0, "push", ["the only item"], 1), call(1, "pop", [], 2, 3, "the only item"),
+            call(1, "pop", [], 4, 5, "the only item")])
+        self.assertEqual(self.readable_labels(),
+                         ['push("the only item") pending'] + 2 * ['pop() -> "the only item"'])
+        self.check(1, {"plumbline": 2, "model": "queue", "blocks": ["pop"], "waiting": [1]},
+                   [*(call(0, "push", [i], 2 * i, 2 * i + 1) for i in range(9)),
+                    call(1, "pop", [], 99)])
+        self.assertEqual(self.readable_labels(), ["pop() still waits"])
+
+    def test_the_core_of_an_explored_schedule_is_readable(self):
+        for width in (1100, 360):
+            self.resize(width)
+            self.open(1, "explore", "broken-read-then-write", "--seed", "1", "--out", "out")
+            self.assertEqual(self.readable_labels(), 2 * ['test_and_set() -> "won"'])
+            self.check(1, {"model": "queue", "capacity": 5, "steps": [
+                step(n, (n - 1) % 6, "update size") for n in range(1, 7)]},
+                [call(n - 1, "push", [n], 2 * n, 2 * n + 1, True) for n in range(1, 7)])
+            self.assertEqual(self.readable_labels(), [f"push({n}) -> true" for n in range(1, 7)])
+        self.assertEqual(len(self.all(".callout")), 6)
+        self.point_at(2.5, self.all("#leaders polyline")[1].rect["y"] + 7 + 32 -
+                      self.find("timeline").rect["y"]).click().perform()
+        self.assertEqual(self.texts("tr.chosen .number"), ["2"])
+
+    def test_a_run_has_threads_and_another_file_has_processes(self):
+        calls = [call(0, "test_and_set", [], 1, 2, "won"), call(1, "test_and_set", [], 3, 4, "won")]
+        for header, word, other in (({"clock": "tsc"}, "thread", "process"),
+                                    ({}, "process", "thread")):
+            self.check(1, {"model": "tas", **header}, calls)
+            self.assertIn(f"{word} 0 holds the token", self.find("step").text)
+            self.assertIn(f"clan of {word} 1", self.find("data").get_attribute("text"))
+            self.assertNotIn(other, self.all("body")[0].text.lower())
 
     def test_filters_by_key_and_process_and_changes_theme(self):
         self.check(0, {"model": "set"}, [
@@ -227,11 +426,8 @@ class PageTest(unittest.TestCase):
 
     def test_an_arrow_joins_its_steps_at_any_width(self):
         self.check(1, RING, RING_CALLS)
-        self.addCleanup(self.browser.execute_cdp_cmd, "Emulation.clearDeviceMetricsOverride", {})
         for width in (1600, 700):
-            self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
-                "width": width, "height": 700, "deviceScaleFactor": 1, "mobile": False})
-            self.settle()
+            self.resize(width)
             store, load, arrow = (self.all(selector)[0].rect for selector in (
                 "tr[data-step='4'] .access", "tr[data-step='5'] .access", "[data-steps='4 5']"))
             self.assertAlmostEqual(arrow["x"], store["x"] + store["width"], delta=3)

@@ -2,7 +2,7 @@
 // another thread's load. An arrow runs along the store's row, which is otherwise empty, and down
 // the margin beside the load's column, so it crosses no text.
 
-import {element} from "./data.js";
+import {addShape, element} from "./data.js";
 import {steps, storeOfOtherThread} from "./steps.js";
 import {view} from "./view.js";
 
@@ -16,17 +16,6 @@ const TRACKS = 4;
 
 /** @type {Arrow[]} */
 let arrows = [];
-
-/**
- * @param {Element} parent
- * @param {string} tag
- * @param {Record<string, string | number>} attributes
- */
-function addShape(parent, tag, attributes) {
-  const shape = /** @type {SVGElement} */ (document.createElementNS("http://www.w3.org/2000/svg", tag));
-  for (const [name, value] of Object.entries(attributes)) shape.setAttribute(name, `${value}`);
-  return parent.appendChild(shape);
-}
 
 // Keeps the arrows in one margin apart. Those from one store share a line.
 class Margin {

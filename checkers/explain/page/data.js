@@ -5,6 +5,7 @@
  * @property {string} title
  * @property {string} verdict
  * @property {string} summary
+ * @property {"thread" | "process"} caller
  * @property {string} failure What ended the run, if the verdict does not cover that.
  * @property {boolean} callsAtFault False for a race, a crash, a hang or a lost wake-up.
  * @property {string[]} notes
@@ -12,6 +13,7 @@
  * @property {string[]} lanes The process of each, or "" if several share it.
  * @property {[number, number, number, string, string, string, string, number, string, string][]} calls
  * @property {number[]} core
+ * @property {string[]} coreTexts Those of its calls, with nothing left out.
  * @property {number[]} waiting The calls that block, and had not been woken by the end.
  * @property {[number, string][]} order A call, and the state after it.
  * @property {[number, string][]} illegal A call, and why it cannot follow the order.
@@ -42,14 +44,38 @@ export function add(parent, tag, className = "", text = "") {
   return child;
 }
 
+/**
+ * @param {Element} parent
+ * @param {string} tag
+ * @param {Record<string, string | number>} attributes
+ */
+export function addShape(parent, tag, attributes) {
+  const shape = /** @type {SVGElement} */ (document.createElementNS("http://www.w3.org/2000/svg", tag));
+  for (const [name, value] of Object.entries(attributes)) shape.setAttribute(name, `${value}`);
+  return parent.appendChild(shape);
+}
+
+/**
+ * `text`, or if it is longer than `most`, its start and `ending`.
+ * @param {string} text
+ * @param {number} most
+ */
+export function clipped(text, most, ending = "…") {
+  return text.length > most ? text.slice(0, most).replace(/[\ud800-\udbff]$/, "") + ending : text;
+}
+
 /** @type {Data} */
 export const data = JSON.parse(element("data").textContent || "");
 
-export const ACTOR = data.steps.length > 0 ? "thread" : "process";
+// So many of a core's calls, the last, are labelled and listed.
+export const MOST_OF_CORE = 1000;
 
 // A call covers its last place too, so calls with equal stamps are seen to overlap.
-export const calls = data.calls.map(([lane, start, last, process, text, called, returned, line, key, result]) => ({
-  lane, start, end: last + 0.8, process, text, called, returned, line, key, result,
+export const calls = data.calls.map((
+  [lane, start, last, process, text, called, returned, line, key, result], index,
+) => ({
+  index, lane, start, end: last + 0.8, process, text, called, returned, line, key, result,
+  fullText: text,
   pending: returned === "",
   waits: false,
   core: false,
@@ -57,10 +83,11 @@ export const calls = data.calls.map(([lane, start, last, process, text, called, 
   illegal: "",
   steps: /** @type {import("./steps.js").Step[]} */ ([]),
 }));
-for (const index of data.core) calls[index].core = true;
+data.core.forEach((index, place) => Object.assign(calls[index], {core: true, fullText: data.coreTexts[place]}));
 for (const index of data.waiting) calls[index].waits = true;
 for (const [index, why] of data.illegal) calls[index].illegal = why;
 data.order.forEach(([index], step) => { calls[index].step = step; });
+export const coreCalls = calls.filter((call) => call.core);
 
 /**
  * @param {RawMark} raw

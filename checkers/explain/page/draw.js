@@ -1,12 +1,10 @@
 // Draws the timeline and the overview. The work follows the pixels, not the calls.
 
-import {ACTOR, annotations, calls, clans, data, element, firstAfter} from "./data.js";
+import {MOST_OF_CORE, annotations, calls, clans, coreCalls, data, element, firstAfter} from "./data.js";
 import {looseSteps} from "./lanes.js";
 import {oddSteps} from "./steps.js";
-import {ANNOTATION_TOP, BAR_HEIGHT, GUTTER, LANES_TOP, LANE_HEIGHT, STEP_WIDTH, STRIP_HEIGHT} from "./view.js";
-import {placeAt, view, xOf} from "./view.js";
-
-const coreCalls = calls.filter((call) => call.core);
+import {ANNOTATION_TOP, BAR_HEIGHT, BAR_TOP, CORE_WIDTH, GUTTER, LANES_TOP, LANE_HEIGHT} from "./view.js";
+import {STEP_WIDTH, STRIP_HEIGHT, captionOf, edgesOf, isPlaced, placeAt, rowTop, signsOf, view, xOf} from "./view.js";
 
 /** @type {Record<string, string>} */
 const colours = {};
@@ -46,15 +44,6 @@ function drawText(pen, text, left, right, y) {
 }
 
 /**
- * The part of it that is on screen, at least a pixel wide.
- * @param {{start: number, end: number}} item
- */
-function edgesOf(item) {
-  const left = Math.max(xOf(item.start), GUTTER - 2);
-  return [left, Math.max(Math.min(xOf(item.end), view.width + 2), left + 1)];
-}
-
-/**
  * A tick for each step, with as much of its number and text as fits.
  * @param {CanvasRenderingContext2D} pen
  * @param {import("./data.js").Call} call
@@ -81,11 +70,12 @@ function drawSteps(pen, call, top) {
  * @param {CanvasRenderingContext2D} pen
  * @param {import("./data.js").Call} call
  * @param {number} top
+ * @param {{inside: boolean}} [label] If labels.js gives it one.
  */
-function drawCall(pen, call, top) {
+function drawCall(pen, call, top, label) {
   const [left, right] = edgesOf(call);
-  const width = Math.max(right - left, call.core ? 5 : 1);
-  const placed = call.step >= 0 && call.step < view.steps;
+  const width = Math.max(right - left, call.core ? CORE_WIDTH : 1);
+  const placed = isPlaced(call, view.steps);
   pen.fillStyle = placed ? colours.placed : call.core ? colours.core : colours.call;
   pen.strokeStyle = call.core ? colours.alarm : placed ? colours.good : colours.edge;
   pen.lineWidth = call.core ? 2.5 : 1;
@@ -96,10 +86,12 @@ function drawCall(pen, call, top) {
   pen.fillStyle = pen.strokeStyle = colours.ink;
   pen.lineWidth = 1;
   if (call === view.selected) pen.strokeRect(left - 3.5, top - 3.5, width + 7, BAR_HEIGHT + 7);
-  const stuck = call.illegal !== "" && view.steps === data.order.length;
-  const signs = (call.core ? "★ " : "") + (placed ? `#${call.step + 1} ` : "") + (stuck ? "✗ " : "");
-  const fate = call.waits ? " still waits" : call.pending ? " pending" : "";
-  drawText(pen, signs + call.text + fate, left, right, top + BAR_HEIGHT / 2);
+  if (!label) {
+    drawText(pen, captionOf(call, call.text, view.steps), left, right, top + BAR_HEIGHT / 2);
+  } else if (!label.inside) {
+    const signs = [signsOf(call, view.steps).trim(), "★"].find((text) => text.length * 7.3 + 10 < width);
+    if (signs) pen.fillText(signs, left + 5, top + BAR_HEIGHT / 2);
+  }
   drawSteps(pen, call, top + BAR_HEIGHT);
 }
 
@@ -175,33 +167,31 @@ function drawMarks(pen, marks, areClans) {
 
 export function drawTimeline() {
   const pen = blankCanvas("timeline");
-  const first = Math.floor(view.scroll / LANE_HEIGHT);
-  const lanes = view.lanes.slice(first, first + Math.ceil(view.height / LANE_HEIGHT) + 1);
-  /** @param {number} index */
-  const topOf = (index) => LANES_TOP + (first + index) * LANE_HEIGHT - view.scroll;
+  const lanes = view.lanes.filter((lane) => rowTop(lane) > -LANE_HEIGHT && rowTop(lane) - lane.headroom < view.height);
+  const first = view.lanes.indexOf(lanes[0]);
   pen.fillStyle = colours.stripe;
-  lanes.forEach((_, index) => (first + index) % 2 === 0 && pen.fillRect(0, topOf(index), view.width, LANE_HEIGHT));
+  for (const lane of lanes.filter((_, index) => (first + index) % 2 === 0)) {
+    pen.fillRect(GUTTER, rowTop(lane) - lane.headroom, view.width, lane.headroom + LANE_HEIGHT);
+  }
   pen.clearRect(0, 0, view.width, LANES_TOP);
   drawMarks(pen, clans, true);
   drawMarks(pen, annotations, false);
   pen.beginPath();
   pen.rect(0, LANES_TOP, view.width, view.height);
   pen.clip();
-  lanes.forEach((lane, index) => {
-    drawLane(pen, lane.calls, topOf(index) + 5);
-    drawLooseSteps(pen, lane.steps, topOf(index) + 5);
+  for (const lane of lanes) {
+    const top = rowTop(lane);
+    drawLane(pen, lane.calls, top + BAR_TOP);
+    drawLooseSteps(pen, lane.steps, top + BAR_TOP);
     // The core is drawn however narrow it is.
-    for (const call of coreCalls.slice(-1000)) {
-      const inSight = call.end > view.start && call.start < view.end;
-      if (inSight && lane.calls[firstAfter(lane.calls, call.start)] === call) drawCall(pen, call, topOf(index) + 5);
-    }
+    for (const label of lane.labels) drawCall(pen, label.call, top + BAR_TOP, label);
     pen.fillStyle = colours.paper;
-    pen.fillRect(0, topOf(index), GUTTER, LANE_HEIGHT);
+    pen.fillRect(0, top - lane.headroom, GUTTER, lane.headroom + LANE_HEIGHT);
     pen.fillStyle = colours.ink;
-    drawText(pen, lane.process === "" ? "shared" : `${ACTOR} ${lane.process}`, -4, GUTTER + 4, topOf(index) + 17);
-  });
+    drawText(pen, lane.process === "" ? "shared" : `${data.caller} ${lane.process}`, -4, GUTTER + 4, top + 17);
+  }
   // A scroll bar, if some lanes are out of sight.
-  const share = (view.height - LANES_TOP) / (view.lanes.length * LANE_HEIGHT);
+  const share = (view.height - LANES_TOP) / view.lanesHeight;
   const thumb = Math.max(share * (view.height - LANES_TOP), 8);
   pen.fillStyle = colours.faint;
   if (share < 1) pen.fillRect(view.width - 4, LANES_TOP + view.scroll * share, 4, thumb);
@@ -230,7 +220,7 @@ export function drawOverview() {
     pen.fillRect(x, height - tall, 1, tall);
   }
   pen.fillStyle = colours.alarm;
-  for (const call of coreCalls.slice(-1000)) pen.fillText("★", Math.min(call.start * scale, width - 10), 7);
+  for (const call of coreCalls.slice(-MOST_OF_CORE)) pen.fillText("★", Math.min(call.start * scale, width - 10), 7);
   for (const step of oddSteps) pen.fillRect(step.place * scale, height - 8, 3, 8);
   pen.strokeStyle = colours.ink;
   const left = Math.min(Math.max(view.start * scale, 0), width - 4);

@@ -3,7 +3,7 @@
 file(READ "${CMAKE_CURRENT_LIST_DIR}/page.html" page)
 file(READ "${CMAKE_CURRENT_LIST_DIR}/page.css" style)
 set(script "")
-foreach(name data steps lanes view draw panel story arrows table main)
+foreach(name data steps lanes view callouts labels draw panel story arrows table main)
   file(READ "${CMAKE_CURRENT_LIST_DIR}/${name}.js" module)
   # The modules share one scope in the page.
   string(REGEX REPLACE "\nimport [^\n]*" "" module "${module}")

@@ -1,22 +1,42 @@
 // The mouse, the keys and the controls.
 
-import {ACTOR, annotations, calls, data, element} from "./data.js";
+import {annotations, calls, coreCalls, data, element} from "./data.js";
 import {drawOverview, drawTimeline, readColours} from "./draw.js";
-import {lanesOf} from "./lanes.js";
+import {drawLabels, labelledCallAt, layOutLabels} from "./labels.js";
+import {coreLanes, lanesOf} from "./lanes.js";
 import {detailsOf, detailsOfStep, writeHeadings, writeState} from "./panel.js";
 import {oddSteps, steps, tellingStep} from "./steps.js";
 import {writeStory} from "./story.js";
 import {markSelection, writeTable} from "./table.js";
 import {ANNOTATION_TOP, LANES_TOP, LANE_HEIGHT, callAt, placeAt, stepAt, view} from "./view.js";
-import {looseStepAt, reveal, revealLane, scrollLanes, show, zoom} from "./view.js";
+import {looseStepAt, reveal, revealLane, scrollLanes, settleScroll, show, stackLanes, zoom} from "./view.js";
 
 const timeline = element("timeline");
 let frameAsked = false;
+// They only grow as the view moves, so that what is under the timeline keeps still.
+let reserved = {core: 0, headroom: 0};
 
-function measure() {
+// The timeline is tall enough for the core's lanes.
+function layOut() {
   view.width = timeline.clientWidth;
+  layOutLabels();
+  stackLanes();
+  const last = view.lanes.filter((lane) => coreLanes.has(lane.index)).pop();
+  reserved = {
+    core: Math.max(reserved.core, last ? LANES_TOP + last.top + last.headroom + LANE_HEIGHT : 0),
+    headroom: Math.max(reserved.headroom, view.lanesHeight - view.lanes.length * LANE_HEIGHT),
+  };
+  element("stage").style.setProperty("--core-lanes", `${reserved.core}px`);
+  element("stage").style.setProperty("--headroom", `${reserved.headroom}px`);
   view.height = timeline.clientHeight;
-  scrollLanes(view.scroll);
+  settleScroll();
+}
+
+/** @param {number} by What the lanes cannot take of it, the page does. */
+function scrollDown(by) {
+  const wanted = view.scroll + by;
+  scrollLanes(wanted);
+  scrollBy(0, wanted - view.scroll);
 }
 
 function update() {
@@ -26,8 +46,9 @@ function update() {
   frameAsked = true;
   requestAnimationFrame(() => {
     frameAsked = false;
-    measure();
+    layOut();
     drawTimeline();
+    drawLabels();
     drawOverview();
   });
 }
@@ -72,13 +93,13 @@ function stepTo(count) {
 }
 
 function showCore() {
-  const core = data.core.map((index) => calls[index]);
-  if (core.length === 0) return tellingStep ? show(tellingStep.place - 30, tellingStep.place + 10) : show(-1, 40);
-  const start = core.reduce((least, call) => Math.min(least, call.start), Infinity);
-  const end = core.reduce((most, call) => Math.max(most, call.pending ? call.start + 2 : call.end), 0);
+  if (coreCalls.length === 0) return tellingStep ? show(tellingStep.place - 30, tellingStep.place + 10) : show(-1, 40);
+  const {start} = coreCalls[0];
+  const end = coreCalls.reduce((most, call) => Math.max(most, call.pending ? call.start + 2 : call.end), 0);
   const margin = Math.max(2, (end - start) / 8);
   show(start - margin, end + margin);
-  reveal(core[core.length - 1]);
+  reserved = {core: 0, headroom: 0};
+  view.scroll = 0;
 }
 
 function filter() {
@@ -86,8 +107,9 @@ function filter() {
   const typed = (id) => /** @type {HTMLInputElement} */ (element(id)).value.trim();
   const processes = typed("process").split(/[\s,]+/).filter((word) => word !== "");
   const keys = [typed("key"), JSON.stringify(typed("key"))];
-  view.lanes = lanesOf(({process, key = ""}) => (processes.length === 0 || processes.includes(process)) &&
-                                                (keys[0] === "" || keys.includes(key)));
+  view.filter = ({process, key = ""}) => (processes.length === 0 || processes.includes(process)) &&
+                                         (keys[0] === "" || keys.includes(key));
+  view.lanes = lanesOf(view.filter);
   const noun = calls.length > 0 ? "calls" : "steps";
   const count = view.lanes.reduce((sum, lane) => sum + lane[noun].length, 0);
   const all = calls.length || steps.length;
@@ -102,15 +124,20 @@ function setTheme(dark) {
 }
 
 /** @param {PointerEvent} event */
+function callUnder({offsetX, offsetY}) {
+  return labelledCallAt(offsetX, offsetY) || callAt(offsetX, offsetY);
+}
+
+/** @param {PointerEvent} event */
 function hover(event) {
-  const call = callAt(event.offsetX, event.offsetY);
+  const call = callUnder(event);
   const step = looseStepAt(event.offsetX, event.offsetY);
   const [from, to] = [placeAt(event.offsetX - 80), placeAt(event.offsetX + 3)];
   const overNotes = event.offsetY >= ANNOTATION_TOP && event.offsetY < LANES_TOP;
   const notes = overNotes ? annotations.filter((note) => note.end >= from && note.start <= to).slice(0, 10) : [];
   const tooltip = element("tooltip");
   tooltip.textContent = call ? detailsOf(call) : step ? detailsOfStep(step) :
-    notes.map((note) => (note.process === "" ? "" : `${ACTOR} ${note.process}: `) + note.text).join("\n");
+    notes.map((note) => (note.process === "" ? "" : `${data.caller} ${note.process}: `) + note.text).join("\n");
   tooltip.hidden = tooltip.textContent === "";
   tooltip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tooltip.offsetWidth - 4))}px`;
   tooltip.style.top = `${Math.max(0, Math.min(event.clientY + 16, innerHeight - tooltip.offsetHeight - 4))}px`;
@@ -137,7 +164,7 @@ function listenToPointer() {
     const clicked = drag && !drag.moved;
     drag = undefined;
     if (!clicked) return;
-    const call = callAt(event.offsetX, event.offsetY);
+    const call = callUnder(event);
     const step = call ? stepAt(call, event.offsetX, event.offsetY) : looseStepAt(event.offsetX, event.offsetY);
     if (step) selectStep(step);
     else if (call) select(call);
@@ -167,8 +194,8 @@ function listenToKeys() {
     ["ArrowLeft", "back", () => stepTo(view.steps - 1)],
     ["Home", "", () => stepTo(1)],
     ["End", "", () => stepTo(data.order.length)],
-    ["ArrowDown", "", () => scrollLanes(view.scroll + 60)],
-    ["ArrowUp", "", () => scrollLanes(view.scroll - 60)],
+    ["ArrowDown", "", () => scrollDown(60)],
+    ["ArrowUp", "", () => scrollDown(-60)],
     ["+", "zoom-in", () => zoom(0.5)],
     ["-", "zoom-out", () => zoom(2)],
     ["a", "show-all", () => show(-1, data.width + 2)],
@@ -209,10 +236,13 @@ writeHeadings(select);
 if (steps.length > 0) showSteps();
 listenToPointer();
 listenToKeys();
-addEventListener("resize", update);
-measure();
+addEventListener("resize", () => {
+  reserved = {core: 0, headroom: 0};
+  update();
+});
 if (data.verdict === "violation") view.steps = data.order.length;
 showCore();
 // A call that waits in vain is explained by the others.
 if ((steps.length > 0 || data.waiting.length > 0) && data.width <= 60) show(-1, data.width + 2);
+layOut();
 update();

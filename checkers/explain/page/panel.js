@@ -1,11 +1,11 @@
 // The page's words. Whatever comes from the history goes in as text, never as markup.
 
-import {ACTOR, add, calls, data, element} from "./data.js";
+import {MOST_OF_CORE, add, calls, clipped, coreCalls, data, element} from "./data.js";
 import {view} from "./view.js";
 
 /** @param {import("./data.js").Call} call */
-function nameOf(call) {
-  return `${ACTOR} ${call.process}: ${call.text}`;
+function nameOf(call, text = call.text) {
+  return `${data.caller} ${call.process}: ${text}`;
 }
 
 /** @param {import("./data.js").Call} call */
@@ -38,8 +38,21 @@ function leaveOutCalls() {
 }
 
 /** @param {(call: import("./data.js").Call) => void} select */
+function listCore(select) {
+  const mostLetters = 100000;
+  if (coreCalls.length > MOST_OF_CORE) {
+    add(element("core"), "li", "faint", `The last ${MOST_OF_CORE.toLocaleString("en")} calls:`);
+  }
+  for (const call of coreCalls.slice(-MOST_OF_CORE)) {
+    const button = add(add(element("core"), "li"), "button");
+    button.textContent = nameOf(call, clipped(call.fullText, mostLetters)) +
+      (call.waits ? " still waits" : "") + (call.line > 0 ? ` (line ${call.line})` : "");
+    button.onclick = () => select(call);
+  }
+}
+
+/** @param {(call: import("./data.js").Call) => void} select */
 export function writeHeadings(select) {
-  const mostListed = 200;
   document.title = `${data.verdict}: ${data.title}`;
   element("verdict").textContent = data.verdict;
   const isBad = ["violation", "failed"].includes(data.verdict);
@@ -50,19 +63,14 @@ export function writeHeadings(select) {
   element("failure").hidden = data.failure === "";
   element("failure").textContent =
     (calls.length > 0 ? "Only the calls are judged here. The run failed: " : "") + data.failure;
-  if (ACTOR === "thread") element("process-label").textContent = "Thread";
+  if (data.caller === "thread") element("process-label").textContent = "Thread";
   element("order-section").hidden = !data.callsAtFault || data.verdict === "sequentially consistent";
   element("order-title").textContent =
     data.verdict === "linearizable" ? "Linearization" : "The core's longest order that works";
   element("key-label").hidden = calls.every((call) => call.key === "");
   element("core-section").hidden = element("show-core").hidden = data.core.length === 0;
   if (calls.length === 0) leaveOutCalls();
-  for (const call of data.core.slice(-mostListed).map((index) => calls[index])) {
-    const button = add(add(element("core"), "li"), "button");
-    button.textContent =
-      nameOf(call) + (call.waits ? " still waits" : "") + (call.line > 0 ? ` (line ${call.line})` : "");
-    button.onclick = () => select(call);
-  }
+  listCore(select);
 }
 
 export function writeState() {

@@ -5,12 +5,19 @@ import {lanesOf} from "./lanes.js";
 
 export const GUTTER = 100;
 export const LANE_HEIGHT = data.steps.length > 0 && calls.length > 0 ? 48 : 34;
+export const BAR_TOP = 5;
 export const BAR_HEIGHT = 24;
+export const CORE_WIDTH = 5; // The least for a bar of the core.
 export const STEP_WIDTH = 0.9; // In places, of one outside any call.
 export const STRIP_HEIGHT = 20;
 // Above the lanes is a strip for clans, if any, and one for annotations.
 export const ANNOTATION_TOP = data.clans.length > 0 ? STRIP_HEIGHT : 0;
 export const LANES_TOP = ANNOTATION_TOP + (annotations.length > 0 ? STRIP_HEIGHT : 0);
+
+/** @typedef {import("./lanes.js").Lane} Lane */
+
+/** @type {Lane | undefined} */
+let laneToReveal;
 
 export const view = {
   start: 0,
@@ -18,7 +25,9 @@ export const view = {
   scroll: 0,
   width: 1,
   height: 1,
+  filter: /** @type {Parameters<typeof lanesOf>[0]} */ (() => true),
   lanes: lanesOf(() => true),
+  lanesHeight: 0,
   steps: 0, // How many of the order are taken.
   selected: /** @type {import("./data.js").Call | undefined} */ (undefined),
   step: /** @type {import("./steps.js").Step | undefined} */ (undefined), // The selected one.
@@ -32,6 +41,50 @@ export function xOf(place) {
 /** @param {number} x */
 export function placeAt(x) {
   return view.start + ((x - GUTTER) / (view.width - GUTTER)) * (view.end - view.start);
+}
+
+/**
+ * The part of it that is on screen, at least a pixel wide.
+ * @param {{start: number, end: number}} item
+ */
+export function edgesOf(item) {
+  const left = Math.max(xOf(item.start), GUTTER - 2);
+  return [left, Math.max(Math.min(xOf(item.end), view.width + 2), left + 1)];
+}
+
+/**
+ * Where the lane's bars and name are on screen, under its headroom.
+ * @param {Lane} lane
+ */
+export function rowTop(lane) {
+  return LANES_TOP + lane.top + lane.headroom - view.scroll;
+}
+
+/**
+ * @param {import("./data.js").Call} call
+ * @param {number} steps How many of the order are taken.
+ */
+export function isPlaced(call, steps) {
+  return call.step >= 0 && call.step < steps;
+}
+
+/**
+ * @param {import("./data.js").Call} call
+ * @param {number} steps How many of the order are taken.
+ */
+export function signsOf(call, steps) {
+  const stuck = call.illegal !== "" && steps >= data.order.length;
+  return (call.core ? "★ " : "") + (isPlaced(call, steps) ? `#${call.step + 1} ` : "") + (stuck ? "✗ " : "");
+}
+
+/**
+ * `text`, with the call's signs and fate.
+ * @param {import("./data.js").Call} call
+ * @param {string} text
+ * @param {number} steps How many of the order are taken.
+ */
+export function captionOf(call, text, steps) {
+  return signsOf(call, steps) + text + (call.waits ? " still waits" : call.pending ? " pending" : "");
 }
 
 /**
@@ -56,13 +109,33 @@ export function zoom(factor, around = (view.start + view.end) / 2) {
 
 /** @param {number} scroll */
 export function scrollLanes(scroll) {
-  view.scroll = Math.max(0, Math.min(scroll, LANES_TOP + view.lanes.length * LANE_HEIGHT - view.height));
+  view.scroll = Math.max(0, Math.min(scroll, LANES_TOP + view.lanesHeight - view.height));
 }
 
-/** @param {(lane: import("./lanes.js").Lane) => boolean} test */
+// Once each has its headroom.
+export function stackLanes() {
+  view.lanesHeight = 0;
+  for (const lane of view.lanes) {
+    lane.top = view.lanesHeight;
+    view.lanesHeight += lane.headroom + LANE_HEIGHT;
+  }
+}
+
+/**
+ * It takes effect in settleScroll, when the lanes' heights are known.
+ * @param {(lane: Lane) => boolean} test
+ */
 export function revealLane(test) {
-  const top = LANE_HEIGHT * view.lanes.findIndex(test);
-  if (top >= 0) scrollLanes(Math.min(top, Math.max(view.scroll, top + LANE_HEIGHT + LANES_TOP - view.height)));
+  laneToReveal = view.lanes.find(test);
+}
+
+export function settleScroll() {
+  if (laneToReveal) {
+    const bottom = LANES_TOP + laneToReveal.top + laneToReveal.headroom + LANE_HEIGHT;
+    view.scroll = Math.max(Math.min(view.scroll, laneToReveal.top), bottom - view.height);
+  }
+  laneToReveal = undefined;
+  scrollLanes(view.scroll);
 }
 
 /**
@@ -82,7 +155,8 @@ export function reveal(call) {
  * @param {number} y
  */
 function laneAt(x, y) {
-  return x < GUTTER || y < LANES_TOP ? undefined : view.lanes[Math.floor((y - LANES_TOP + view.scroll) / LANE_HEIGHT)];
+  if (x < GUTTER || y < LANES_TOP) return undefined;
+  return view.lanes.find((lane) => y >= rowTop(lane) && y < rowTop(lane) + LANE_HEIGHT);
 }
 
 /**
@@ -113,6 +187,7 @@ export function callAt(x, y) {
  * @param {number} y
  */
 export function stepAt(call, x, y) {
-  if ((y - LANES_TOP + view.scroll) % LANE_HEIGHT <= BAR_HEIGHT + 5) return undefined;
+  const lane = laneAt(x, y);
+  if (!lane || y <= rowTop(lane) + BAR_TOP + BAR_HEIGHT) return undefined;
   return call.steps.filter((step) => step.place <= placeAt(x + 3)).pop();
 }
