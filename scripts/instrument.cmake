@@ -44,7 +44,8 @@ function(plumbline_define_instrumentation)
 
   # With link-time optimisation, GCC would leave the instrumenting to the linker.
   # Names and lines are read from the program alone, so they must not be split off.
-  set(common -fsanitize=thread -g -gno-split-dwarf -fno-lto)
+  set(common -fsanitize=thread -g -gno-split-dwarf -fno-lto
+    "-include${CMAKE_CURRENT_FUNCTION_LIST_DIR}/instrument.h")
   # Without the macro, the code is what is shipped and not its variant for the
   # sanitizer. GCC does not instrument the copies and comparisons that it expands
   # itself.
@@ -53,8 +54,8 @@ function(plumbline_define_instrumentation)
                    strcat strncat sprintf snprintf)
     list(APPEND gcc -fno-builtin-${function})
   endforeach()
-  list(APPEND gcc "-include${CMAKE_CURRENT_FUNCTION_LIST_DIR}/instrument.h")
-  set(clang "")
+  # As GCC does. It shows that a file of nothing but inline assembly is instrumented.
+  set(clang -grecord-command-line)
   if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
     # See stress/runtime/storage.h. Clang leaves 16-byte atomics alone without -mcx16.
     list(APPEND common -mno-tls-direct-seg-refs)

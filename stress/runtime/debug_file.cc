@@ -265,7 +265,12 @@ std::optional<Dwarf_Die> DebugUnit::FindClass(std::string_view scope,
 
 bool DebugUnit::IsInstrumented(Dwarf_Addr bias) {
   if (!instrumented_.has_value()) {
-    instrumented_ = false;
+    // One whose functions are all inline assembly makes no call.
+    Dwarf_Attribute attribute;
+    const char* flags =
+        dwarf_formstring(dwarf_attr(&die_, DW_AT_producer, &attribute));
+    instrumented_ =
+        flags != nullptr && std::strstr(flags, " -fsanitize=thread") != nullptr;
     ForEachRange(die_, [&](Dwarf_Addr start, Dwarf_Addr end) {
       instrumented_ =
           *instrumented_ || CallsTheSanitizer(start + bias, end + bias);
