@@ -1,13 +1,71 @@
-/* plumbline_instrument puts this before each file that GCC compiles, C or C++.
- *
- * GCC expands its built-in memset and the like after it has instrumented the
+/* plumbline_instrument puts this before each file that it compiles, C or C++.
+ */
+
+#if !defined(PLUMBLINE_INSTRUMENT_H_) && !defined(__ASSEMBLER__)
+#define PLUMBLINE_INSTRUMENT_H_
+#pragma GCC system_header
+
+/* GCC's manual makes these built-ins full barriers. Both compilers pass them on
+ * as seq_cst operations, which relaxed accesses may cross, so they get fences.
+ * __sync_lock_test_and_set only acquires, and __sync_lock_release releases. */
+
+#ifdef __cplusplus
+/* A name by which reports can tell it from the user's files. */
+#line 1 "plumbline_instrument.h"
+template <typename T>
+__attribute__((__always_inline__)) inline T __plumbline_then_fence(T __result) {
+  __atomic_thread_fence(__ATOMIC_SEQ_CST);
+  return __result;
+}
+#define PLUMBLINE_FULL_BARRIER(operation) \
+  __plumbline_then_fence((__atomic_thread_fence(__ATOMIC_SEQ_CST), operation))
+#else
+#define PLUMBLINE_FULL_BARRIER(operation)                     \
+  __extension__({                                             \
+    __auto_type __plumbline_result =                          \
+        (__atomic_thread_fence(__ATOMIC_SEQ_CST), operation); \
+    __atomic_thread_fence(__ATOMIC_SEQ_CST);                  \
+    __plumbline_result;                                       \
+  })
+#endif
+
+#define __sync_fetch_and_add(...) \
+  PLUMBLINE_FULL_BARRIER(__sync_fetch_and_add(__VA_ARGS__))
+#define __sync_fetch_and_sub(...) \
+  PLUMBLINE_FULL_BARRIER(__sync_fetch_and_sub(__VA_ARGS__))
+#define __sync_fetch_and_or(...) \
+  PLUMBLINE_FULL_BARRIER(__sync_fetch_and_or(__VA_ARGS__))
+#define __sync_fetch_and_and(...) \
+  PLUMBLINE_FULL_BARRIER(__sync_fetch_and_and(__VA_ARGS__))
+#define __sync_fetch_and_xor(...) \
+  PLUMBLINE_FULL_BARRIER(__sync_fetch_and_xor(__VA_ARGS__))
+#define __sync_fetch_and_nand(...) \
+  PLUMBLINE_FULL_BARRIER(__sync_fetch_and_nand(__VA_ARGS__))
+#define __sync_add_and_fetch(...) \
+  PLUMBLINE_FULL_BARRIER(__sync_add_and_fetch(__VA_ARGS__))
+#define __sync_sub_and_fetch(...) \
+  PLUMBLINE_FULL_BARRIER(__sync_sub_and_fetch(__VA_ARGS__))
+#define __sync_or_and_fetch(...) \
+  PLUMBLINE_FULL_BARRIER(__sync_or_and_fetch(__VA_ARGS__))
+#define __sync_and_and_fetch(...) \
+  PLUMBLINE_FULL_BARRIER(__sync_and_and_fetch(__VA_ARGS__))
+#define __sync_xor_and_fetch(...) \
+  PLUMBLINE_FULL_BARRIER(__sync_xor_and_fetch(__VA_ARGS__))
+#define __sync_nand_and_fetch(...) \
+  PLUMBLINE_FULL_BARRIER(__sync_nand_and_fetch(__VA_ARGS__))
+#define __sync_bool_compare_and_swap(...) \
+  PLUMBLINE_FULL_BARRIER(__sync_bool_compare_and_swap(__VA_ARGS__))
+#define __sync_val_compare_and_swap(...) \
+  PLUMBLINE_FULL_BARRIER(__sync_val_compare_and_swap(__VA_ARGS__))
+
+#ifdef __clang__
+#define __sync_swap(...) PLUMBLINE_FULL_BARRIER(__sync_swap(__VA_ARGS__))
+#else
+
+/* GCC expands its built-in memset and the like after it has instrumented the
  * code, so nothing would see their accesses. The standard library and the
  * fortified headers name those built-ins, which -fno-builtin does not reach.
  * Here they become calls of the C library, which the runtime answers. */
-
-#if !defined(PLUMBLINE_INSTRUMENT_H_) && !defined(__ASSEMBLER__) && \
-    !defined(__clang__)
-#define PLUMBLINE_INSTRUMENT_H_
 
 #ifdef __cplusplus
 #define PLUMBLINE_LIBC(Result, name, ...)                                  \
@@ -67,4 +125,5 @@ PLUMBLINE_LIBC(int, __snprintf_chk, char*, PLUMBLINE_SIZE, int, PLUMBLINE_SIZE,
 #define __builtin___sprintf_chk(...) __plumbline___sprintf_chk(__VA_ARGS__)
 #define __builtin___snprintf_chk(...) __plumbline___snprintf_chk(__VA_ARGS__)
 
+#endif
 #endif

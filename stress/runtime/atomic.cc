@@ -146,6 +146,17 @@ template <typename T>
   }
 }
 
+[[gnu::always_inline]] inline void ThreadFence(const void* caller, int order) {
+  if (under_test == nullptr) {
+    (order & 0xff) == __ATOMIC_SEQ_CST
+        ? __atomic_thread_fence(__ATOMIC_SEQ_CST)
+        : __atomic_thread_fence(__ATOMIC_ACQ_REL);
+    return;
+  }
+  const InRuntime runtime(caller);
+  AtomicFence(*runtime.thread, GivenOrder(order));
+}
+
 }  // namespace
 
 #define PLUMBLINE_UPDATE(bits, T, name, builtin, result)                  \
@@ -244,17 +255,31 @@ PLUMBLINE_REPLACE(bool, __atomic_compare_exchange,
 }
 
 PLUMBLINE_ENTRY void __tsan_atomic_thread_fence(int order) {
-  if (under_test == nullptr) {
-    (order & 0xff) == __ATOMIC_SEQ_CST
-        ? __atomic_thread_fence(__ATOMIC_SEQ_CST)
-        : __atomic_thread_fence(__ATOMIC_ACQ_REL);
-    return;
-  }
-  const InRuntime runtime(PLUMBLINE_CALLER);
-  AtomicFence(*runtime.thread, GivenOrder(order));
+  ThreadFence(PLUMBLINE_CALLER, order);
 }
 
 PLUMBLINE_ENTRY void __tsan_atomic_signal_fence(int /*order*/) {}
+
+// C code may call these as functions, and not by the macros of <stdatomic.h>.
+// They are libatomic's too.
+#define PLUMBLINE_FLAG(suffix, parameters, order)                             \
+  PLUMBLINE_DEFINE(bool, atomic_flag_test_and_set##suffix, parameters) {      \
+    constexpr std::uint8_t kSet = 1;                                          \
+    if (under_test == nullptr)                                                \
+      return __atomic_exchange_n(flag, kSet, __ATOMIC_SEQ_CST) != 0;          \
+    using Set = decltype([](std::uint8_t, std::uint8_t set) { return set; }); \
+    return BetweenLegs<UpdateStep<std::uint8_t, Set>>(PLUMBLINE_CALLER, flag, \
+                                                      kSet, order) != 0;      \
+  }                                                                           \
+  PLUMBLINE_DEFINE(void, atomic_flag_clear##suffix, parameters) {             \
+    StoreAtomic<std::uint8_t>(PLUMBLINE_CALLER, flag, 0, order);              \
+  }
+PLUMBLINE_FLAG(, (volatile std::uint8_t* flag), __ATOMIC_SEQ_CST)
+PLUMBLINE_FLAG(_explicit, (volatile std::uint8_t* flag, int order), order)
+
+PLUMBLINE_DEFINE(void, atomic_thread_fence, (int order)) {
+  ThreadFence(PLUMBLINE_CALLER, order);
+}
 
 }  // namespace plumbline::internal
 // NOLINTEND(bugprone-reserved-identifier,bugprone-macro-parentheses,readability-identifier-naming)

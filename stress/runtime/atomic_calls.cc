@@ -14,7 +14,9 @@ namespace {
 
 // What a call of one of atomic.cc's entries may do.
 Deeds DeedsOfEntry(std::string_view name) {
-  if (!name.starts_with("__tsan_atomic") && !name.starts_with("__atomic_"))
+  if (name.starts_with("atomic_flag_clear")) return kStored;
+  if (!name.starts_with("__tsan_atomic") && !name.starts_with("__atomic_") &&
+      !name.starts_with("atomic_"))
     return 0;
   if (name.ends_with("_fence"))
     return name.ends_with("_thread_fence") ? kFenced : 0;

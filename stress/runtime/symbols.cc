@@ -27,6 +27,11 @@ bool IsOneOfOurSources(std::string_view path) {
                  {"_test.", "_benchmark.", "testing/"});
 }
 
+// What plumbline_instrument puts before each file. Its #line gives this name.
+bool IsOurPrelude(std::string_view path) {
+  return path.ends_with("plumbline_instrument.h");
+}
+
 bool IsGoogleTestFile(std::string_view path) {
   return HasAny(path, {"/include/gtest/", "/include/gmock/", "/googletest/src/",
                        "/googlemock/src/"});
@@ -74,6 +79,7 @@ const std::vector<SourceFrame>& Symbols::FramesAt(
 
 bool IsLibraryFile(std::string_view path) {
   return IsOneOfOurSources(path) || IsGoogleTestFile(path) ||
+         IsOurPrelude(path) ||
          HasAny(
              path,
              {"/c++/", "/lib/gcc/", "/lib/clang/", "-linux-gnu/bits/",
@@ -85,7 +91,8 @@ bool IsLibraryFile(std::string_view path) {
 
 bool IsAtomicHeader(std::string_view path) {
   return path.ends_with("/atomic") || path.ends_with("/atomic_base.h") ||
-         path.ends_with("/stdatomic.h") || HasAny(path, {"/boost/atomic/"});
+         path.ends_with("/stdatomic.h") || IsOurPrelude(path) ||
+         HasAny(path, {"/boost/atomic/"});
 }
 
 bool WrapsAnAtomic(const SourceFrame& frame) {
