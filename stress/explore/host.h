@@ -148,6 +148,14 @@ class Host {
   // lock around itself, and lists it in `unseen`. It is slow.
   virtual void WatchUnseenCode(Doubts /*doubts*/) {}
 
+  // Where the schedules so far have run atomic instructions that it cannot see,
+  // in order. If there are any, no search passes.
+  virtual std::vector<std::string> HiddenAtomicsRun() { return {}; }
+
+  // How long one step may take. If a thread may be spinning on such an atomic,
+  // waiting longer would decide nothing.
+  std::chrono::duration<double> StepTimeout() const;
+
   // Whether a thread from before the run could be watching that cell.
   virtual bool IsFromBeforeTheRun(const Access& /*access*/) const {
     return false;
@@ -181,6 +189,7 @@ class Host {
   std::set<std::string, std::less<>> bounds;
   std::set<std::string, std::less<>> provisos;
   std::set<std::string> unseen;
+  std::atomic<bool> may_spin_unseen = false;  // See StepTimeout.
   // Whether it may skip work on a guess. Where one proves wrong it throws
   // WrongGuess, and guesses so no more; all that ran before was still right.
   bool may_guess = false;
@@ -203,11 +212,20 @@ class Host {
 // "thread 1", "the constructor".
 std::string NameOfActor(int who);
 
+// Makes `result` undecided, and says why, unless there are no `places`. They
+// are from Host::HiddenAtomicsRun. Returns whether it did.
+bool DoubtForHiddenAtomics(std::span<const std::string> places,
+                           CheckResult& result);
+
 // Runs `job` with a host for instrumented code; in a worker it then ends the
 // process. Set at start-up in a program built with plumbline_instrument.
 using HostFunction = void (*)(const Venue& venue, Pulse& pulse,
                               absl::FunctionRef<void(Host&)> job);
 inline constinit HostFunction host_instrumented_code = nullptr;
+
+// Set with that. It does once what each worker would otherwise have to.
+using SurveyFunction = void (*)();
+inline constinit SurveyFunction survey_instrumented_code = nullptr;
 
 // Set with that. On a thread under test it ends the schedule as a violation,
 // whose reason is the thread's name, `verb`, the place and `detail`. On any

@@ -22,6 +22,7 @@ void SearchTally::Observe(const Execution& execution) {
   provisos.assign(host.provisos.begin(), host.provisos.end());
   sites = host.orders.value_or(OrderSites());
   coverage = host.Covered();
+  hidden_atomics = host.HiddenAtomicsRun();
 }
 
 void SearchTally::Add(SearchTally part) {
@@ -41,6 +42,7 @@ void SearchTally::Add(SearchTally part) {
       std::max(counts.spare_threads_used, part.counts.spare_threads_used);
   Unite(bounds, std::move(part.bounds));
   Unite(provisos, std::move(part.provisos));
+  Unite(hidden_atomics, std::move(part.hidden_atomics));
   max_flips = part.max_flips;
   if (part.sample.has_value()) sample = std::move(part.sample);
   failure = std::move(part.failure);

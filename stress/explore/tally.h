@@ -32,7 +32,8 @@ struct SearchTally {
   auto Fields() {
     return std::tie(schedules, operations, effort, counts, limit, bounds,
                     max_flips, provisos, exhausted, failure, sample, witnesses,
-                    error, judged, left_waiting, sites, coverage);
+                    error, judged, left_waiting, sites, coverage,
+                    hidden_atomics);
   }
 
   bool has_failed() const { return failure.has_value() || !error.ok(); }
@@ -67,6 +68,7 @@ struct SearchTally {
   OrderSites sites{};  // That it met, if the venue has orders.
   // A batch's has that of its worker's earlier batches, which count too.
   Coverage coverage{};
+  std::vector<std::string> hidden_atomics{};  // Likewise.
 };
 
 }  // namespace plumbline::internal

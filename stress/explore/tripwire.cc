@@ -183,7 +183,8 @@ void Tripwire::Watch() {
                        host_.pulse.under_test.load(std::memory_order_relaxed);
     beats_seen = beats;
     silence = still ? Seconds(silence + period) : Seconds(0);
-    if (silence < (rescuing_ ? std::max(timeout, Seconds(30)) : timeout))
+    if (silence <
+        (rescuing_ ? std::max(timeout, Seconds(30)) : host_.StepTimeout()))
       continue;
     silence = Seconds(0);
     if (DebuggerIsAttached()) continue;

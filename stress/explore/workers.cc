@@ -167,6 +167,7 @@ absl::StatusOr<Venue> VenueFor(const Target& target, const CheckOptions& check,
       .workers = std::min(static_cast<int>(CoreCount()), kMaxWorkers),
       .instrumented = instrumented};
   if (instrumented) {
+    if (survey_instrumented_code != nullptr) survey_instrumented_code();
     std::error_code ignored;
     venue.has_other_threads = std::distance(std::filesystem::directory_iterator(
                                                 "/proc/self/task", ignored),

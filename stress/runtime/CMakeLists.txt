@@ -7,10 +7,12 @@ plumbline_library(unmodified
   SOURCES
     allocator.cc
     annotations.cc
+    assembly_survey.cc
     assertions.cc
     atlas.cc
     atomic.cc
     atomic_calls.cc
+    atomic_instruction.cc
     atomic_step.cc
     barrier.cc
     bytes.cc
@@ -28,6 +30,7 @@ plumbline_library(unmodified
     futex.cc
     future.cc
     heap.cc
+    hidden_atomics.cc
     instruction.cc
     layout.cc
     leg_watch.cc
@@ -38,6 +41,7 @@ plumbline_library(unmodified
     names.cc
     once.cc
     plain.cc
+    plain_assembly.cc
     pool.cc
     randomness.cc
     refusals.cc

@@ -1,5 +1,6 @@
 // What a compiler calls at each function and each plain access. None is a step.
 
+#include "plumbline/stress/runtime/assembly_survey.h"
 #include "plumbline/stress/runtime/assertions.h"
 #include "plumbline/stress/runtime/entry.h"
 #include "plumbline/stress/runtime/world.h"
@@ -51,6 +52,7 @@ namespace {
 
 PLUMBLINE_ENTRY void __tsan_init() {
   host_instrumented_code = HostInstrumentedCode;
+  survey_instrumented_code = SurveyAssembly;
   fail_under_test = FailUnderTest;
 }
 

@@ -93,8 +93,10 @@ void Thread::Check(const volatile void* pointer, std::size_t size,
   } else if (is_weak && touch == Touch::kWrite) [[unlikely]] {
     races_.NoteOverwritten(address, size);
   }
-  if (has_legs) [[unlikely]]
-    legs.NoteAccess(address, size, touch);
+  if (!unusual) [[likely]]
+    return;
+  if (has_legs) legs.NoteAccess(address, size, touch);
+  if (watched) world.untold_races.OnTold(*this, address, size, touch);
 }
 
 void Thread::TestGuesses(std::uintptr_t address, Touch touch) const {
@@ -119,6 +121,7 @@ void Thread::CheckFree(std::uintptr_t address, std::size_t size) {
   world.locks.Forget(address, size);
   legs.Act();
   if (has_legs) legs.NoteAccess(address, size, Touch::kFree);
+  if (watched) world.untold_races.OnTold(*this, address, size, Touch::kFree);
   // Through the last byte of its header.
   if (is_weak && heap_.IsInABlock(address))
     races_.order().Release(index, address - 1);

@@ -49,8 +49,8 @@ void Thread::Renew() {
 void Thread::Begin(bool by_itself) {
   alone = by_itself;
   is_weak = !alone && execution().rules().weak;
-  checks_races = is_weak || (!alone && host_.venue.races);
   watched = !alone && world.unseen_watch.has_value();
+  checks_races = is_weak || watched || (!alone && host_.venue.races);
   has_legs = kSeesRegisters && !alone && host_.legs != nullptr;
   if (has_legs) legs.Restart();
   unusual = watched || has_legs || from_unseen_code;

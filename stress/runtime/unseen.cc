@@ -2,7 +2,7 @@
 
 #include <sys/syscall.h>
 
-#include "plumbline/core/base/text.h"
+#include "plumbline/stress/runtime/atomic_instruction.h"
 #include "plumbline/stress/runtime/world.h"
 
 namespace plumbline::internal {
@@ -23,19 +23,9 @@ namespace {
 
 constexpr greg_t kTrapFlag = 0x100;
 
-// `mfence`, or a locked `or` on the stack.
-bool IsAFence(const std::uint8_t* code) {
-  return (code[0] == 0x0f && code[1] == 0xae && code[2] == 0xf0) ||
-         (code[0] == 0xf0 && code[1] == 0x48 && code[2] == 0x83 &&
-          code[3] == 0x0c && code[4] == 0x24);
-}
-
-// It has the lock prefix, or is an exchange with memory.
 bool LocksTheBus(const std::uint8_t* code) {
-  if (*code == 0x66) ++code;
-  if (*code == 0xf0) return !IsAFence(code);
-  if ((*code & 0xf0) == 0x40) ++code;
-  return (*code == 0x86 || *code == 0x87) && code[1] < 0xc0;
+  constexpr std::size_t kLongestInstruction = 15;
+  return AtomicityOnX86({code, kLongestInstruction}) == Atomicity::kAccess;
 }
 
 bool IsASystemCall(const std::uint8_t* code) {
@@ -48,6 +38,12 @@ bool OnlySends(greg_t system_call) {
 }
 
 }  // namespace
+
+bool TrapAfterEachInstruction(ucontext_t& context, bool traps) {
+  greg_t& flags = context.uc_mcontext.gregs[REG_EFL];
+  flags = traps ? flags | kTrapFlag : flags & ~kTrapFlag;
+  return true;
+}
 
 [[gnu::noinline]] void UnseenWatch::Resume() {
   asm volatile("pushfq; orq %0, (%%rsp); popfq"
@@ -67,25 +63,18 @@ std::optional<std::string> UnseenWatch::Identify(std::uintptr_t code) const {
                                  module->name.starts_with("libstdc++"));
     return counts ? std::optional(module->name) : std::nullopt;
   }
-  if (std::optional<std::string> name = world_.symbols.UnseenCodeAt(code))
-    return name;
-  const bool orders = LocksTheBus(bytes) || (doubts_.lag && IsAFence(bytes));
-  if (!orders) return std::nullopt;
-  // An operation may have been inlined into the harness.
-  const std::uintptr_t after = code + 1;
-  const std::string line = world_.symbols.UsersLine({&after, 1});
-  if (line.empty() && world_.symbols.IsOfTheHarness(code)) return std::nullopt;
-  return Concat("the inline assembly at ", line);
+  return world_.symbols.UnseenCodeAt(code);
 }
 
 void UnseenWatch::OnInstruction(Thread* thread, ucontext_t& context) {
-  greg_t* const registers = context.uc_mcontext.gregs;
+  const greg_t* const registers = context.uc_mcontext.gregs;
   if (thread == nullptr || !thread->watched || --instructions_left_ < 0) {
     if (thread != nullptr) thread->watched = false;
-    registers[REG_EFL] &= ~kTrapFlag;
+    TrapAfterEachInstruction(context, false);
     return;
   }
   ++world_.pulse.beats;
+  world_.untold_races.OnInstruction(*thread, context);
   const std::uintptr_t code = InstructionOf(context);
   const auto [known, added] = known_.try_emplace(code);
   if (added) known->second = Identify(code);
@@ -101,6 +90,9 @@ void UnseenWatch::OnInstruction(Thread* thread, ucontext_t& context) {
 
 #else
 
+bool TrapAfterEachInstruction(ucontext_t& /*context*/, bool /*traps*/) {
+  return false;
+}
 void UnseenWatch::Resume() {}
 void UnseenWatch::OnInstruction(Thread* /*thread*/, ucontext_t& /*context*/) {}
 

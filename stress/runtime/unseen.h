@@ -1,5 +1,6 @@
 // Finds out what code the threads run that the runtime cannot see into:
-// precompiled libraries, inline assembly that locks the bus, and system calls.
+// precompiled libraries and system calls. For inline assembly, see
+// hidden_atomics.h.
 //
 // It has the processor trap after each instruction of one schedule. All such
 // code is taken to synchronise, with itself and with the atomics, so a failure
@@ -23,10 +24,12 @@ namespace plumbline::internal {
 class Thread;
 class World;
 
+// From the return of a signal's handler on. False if the processor cannot.
+bool TrapAfterEachInstruction(ucontext_t& context, bool traps);
+
 class UnseenWatch {
  public:
-  // Only for a failure does it count the C++ library's own atomics, and only
-  // for a lag fences in assembly.
+  // Only for a failure does it count the C++ library's own atomics.
   UnseenWatch(World& world, Doubts doubts) : world_(world), doubts_(doubts) {}
 
   // As a thread goes back to the code under test.

@@ -85,6 +85,7 @@ World::World(const Venue& where, Pulse& signs,
 
 void World::RunApart(absl::FunctionRef<void(Host&)> job) {
   Snapshot::KeepTheKernelOut();
+  hidden_atomics.SetBreakpoints();
   const auto run = [this, job] {
     Enter(kScheduler);
     engine_heap->sealed = true;
@@ -132,6 +133,7 @@ void World::Prepare(Execution& next) {
   prefix_done = callers_joined = false;
   spare_threads_used = 0;
   benign.clear();
+  if (unseen_watch.has_value()) untold_races.Clear();
 }
 
 void World::DestroyObject() {
@@ -204,16 +206,22 @@ void World::OnRace(const Race& race) {
 bool World::Absorb(const Mishap& mishap) {
   Thread* const interrupted = under_test;
   under_test = nullptr;
+  auto* const context = static_cast<ucontext_t*>(mishap.context);
   bool absorbed = false;
   if (mishap.signal == SIGSEGV && mishap.info->si_code == SEGV_ACCERR) {
     const std::uintptr_t address = AddressOf(mishap.info->si_addr);
     absorbed = pointer_.Absorb(address) ||
                (snapshot_ != nullptr && snapshot_->Absorb(address));
-  } else if (mishap.signal == SIGTRAP && mishap.info->si_code == TRAP_TRACE &&
-             unseen_watch.has_value()) {
-    unseen_watch->OnInstruction(interrupted,
-                                *static_cast<ucontext_t*>(mishap.context));
+  } else if (mishap.signal == SIGTRAP && mishap.info->si_code != TRAP_TRACE) {
+    absorbed = hidden_atomics.Absorb(*context);
+  } else if (mishap.signal == SIGTRAP && spin_probe_.is_under_way()) {
+    spin_probe_.OnInstruction(interrupted, *context);
     absorbed = true;
+  } else if (mishap.signal == SIGTRAP && unseen_watch.has_value()) {
+    unseen_watch->OnInstruction(interrupted, *context);
+    absorbed = true;
+  } else if (mishap.signal == SIGSYS && venue.isolated) {
+    absorbed = spin_probe_.Begin(interrupted, *context);
   }
   if (absorbed) {
     under_test = interrupted;
@@ -243,6 +251,7 @@ Fault World::Describe(const Mishap& mishap, int who) {
   }
   fault.reason += Concat(" (", Locate(place), ")");
   if (mishap.kind != Mishap::Kind::kStuck) return fault;
+  if (may_spin_unseen) fault.certain = false;
   const Module* module = modules.Of(code);
   std::optional<std::string> stranger = symbols.UnseenCodeAt(code);
   if (module != nullptr && module->kind == Module::Kind::kSystem)

@@ -16,9 +16,11 @@
 #include "plumbline/stress/memory/weak_memory.h"
 #include "plumbline/stress/runtime/clock.h"
 #include "plumbline/stress/runtime/heap.h"
+#include "plumbline/stress/runtime/hidden_atomics.h"
 #include "plumbline/stress/runtime/lock.h"
 #include "plumbline/stress/runtime/modules.h"
 #include "plumbline/stress/runtime/names.h"
+#include "plumbline/stress/runtime/plain_assembly.h"
 #include "plumbline/stress/runtime/reordering.h"
 #include "plumbline/stress/runtime/sites.h"
 #include "plumbline/stress/runtime/snapshot.h"
@@ -59,6 +61,9 @@ class World final : public Host {
   Fault Describe(const Mishap& mishap, int who) override;
   void WatchUnseenCode(Doubts doubts) override {
     unseen_watch.emplace(*this, doubts);
+  }
+  std::vector<std::string> HiddenAtomicsRun() override {
+    return hidden_atomics.Places();
   }
 
   bool IsFromBeforeTheRun(const Access& access) const override;
@@ -108,7 +113,9 @@ class World final : public Host {
   Waiters waiters;
   SimulatedClock clock;
   std::optional<UnseenWatch> unseen_watch;
-  std::unique_ptr<Names> names;  // Of this schedule, with `names_places`.
+  HiddenAtomics hidden_atomics{*this};
+  UntoldRaces untold_races{*this};  // Of threads that are watched.
+  std::unique_ptr<Names> names;     // Of this schedule, with `names_places`.
 
   Workload workload;
   bool prefix_done = false;
@@ -121,6 +128,7 @@ class World final : public Host {
   void OnRace(const Race& race);
 
   Suppressions suppressions_;
+  SpinProbe spin_probe_{*this};
   const std::unique_ptr<Snapshot> snapshot_;
   std::vector<std::unique_ptr<Thread>> threads_;
   std::unique_ptr<Thread> destroyer_;

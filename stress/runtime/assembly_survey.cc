@@ -1,0 +1,177 @@
+#include "plumbline/stress/runtime/assembly_survey.h"
+
+#include <link.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cstring>
+#include <mutex>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "plumbline/stress/runtime/call_scanner.h"
+#include "plumbline/stress/runtime/debug_file.h"
+#include "plumbline/stress/runtime/entry.h"
+#include "plumbline/stress/runtime/instruction.h"
+
+namespace plumbline::internal {
+namespace {
+
+// A function, with whatever follows it that has no entry for the unwinder.
+struct CodeRange {
+  std::uintptr_t start;
+  std::uintptr_t end;
+};
+
+// From the unwinder's index, which a stripped program has too. Its form is that
+// of ".eh_frame_hdr" in the Linux Standard Base, as all linkers write it.
+std::vector<std::uintptr_t> StartsOfFunctions(std::uintptr_t index) {
+  struct Header {
+    std::array<std::uint8_t, 4> version_and_encodings;
+    std::int32_t frames;
+    std::uint32_t count;
+  };
+  struct Entry {
+    std::int32_t start;
+    std::int32_t frame;
+  };
+  constexpr std::array<std::uint8_t, 4> kUsual = {1, 0x1b, 0x03, 0x3b};
+  const Header& header = *PointerTo<const Header>(index);
+  std::vector<std::uintptr_t> starts;
+  if (header.version_and_encodings != kUsual) return starts;
+  for (const Entry& entry :
+       std::span(PointerTo<const Entry>(index + sizeof(header)), header.count))
+    starts.push_back(index + entry.start);
+  return starts;
+}
+
+std::vector<CodeRange> CodeRangesOf(const Module& module) {
+  struct Search {
+    std::uintptr_t bias;
+    std::span<const ElfW(Phdr)> segments{};
+  } search = {module.bias};
+  dl_iterate_phdr(
+      [](dl_phdr_info* info, std::size_t /*size*/, void* argument) {
+        Search& state = *static_cast<Search*>(argument);
+        if (info->dlpi_addr != state.bias) return 0;
+        state.segments = {info->dlpi_phdr, info->dlpi_phnum};
+        return 1;
+      },
+      &search);
+  std::vector<std::uintptr_t> starts;
+  for (const ElfW(Phdr) & segment : search.segments) {
+    if (segment.p_type == PT_GNU_EH_FRAME)
+      starts = StartsOfFunctions(module.bias + segment.p_vaddr);
+  }
+  std::vector<CodeRange> ranges;
+  for (const ElfW(Phdr) & segment : search.segments) {
+    if (segment.p_type != PT_LOAD || (segment.p_flags & PF_X) == 0) continue;
+    std::uintptr_t from = module.bias + segment.p_vaddr;
+    const std::uintptr_t end = from + segment.p_filesz;
+    for (const std::uintptr_t start : starts) {
+      if (start > from && start < end)
+        ranges.push_back({std::exchange(from, start), start});
+    }
+    ranges.push_back({from, end});
+  }
+  return ranges;
+}
+
+std::vector<HiddenInstruction> AtomicInstructionsIn(const CodeRange& range) {
+  std::vector<HiddenInstruction> found;
+  for (std::uintptr_t at = range.start; at < range.end;) {
+#if defined(__x86_64__)
+    const std::span code(PointerTo<const std::uint8_t>(at), range.end - at);
+    const std::optional<Instruction> instruction = DecodeInstruction(code);
+    if (!instruction.has_value()) break;
+    const std::size_t size = instruction->size;
+    const Atomicity atomicity = AtomicityOnX86(code.first(size));
+#else
+    const std::size_t size = sizeof(std::uint32_t);
+    const Atomicity atomicity =
+        AtomicityOnAArch64(*PointerTo<const std::uint32_t>(at));
+#endif
+    if (atomicity != Atomicity::kNone) found.push_back({at, atomicity});
+    at += size;
+  }
+  return found;
+}
+
+// Nothing without debug information. A library calls the runtime through a
+// table, so there all units count.
+std::optional<bool> IsInAnInstrumentedUnit(std::uintptr_t code,
+                                           const Module& module,
+                                           Symbols& symbols) {
+  DebugFile& file = *symbols.FileOf(code);
+  DebugUnit* const unit = file.UnitAt(code);
+  if (unit == nullptr) return std::nullopt;
+  return module.kind != Module::Kind::kProgram ||
+         unit->IsInstrumented(file.bias);
+}
+
+bool EntersTheRuntime(const CodeRange& range, const CallScanner& scanner) {
+  return std::ranges::count(scanner.CallsIn(range.start, range.end),
+                            AddressOfFunctionEntry(),
+                            &CallScanner::Call::target) > 0;
+}
+
+struct Survey {
+  std::vector<std::pair<std::uintptr_t, std::string>> modules;
+  std::vector<HiddenInstruction> found;
+  // A run on another thread may still read it.
+  const Survey* earlier = nullptr;
+};
+
+constinit std::atomic<const Survey*> latest_survey = nullptr;
+
+}  // namespace
+
+bool IsInInstrumentedCode(std::uintptr_t code, const Module& module,
+                          Symbols& symbols) {
+  if (!module.instrumented() || IsInAnEntry(code)) return false;
+  if (const auto known = IsInAnInstrumentedUnit(code, module, symbols))
+    return *known;
+  const DebugFile::Symbol function = symbols.FileOf(code)->SymbolAt(code);
+  return EntersTheRuntime({function.start, function.end}, CallScanner());
+}
+
+void SurveyAssembly() {
+  static constinit std::mutex mutex;
+  const std::lock_guard lock(mutex);
+  const Modules modules;
+  Survey survey = {.modules = {}, .found = {}, .earlier = latest_survey};
+  for (const Module& module : modules.all()) {
+    if (module.instrumented())
+      survey.modules.emplace_back(module.start, module.path);
+  }
+  if (survey.earlier != nullptr && survey.earlier->modules == survey.modules)
+    return;
+
+  std::atomic<bool> is_under_test = false;
+  Symbols symbols(modules, is_under_test);
+  const CallScanner scanner;
+  for (const Module& module : modules.all()) {
+    if (!module.instrumented()) continue;
+    for (const CodeRange& range : CodeRangesOf(module)) {
+      std::optional<bool> calls_in;
+      for (const HiddenInstruction& each : AtomicInstructionsIn(range)) {
+        const std::optional<bool> by_unit =
+            IsInAnInstrumentedUnit(each.address, module, symbols);
+        if (!by_unit.has_value() && !calls_in.has_value())
+          calls_in = EntersTheRuntime(range, scanner);
+        if (by_unit.value_or(calls_in == true)) survey.found.push_back(each);
+      }
+    }
+  }
+  std::ranges::sort(survey.found, {}, &HiddenInstruction::address);
+  latest_survey = new Survey(std::move(survey));
+}
+
+std::span<const HiddenInstruction> SurveyedAssembly() {
+  const Survey* const survey = latest_survey;
+  if (survey == nullptr) return {};
+  return survey->found;
+}
+
+}  // namespace plumbline::internal

@@ -1,0 +1,140 @@
+#include "plumbline/stress/runtime/plain_assembly.h"
+
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <csignal>
+#include <optional>
+#include <ranges>
+#include <utility>
+
+#include "plumbline/stress/runtime/assembly_survey.h"
+#include "plumbline/stress/runtime/entry.h"
+#include "plumbline/stress/runtime/instruction.h"
+#include "plumbline/stress/runtime/world.h"
+
+namespace plumbline::internal {
+namespace {
+
+// What the next instruction does, unless it is a library's.
+std::optional<PlainMove> NextMove([[maybe_unused]] const World& world,
+                                  [[maybe_unused]] const ucontext_t& context) {
+#if defined(__x86_64__)
+  constexpr std::size_t kLongestInstruction = 15;
+  constexpr std::array kByEncoding = {
+      REG_RAX, REG_RCX, REG_RDX, REG_RBX, REG_RSP, REG_RBP, REG_RSI, REG_RDI,
+      REG_R8,  REG_R9,  REG_R10, REG_R11, REG_R12, REG_R13, REG_R14, REG_R15};
+  const std::uintptr_t code = InstructionOf(context);
+  const Module* const module = world.modules.Of(code);
+  if (module == nullptr || !module->instrumented() || IsInAnEntry(code))
+    return std::nullopt;
+  const std::span bytes(PointerTo<const std::uint8_t>(code),
+                        kLongestInstruction);
+  const std::optional<Instruction> instruction = DecodeInstruction(bytes);
+  if (!instruction.has_value()) return std::nullopt;
+  X86Registers registers;
+  for (std::size_t i = 0; i < registers.size(); ++i)
+    registers[i] = context.uc_mcontext.gregs[kByEncoding[i]];
+  return PlainMoveOnX86(bytes.first(instruction->size), registers,
+                        code + instruction->size);
+#else
+  return std::nullopt;
+#endif
+}
+
+// The harness is in the program too, and its threads take turns unannounced.
+bool WasInstrumented(World& world, std::uintptr_t code) {
+  return IsInInstrumentedCode(code, *world.modules.Of(code), world.symbols);
+}
+
+}  // namespace
+
+void UntoldRaces::Clear() {
+  lately_.clear();
+  untold_.clear();
+}
+
+std::vector<UntoldRaces::Told>& UntoldRaces::ToldLately(const Thread& thread) {
+  Lately& lately = lately_[thread.index];
+  if (std::exchange(lately.step, thread.steps) != thread.steps)
+    lately.told.clear();
+  return lately.told;
+}
+
+void UntoldRaces::OnTold(const Thread& thread, std::uintptr_t address,
+                         std::size_t size, Touch touch) {
+  if (touch != Touch::kFree)
+    ToldLately(thread).push_back({address, size, Writes(touch)});
+  if (Writes(touch))
+    untold_.erase(untold_.lower_bound(address),
+                  untold_.lower_bound(address + size));
+}
+
+void UntoldRaces::OnInstruction(const Thread& thread,
+                                const ucontext_t& context) {
+  const std::optional<PlainMove> move = NextMove(world_, context);
+  const HappensBefore* const order = thread.order();
+  if (!move.has_value() || order == nullptr || thread.may_race != 0) return;
+  const auto covers = [&move](const Told& told) {
+    return move->address - told.address < told.size &&
+           (told.writes || !move->writes);
+  };
+  if (std::ranges::any_of(std::views::reverse(ToldLately(thread)), covers))
+    return;
+  const Time* const now = order->Now(thread.index);
+  const Untold later = {thread.index, now[thread.index], InstructionOf(context),
+                        move->writes};
+  std::vector<Untold>& all = untold_[move->address];
+  std::erase_if(all, [&later](const Untold& earlier) {
+    return earlier.thread == later.thread && earlier.writes == later.writes;
+  });
+  for (const Untold& earlier : all) {
+    if ((earlier.writes || later.writes) &&
+        earlier.time > now[earlier.thread] &&
+        WasInstrumented(world_, later.code) &&
+        WasInstrumented(world_, earlier.code)) {
+      world_.hidden_atomics.Note(earlier.code);
+      world_.hidden_atomics.Note(later.code);
+    }
+  }
+  all.push_back(later);
+}
+
+bool SpinProbe::Begin(const Thread* thread, ucontext_t& context) {
+  instructions_left_ = 0;
+  if (std::exchange(has_begun_, false) || thread == nullptr ||
+      thread->watched || world_.may_spin_unseen)
+    return false;
+  const Module* const module = world_.modules.Of(InstructionOf(context));
+  if (module == nullptr || !module->instrumented() ||
+      !TrapAfterEachInstruction(context, true))
+    return false;
+  has_begun_ = true;
+  instructions_left_ = 1000;
+  load_ = 0;
+  return true;
+}
+
+void SpinProbe::OnInstruction(const Thread* thread, ucontext_t& context) {
+  if (thread != nullptr && --instructions_left_ > 0) {
+    const std::optional<PlainMove> move = NextMove(world_, context);
+    if (load_ == 0 && move.has_value() && !move->writes &&
+        !(move->by_frame_register && thread->HasOnItsStack(move->address)) &&
+        WasInstrumented(world_, InstructionOf(context)))
+      load_ = InstructionOf(context);
+    return;
+  }
+  // Where it tells of a store, Clang leaves out the load before it.
+  if (thread != nullptr && load_ != 0) world_.hidden_atomics.Note(load_);
+  instructions_left_ = 0;
+  TrapAfterEachInstruction(context, false);
+  // It is held back until this handler has returned.
+  sigset_t stuck;
+  sigemptyset(&stuck);
+  sigaddset(&stuck, SIGSYS);
+  pthread_sigmask(SIG_BLOCK, &stuck, nullptr);
+  syscall(SYS_tgkill, getpid(), syscall(SYS_gettid), SIGSYS);
+}
+
+}  // namespace plumbline::internal

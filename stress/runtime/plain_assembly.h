@@ -1,0 +1,87 @@
+// Finds plain loads and stores in inline assembly that serve as atomics. On
+// x86-64 they look like any other, so they are told by what they do, while the
+// processor traps after each instruction. Elsewhere these find nothing.
+
+#ifndef PLUMBLINE_STRESS_RUNTIME_PLAIN_ASSEMBLY_H_
+#define PLUMBLINE_STRESS_RUNTIME_PLAIN_ASSEMBLY_H_
+
+#include <ucontext.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <vector>
+
+#include "plumbline/stress/memory/races.h"
+
+namespace plumbline::internal {
+
+class Thread;
+class World;
+
+// Looks for two accesses that race, and of which the compiler told the runtime
+// nothing. It leaves out some of its own too, such as the copy of a struct into
+// a call, but in correct code those do not race.
+class UntoldRaces {
+ public:
+  explicit UntoldRaces(World& world) : world_(world) {}
+
+  // Before each schedule.
+  void Clear();
+
+  // The compiler has told of an access that is about to come.
+  void OnTold(const Thread& thread, std::uintptr_t address, std::size_t size,
+              Touch touch);
+  // Before each instruction of the code under test.
+  void OnInstruction(const Thread& thread, const ucontext_t& context);
+
+ private:
+  struct Told {
+    std::uintptr_t address;
+    std::size_t size;
+    bool writes;
+  };
+  // Of one thread, since its latest step.
+  struct Lately {
+    std::uint32_t step = 0;
+    std::vector<Told> told;
+  };
+  struct Untold {
+    int thread;
+    Time time;
+    std::uintptr_t code;
+    bool writes;
+  };
+
+  std::vector<Told>& ToldLately(const Thread& thread);
+
+  World& world_;
+  std::map<int, Lately> lately_;
+  // For each address, each thread's latest load and store.
+  std::map<std::uintptr_t, std::vector<Untold>> untold_;
+};
+
+// Looks at a thread that is stuck in one step. One that waits with loads that
+// the runtime sees gives way in the end, so a load in its loop is hidden.
+class SpinProbe {
+ public:
+  explicit SpinProbe(World& world) : world_(world) {}
+
+  // For the signal that ends the step. If it returns true, the thread goes on
+  // for a moment and the signal then comes again.
+  bool Begin(const Thread* thread, ucontext_t& context);
+
+  bool is_under_way() const { return instructions_left_ > 0; }
+  // `thread` is null in the runtime.
+  void OnInstruction(const Thread* thread, ucontext_t& context);
+
+ private:
+  World& world_;
+  bool has_begun_ = false;
+  int instructions_left_ = 0;
+  std::uintptr_t load_ = 0;
+};
+
+}  // namespace plumbline::internal
+
+#endif  // PLUMBLINE_STRESS_RUNTIME_PLAIN_ASSEMBLY_H_
