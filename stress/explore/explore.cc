@@ -161,22 +161,41 @@ class Exploration {
     if (!passed.ok()) return passed.status();
     report_.result = *std::move(passed);
     const Reach& reach = searched.reach;
+    std::vector<std::string> hidden = searched.hidden_atomics;
     std::vector<std::string> doubts;
-    if (venue_.instrumented && reach.has_finished_any() &&
-        !reach.is_bounded() && sample.has_value())
-      doubts = DoubtsOn(sample->schedule, searched.witnesses);
+    const bool proves = reach.has_finished_any() && !reach.is_bounded();
+    if (venue_.instrumented && hidden.empty() && sample.has_value() &&
+        (proves || IsWorthACloserLook(searched))) {
+      const absl::StatusOr<Replayed> again =
+          ReplayAt(venue_, sample->schedule, &report_.history,
+                   {.quiet = true,
+                    .lists_unseen_code = true,
+                    .also_in = searched.witnesses});
+      if (again.ok()) hidden = again->hidden_atomics;
+      if (proves) doubts = DoubtsIn(again);
+    }
+    if (DoubtForHiddenAtomics(hidden, report_.result)) {
+      report_.bounds.emplace_back("inline assembly");
+      report_.complete = false;
+      return absl::OkStatus();
+    }
     if (report_.complete) report_.bounds = doubts;
     report_.complete &= doubts.empty();
     report_.reach = reach.Describe(venue_, options_, doubts, searched.provisos);
     return absl::OkStatus();
   }
 
+  // Only that shows plain loads and stores in assembly. It would be most of the
+  // time of a short sample.
+  static bool IsWorthACloserLook(const Searched& searched) {
+    constexpr std::uint64_t kLongSample = 20'000;
+    return searched.schedules >= kLongSample ||
+           searched.counts.accesses_in_calls == 0;
+  }
+
   // The bounds that only a closer look at some schedules shows.
-  std::vector<std::string> DoubtsOn(const Schedule& sample,
-                                    std::span<const Schedule> witnesses) const {
-    const absl::StatusOr<Replayed> again = ReplayAt(
-        venue_, sample, &report_.history,
-        {.quiet = true, .lists_unseen_code = true, .also_in = witnesses});
+  static std::vector<std::string> DoubtsIn(
+      const absl::StatusOr<Replayed>& again) {
     if (!again.ok() || again->result.verdict != Verdict::kLinearizable)
       return {"nondeterminism"};
     std::vector<std::string> doubts;

@@ -106,7 +106,7 @@ struct ExploreReport {
   // "schedules", "steps", "duration", "preemptions", "flips", "call-steps",
   // "spins" or "nondeterminism"; in instrumented code also "races", "time",
   // "randomness", "mixed sizes", "old stores", "threads left running", "call
-  // order", "choices", "length" or
+  // order", "choices", "length", "inline assembly" or
   // "unseen code in" a library.
   bool complete = false;
   std::vector<std::string> bounds;

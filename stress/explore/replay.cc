@@ -82,6 +82,8 @@ class Rerun {
     auto failure = judge.Assess(execution_, *ending);
     if (!failure.ok()) return failure.status();
     if (failure->has_value()) DoubtAHang(**failure);
+    hangs_ = failure->has_value() && (Ending{(*failure)->ending}.hangs() ||
+                                      (*failure)->fault == Fault::Kind::kStuck);
     History history = execution_.history();
     const std::optional<Value>& initial = execution_.host().venue.check.initial;
     if (initial.has_value()) history.header()["initial"] = *initial;
@@ -93,6 +95,7 @@ class Rerun {
 
   const std::optional<Fault>& fault() const { return execution_.fault(); }
   std::size_t CountLags() const { return execution_.schedule().CountLags(); }
+  bool hangs() const { return hangs_; }
 
  private:
   // A thread that is not in this process may be the one that it waits for.
@@ -185,6 +188,7 @@ class Rerun {
   Interleaving interleaving_;
   Execution execution_;
   bool signalled_outside_ = false;
+  bool hangs_ = false;
 };
 
 // Runs it once more where unseen code matters: to list that, or to learn
@@ -209,6 +213,15 @@ absl::StatusOr<Replayed> ReplayOn(
               fault->reason == replayed->result.reason,
       .lag = replayed->result.verdict == Verdict::kViolation &&
              schedule.CountLags() > 0};
+  const auto doubt_for_hidden_atomics = [&] {
+    replayed->hidden_atomics = host.HiddenAtomicsRun();
+    return DoubtForHiddenAtomics(replayed->hidden_atomics, replayed->result);
+  };
+  // Any other failure can happen as it is shown, whatever they do.
+  if ((doubts.any() || rerun->hangs() ||
+       replayed->result.verdict == Verdict::kLinearizable) &&
+      doubt_for_hidden_atomics())
+    return replayed;
   if (!doubts.any() && !options.lists_unseen_code) return replayed;
 
   host.WatchUnseenCode(doubts);
@@ -218,6 +231,7 @@ absl::StatusOr<Replayed> ReplayOn(
     rerun.emplace(host, other, nullptr, options)
         .Run([](const Interleaving&) {})
         .IgnoreError();
+  if (doubt_for_hidden_atomics()) return replayed;
   replayed->unseen.assign(host.unseen.begin(), host.unseen.end());
   const bool goes = (doubts.race && !rerun->fault().has_value()) ||
                     (doubts.lag && rerun->CountLags() < schedule.CountLags());

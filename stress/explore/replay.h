@@ -33,14 +33,16 @@ struct ReplayOptions {
 
 struct Replayed {
   auto Fields() {
-    return std::tie(history, result, interleaving, steps, unseen);
+    return std::tie(history, result, interleaving, steps, unseen,
+                    hidden_atomics);
   }
 
   History history;
   CheckResult result;
   std::vector<std::string> interleaving{};
   std::vector<TracedStep> steps{};
-  std::vector<std::string> unseen{};  // See Host::WatchUnseenCode.
+  std::vector<std::string> unseen{};          // See Host::WatchUnseenCode.
+  std::vector<std::string> hidden_atomics{};  // That left it undecided.
 };
 
 // Follows `schedule` exactly. If `saved` is given, the outcome must be that
