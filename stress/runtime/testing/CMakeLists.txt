@@ -81,4 +81,28 @@ plumbline_names_test(names_unoptimised_test O0 coverage_test.cc names_test.cc)
 plumbline_names_test(stripped_test O0 stripped_test.cc)
 target_link_options(stripped_test PRIVATE -s)
 
+# One set of tests, linked with C code at each level of optimisation.
+enable_language(C)
+add_library(c_code_test OBJECT ../atomic_instruction_test.cc ../c_code_test.cc)
+target_link_libraries(c_code_test PUBLIC plumbline::stress GTest::gmock GTest::gtest_main)
+plumbline_compile_options(c_code_test)
+plumbline_instrument(c_code_test)
+target_compile_options(c_code_test PRIVATE -O0)
+
+function(plumbline_c_test name level filter)
+  add_executable(${name} c_assembly.c c_code.c c_only_assembly.c)
+  target_link_libraries(${name} PRIVATE c_code_test)
+  target_compile_options(${name} PRIVATE -${level} -Wall -Wextra -Wpedantic
+    $<$<BOOL:${PLUMBLINE_WARNINGS_AS_ERRORS}>:-Werror>
+    $<$<C_COMPILER_ID:Clang>:-Wno-atomic-alignment>)
+  set_target_properties(${name} PROPERTIES UNITY_BUILD OFF)
+  gtest_discover_tests(${name} TEST_FILTER ${filter} TEST_SUFFIX /${name}
+    DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES LABELS unmodified)
+endfunction()
+
+plumbline_c_test(c_test O2 *)
+plumbline_c_test(c_unoptimised_test O0 CCodeTest.*:AssemblyTest.*)
+plumbline_c_test(c_stripped_test O2 *NeedsNoDebugInformation)
+target_link_options(c_stripped_test PRIVATE -s)
+
 add_subdirectory(faults)
