@@ -13,8 +13,8 @@ option(PLUMBLINE_WHOLE_LIBRARIES
        "Compile each library as one unit: less work in all, more after an edit" ON)
 set(PLUMBLINE_READERS AUTO CACHE STRING
     "Whether a subproject builds the readers of history files: AUTO, ON or OFF")
-set(PLUMBLINE_SUBPROJECT_FLAGS "-O1;-DNDEBUG;$<$<CONFIG:Debug,RelWithDebInfo>:-g1>" CACHE STRING
-    "What a subproject's libraries get after the project's own flags")
+set(PLUMBLINE_SUBPROJECT_FLAGS "" CACHE STRING
+    "What a subproject's libraries get in place of a light optimisation")
 set(PLUMBLINE_SANITIZE "" CACHE STRING "Value for -fsanitize=, or empty")
 set(PLUMBLINE_SHARED_DIR "${PROJECT_SOURCE_DIR}/../shared" CACHE PATH
     "Folder of public histories; tests that need it are skipped without it")

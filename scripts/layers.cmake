@@ -20,15 +20,29 @@ function(plumbline_compile_options target)
   endif()
 endfunction()
 
-# How one of the product's own targets is optimised. Above `level` it would take
-# longer to compile and run no faster.
-function(plumbline_optimise target level)
-  if(PROJECT_IS_TOP_LEVEL)
-    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O${level}>)
-  else()
-    # The project's warning flags were not written for our code.
-    target_compile_options(${target} PRIVATE ${PLUMBLINE_SUBPROJECT_FLAGS} -w)
+# How one of the product's own targets is optimised: lightly if it is `cold`,
+# or in a subproject.
+function(plumbline_optimise target cold)
+  # Without GCC's dearest passes, -O1 compiles as soon as -O0 does.
+  set(light -O1)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    list(APPEND light -fno-tree-pta -fno-tree-dominator-opts -fno-thread-jumps -fno-ipa-modref
+      -fno-dse -fno-tree-dse -fno-inline-functions-called-once)
   endif()
+  if(NOT PROJECT_IS_TOP_LEVEL)
+    # The project's warning flags were not written for our code.
+    set(flags -DNDEBUG -w $<$<CONFIG:Debug,RelWithDebInfo>:-g1>)
+    if(PLUMBLINE_SUBPROJECT_FLAGS)
+      list(APPEND flags ${PLUMBLINE_SUBPROJECT_FLAGS})
+    elseif(NOT target STREQUAL "plumbline_unmodified")
+      list(APPEND flags ${light})
+    endif()
+  elseif(cold)
+    set(flags "$<$<CONFIG:Release>:${light}>")
+  else()
+    set(flags $<$<CONFIG:Release>:-O2>)
+  endif()
+  target_compile_options(${target} PRIVATE "${flags}")
   if(PLUMBLINE_WHOLE_LIBRARIES)
     set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   endif()
@@ -56,7 +70,7 @@ function(plumbline_library name)
   target_link_libraries(plumbline_${name}
     PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
   plumbline_compile_options(plumbline_${name})
-  plumbline_optimise(plumbline_${name} $<IF:$<BOOL:${arg_COLD}>,1,2>)
+  plumbline_optimise(plumbline_${name} ${arg_COLD})
   set_target_properties(plumbline_${name} PROPERTIES EXPORT_NAME ${name})
   # This keeps a parent project's warning flags out of our headers.
   if(NOT PROJECT_IS_TOP_LEVEL)
@@ -76,7 +90,7 @@ function(plumbline_part name)
   add_library(plumbline_${name} OBJECT ${arg_SOURCES})
   target_link_libraries(plumbline_${name} PUBLIC ${arg_USES})
   plumbline_compile_options(plumbline_${name})
-  plumbline_optimise(plumbline_${name} 2)
+  plumbline_optimise(plumbline_${name} FALSE)
   set_target_properties(plumbline_${name} PROPERTIES EXCLUDE_FROM_ALL ON)
   set(root "${PROJECT_BINARY_DIR}/parts/${name}")
   foreach(header ${arg_HEADERS})

@@ -241,7 +241,7 @@ void Execution::UpdateWaiting() {
     const SpinWatch& spin = threads_[index].spin;
     const bool waits = spin.spinning() && !spin.AnyValueChanged();
     counts_.anyone_waited |= waits;
-    SetStatus(index, waits ? ThreadStatus::kWaiting : ThreadStatus::kRunnable);
+    SetStatus(index, waits ? ThreadStatus::kWaits : ThreadStatus::kRunnable);
   };
   if (!thread.mid_workload) {
     SetStatus(record_.thread, ThreadStatus::kFinished);
@@ -262,7 +262,7 @@ void Execution::UpdateBlocked() {
     if (!thread.alive()) continue;
     const bool blocked = thread.blocked();
     const bool spins = thread.spin.spinning() && !thread.spin.AnyValueChanged();
-    SetStatus(index, blocked || spins ? ThreadStatus::kWaiting
+    SetStatus(index, blocked || spins ? ThreadStatus::kWaits
                                       : ThreadStatus::kRunnable);
     // Those that wait only for a crashed one to start or end have nothing to
     // do.

@@ -135,15 +135,10 @@ class Execution final : public AccessHook, public Driver {
  public:
   // A thread, as a scheduler may see it.
   struct ThreadView {
-    enum class Status : std::uint8_t {
-      kRunnable,
-      kWaiting,
-      kFinished,
-      kCrashed
-    };
+    enum class Status : std::uint8_t { kRunnable, kWaits, kFinished, kCrashed };
 
     bool alive() const {
-      return status == Status::kRunnable || status == Status::kWaiting;
+      return status == Status::kRunnable || status == Status::kWaits;
     }
 
     // Whether it cannot take its next step. It is then waiting.
