@@ -1,9 +1,10 @@
 #include "plumbline/stress/catalog/measure/trial.h"
 
 #include <algorithm>
-#include <boost/math/distributions/students_t.hpp>
 #include <cmath>
 #include <utility>
+
+#include "plumbline/stress/catalog/measure/student.h"
 
 namespace plumbline::internal {
 
@@ -73,7 +74,7 @@ Measurement Sample::Summarise(Measurement row, bool is_share) const {
     reach = std::sqrt(spread * mean_ * (1 - mean_) + spread * spread / 4) /
             (1 + spread);
   } else {
-    const double t = quantile(boost::math::students_t(n - 1), 0.975);
+    const double t = TFor95Percent(count_ - 1);
     reach = t * std::sqrt(squares_ / (n - 1) / n);
   }
   row.mean = mean_;
