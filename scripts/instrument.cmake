@@ -59,12 +59,8 @@ function(plumbline_instrumenting_flags folder)
     list(APPEND clang -mcx16)
   endif()
 
-  # Fixed addresses make a schedule replay exactly. A shared library gets the
-  # sanitizer's functions from the program, even if it is loaded late.
-  set(program -no-pie)
-  foreach(symbols __tsan_* __sanitizer_unaligned_* *Annotate*)
-    list(APPEND program LINKER:--export-dynamic-symbol=${symbols})
-  endforeach()
+  # Fixed addresses make a schedule replay exactly.
+  set(program -no-pie "LINKER:--dynamic-list=${folder}/instrument.exports")
   foreach(flags common gcc clang program)
     set(${flags} "${${flags}}" PARENT_SCOPE)
   endforeach()

@@ -32,7 +32,7 @@ include(scripts/pkg_config.cmake)
 write_basic_package_version_file(plumbline-config-version.cmake
   COMPATIBILITY AnyNewerVersion)
 install(FILES scripts/plumbline-config.cmake scripts/dependencies.cmake scripts/instrument.cmake
-  scripts/instrument.h scripts/instrument.specs scripts/sanitize.specs
+  scripts/instrument.exports scripts/instrument.h scripts/instrument.specs scripts/sanitize.specs
   "${PROJECT_BINARY_DIR}/plumbline-config-version.cmake"
   DESTINATION "${config_dir}")
 
