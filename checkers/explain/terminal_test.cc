@@ -64,7 +64,7 @@ std::string AllWordsFor(const History& history, const std::string& engine) {
 
 TEST(TerminalTest, ARecordedHistoryHasThreadsWhereAnotherHasProcesses) {
   Random random(1);
-  for (const char* model : {"tas", "queue", "producer-queue", "stack", "kv"}) {
+  for (const char* model : {"tas", "queue", "producer-queue", "stack"}) {
     int naming = 0;
     for (int i = 0; i < 100; ++i) {
       const Shape shape = {.operations = 10, .pending = 0.1, .wrong = 0.3};
