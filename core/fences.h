@@ -29,6 +29,9 @@ inline void DrainStores() {
   // only accesses: AMD's Zen 2 reads the counter with the store still unseen.
   asm volatile("mfence" ::: "memory");
 #elif defined(__aarch64__)
+  // A dmb would only order accesses among themselves. This waits for them, but
+  // lets the counter be read meanwhile, so an InstructionFence must follow.
+  // docs/aarch64.md has the sources.
   asm volatile("dsb ish" ::: "memory");
 #else
   std::atomic_thread_fence(std::memory_order_seq_cst);
