@@ -31,13 +31,12 @@ template <typename T>
 // dead, but for the arguments.
 template <auto kEntry, std::size_t kWiped, typename... Args>
 [[gnu::noinline]] auto PauseAt(Args... args) {
-  constexpr std::size_t kBelowTheFramePointer = 5 * sizeof(void*);
   __builtin_unwind_init();
   std::uint64_t arguments = 1;
   ((arguments = WithArgument(arguments, args)), ...);
   under_test->legs.Arrive(
       {static_cast<const char*>(__builtin_frame_address(0)) -
-           kBelowTheFramePointer,
+           kSavedBelowTheFrame,
        arguments});
   struct Exit {
     [[gnu::always_inline]] ~Exit() {

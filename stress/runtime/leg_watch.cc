@@ -33,6 +33,31 @@ PlumblineWipe:
   .size PlumblineWipe, . - PlumblineWipe
   .popsection
 )");
+#else
+asm(R"(
+  .pushsection .text
+  .globl PlumblineWipe
+  .hidden PlumblineWipe
+  .type PlumblineWipe, %function
+  .balign 4
+PlumblineWipe:
+  .cfi_startproc
+  sub x1, sp, x0
+1:
+  stp xzr, xzr, [x1, 16]
+  stp xzr, xzr, [x1, 32]
+  stp xzr, xzr, [x1, 48]
+  stp xzr, xzr, [x1], 64
+  subs x0, x0, 64
+  b.ne 1b
+  .irp n, 1, 2, 3, 4, 5, 6, 7, 8
+  mov x\n, xzr
+  .endr
+  ret
+  .cfi_endproc
+  .size PlumblineWipe, . - PlumblineWipe
+  .popsection
+)");
 #endif
 
 namespace {

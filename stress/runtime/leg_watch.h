@@ -18,25 +18,39 @@ namespace plumbline::internal {
 
 class Thread;
 
-#if defined(__x86_64__)
-inline constexpr bool kSeesRegisters = true;
 // Zeroes so many bytes below the caller's frame, a multiple of 64, and the
 // registers that are likeliest to be stored as padding.
 extern "C" void PlumblineWipe(std::size_t bytes);
+
 // Those that a call preserves hold whatever the fiber began with, and the next
-// function would push that. Asking for the frame's address fills the sixth.
+// function would push that. Asking for the frame's address fills the last.
 [[gnu::always_inline]] inline void ClearKeptRegisters() {
+#if defined(__x86_64__)
   asm volatile(
       "xor %%ebx, %%ebx; xor %%r12d, %%r12d; xor %%r13d, %%r13d;"
       "xor %%r14d, %%r14d; xor %%r15d, %%r15d"
       :
       : "r"(__builtin_frame_address(0))
       : "rbx", "r12", "r13", "r14", "r15", "cc");
-}
 #else
-inline constexpr bool kSeesRegisters = false;
-inline void PlumblineWipe(std::size_t /*bytes*/) {}
-inline void ClearKeptRegisters() {}
+  asm volatile(
+      ".irp n, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28\n mov x\\n, xzr\n .endr\n"
+      ".irp n, 8, 9, 10, 11, 12, 13, 14, 15\n fmov d\\n, xzr\n .endr"
+      :
+      : "r"(__builtin_frame_address(0))
+      : "x19", "x20", "x21", "x22", "x23", "x24", "x25", "x26", "x27", "x28",
+        "v8", "v9", "v10", "v11", "v12", "v13", "v14", "v15");
+#endif
+}
+
+// How many bytes of those registers a function that saves them all puts below
+// its frame's address. The rest are above it.
+#if defined(__x86_64__)
+inline constexpr std::size_t kSavedBelowTheFrame = 40;  // rbx and r12 to r15.
+#elif defined(__clang__)
+inline constexpr std::size_t kSavedBelowTheFrame = 64;  // d8 to d15.
+#else
+inline constexpr std::size_t kSavedBelowTheFrame = 0;
 #endif
 
 // More than the code under test is likely to descend between two calls of the

@@ -51,7 +51,7 @@ void Thread::Begin(bool by_itself) {
   is_weak = !alone && execution().rules().weak;
   checks_races = is_weak || (!alone && host_.venue.races);
   watched = !alone && world.unseen_watch.has_value();
-  has_legs = kSeesRegisters && !alone && host_.legs != nullptr;
+  has_legs = !alone && host_.legs != nullptr;
   if (has_legs) legs.Restart();
   unusual = watched || has_legs || from_unseen_code;
   const bool guesses = host_.may_guess;
