@@ -5,6 +5,7 @@ endif()
 
 plumbline_library(unmodified
   SOURCES
+    a64.cc
     allocator.cc
     annotations.cc
     assertions.cc
@@ -47,6 +48,7 @@ plumbline_library(unmodified
     sites.cc
     snapshot.cc
     spawn.cc
+    stepper.cc
     storage.cc
     suppressions.cc
     symbols.cc

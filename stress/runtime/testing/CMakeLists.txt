@@ -17,7 +17,8 @@ plumbline_instrument(plumbline_instrumented_shared)
 target_compile_options(plumbline_instrumented_shared PRIVATE -flto)
 
 add_executable(unmodified_test
-  ../accesses_test.cc ../synchronising_test.cc ../unmodified_test.cc ../world_test.cc)
+  ../accesses_test.cc ../stepper_test.cc ../synchronising_test.cc ../unmodified_test.cc
+  ../world_test.cc)
 target_link_libraries(unmodified_test PRIVATE
   plumbline_precompiled plumbline_vendor plumbline_instrumented plumbline_instrumented_shared
   plumbline::stress absl::synchronization GTest::gmock GTest::gtest_main)

@@ -1,0 +1,67 @@
+#include "plumbline/stress/runtime/a64.h"
+
+#include "plumbline/stress/runtime/cell.h"
+
+namespace plumbline::internal::a64 {
+namespace {
+
+constexpr Word kLandingPad = 0xd503245f;  // bti c
+
+bool IsPageInX16(Word word) { return (word & 0x9f00001f) == 0x90000010; }
+
+// Each begins by asking whether the processor has the newer atomics: adrp x16;
+// ldrb w16, [x16, ...]; cbz w16. Stripped code has no names to go by.
+bool IsAnOutlineAtomic(const Word* code) {
+  if (*code == kLandingPad) ++code;
+  return IsPageInX16(code[0]) && (code[1] & 0xffc003ff) == 0x39400210 &&
+         (code[2] & 0xff00001f) == 0x34000010;
+}
+
+}  // namespace
+
+std::optional<Field> DistanceOfBranch(Word word) {
+  if ((word & 0x7c000000) == 0x14000000) return Field{0, 26};  // b, bl
+  if ((word & 0xff000000) == 0x54000000) return Field{5, 19};  // b.cond
+  if ((word & 0x7e000000) == 0x34000000) return Field{5, 19};  // cbz, cbnz
+  if ((word & 0x7e000000) == 0x36000000) return Field{5, 14};  // tbz, tbnz
+  if ((word & 0x7e000000) == 0x74000000) return Field{5, 9};   // cb<cond>
+  return std::nullopt;
+}
+
+std::optional<std::uintptr_t> TargetOfBranch(Word word, std::uintptr_t at) {
+  const std::optional<Field> distance = DistanceOfBranch(word);
+  if (!distance.has_value()) return std::nullopt;
+  return at + sizeof(Word) * distance->SignedIn(word);
+}
+
+std::optional<std::uintptr_t> AddressMadeBy(Word word, std::uintptr_t at) {
+  if ((word & 0x1f000000) != 0x10000000) return std::nullopt;
+  const std::int64_t distance =
+      4 * Field{5, 19}.SignedIn(word) + Field{29, 2}.In(word);
+  // Those of adrp, whatever the kernel's are.
+  constexpr std::uintptr_t kPage = 4096;
+  return word >> 31 == 0 ? at + distance : (at / kPage + distance) * kPage;
+}
+
+// adrp x16; ldr x17, [x16, ...]; add x16, x16, ...; and then it jumps.
+std::optional<std::uintptr_t> SlotOfStub(std::span<const Word> code) {
+  if (!code.empty() && code[0] == kLandingPad) code = code.subspan(1);
+  if (code.size() < 3 || !IsPageInX16(code[0]) ||
+      (code[1] & 0xffc003ff) != 0xf9400211 ||
+      (code[2] & 0xffc003ff) != 0x91000210)
+    return std::nullopt;
+  return AddressMadeBy(code[0], AddressOf(code.data())).value_or(0) +
+         Field{10, 12}.In(code[2]);
+}
+
+bool IsAtomic(const Word* code) {
+  const Word word = *code;
+  if (const auto target = TargetOfBranch(word, AddressOf(code)))
+    return IsAnOutlineAtomic(PointerTo<const Word>(*target));
+  return (word & 0x3f000000) == 0x08000000 ||  // ldxr, stxr, ldar, stlr, cas
+         (word & 0x3f200c00) == 0x38200000 ||  // ldadd and its kin, swp, ldapr
+         (word & 0x3f200400) == 0x19000000 ||  // ldapur, stlur, ldiapp, stilp
+         (word & 0xbf200c00) == 0x19200000;    // swpp, ldclrp, ldsetp
+}
+
+}  // namespace plumbline::internal::a64
