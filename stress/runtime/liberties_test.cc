@@ -143,10 +143,13 @@ TEST_F(LibertiesTest, ARaceThatIsLetThroughMissesNothingBeforeWhatItRead) {
   EXPECT_THAT(Explored(subject, options), Passed());
 }
 
-#if defined(__x86_64__)
 // It ends up in a function of the harness.
 [[gnu::always_inline]] inline void FenceInAssembly() {
+#if defined(__x86_64__)
   asm volatile("mfence" ::: "memory");
+#else
+  asm volatile("dmb ish" ::: "memory");
+#endif
 }
 
 TEST_F(LibertiesTest, AStaleReadAcrossAFenceInAssemblyIsUndecided) {
@@ -180,7 +183,6 @@ TEST_F(LibertiesTest, ShrinkingDoesNotTradeACertainFailureForThatDoubt) {
                {.threads = 2, .round_operations = 2, .strategy = "exhaustive"}),
       Found("few calls"));
 }
-#endif
 
 TEST_F(LibertiesTest, AThreadThatSpinsSeesTheNewestValueInTheEnd) {
   ExpectEveryStrategyToGive(

@@ -74,13 +74,13 @@ const std::vector<SourceFrame>& Symbols::FramesAt(
 
 bool IsLibraryFile(std::string_view path) {
   return IsOneOfOurSources(path) || IsGoogleTestFile(path) ||
-         HasAny(
-             path,
-             {"/c++/", "/lib/gcc/", "/lib/clang/", "-linux-gnu/bits/",
-              "/boost/atomic/", "/absl/synchronization/", "/absl/functional/",
-              "/include/plumbline/", "/plumbline/stress/subject",
-              "/plumbline/stress/worker.h", "/plumbline/stress/target.h",
-              "/plumbline/core/", "/plumbline/checkers/"});
+         HasAny(path,
+                {"/c++/", "/lib/gcc/", "/lib/clang/", "-linux-gnu/bits/",
+                 "/include/bits/", "/libgcc/", "/boost/atomic/",
+                 "/absl/synchronization/", "/absl/functional/",
+                 "/include/plumbline/", "/plumbline/stress/subject",
+                 "/plumbline/stress/worker.h", "/plumbline/stress/target.h",
+                 "/plumbline/core/", "/plumbline/checkers/"});
 }
 
 bool IsAtomicHeader(std::string_view path) {

@@ -3,6 +3,7 @@
 #include <sys/syscall.h>
 
 #include "plumbline/core/base/text.h"
+#include "plumbline/stress/runtime/a64.h"
 #include "plumbline/stress/runtime/world.h"
 
 namespace plumbline::internal {
@@ -17,11 +18,9 @@ constexpr std::uintptr_t kFromUnseen = Shadow::kImaginary + 1;
 void UnseenWatch::OnAcquire(Thread& thread) { thread.Acquire(kFromUnseen); }
 void UnseenWatch::OnRelease(Thread& thread) { thread.Release(kToUnseen); }
 
-#if defined(__x86_64__)
-
 namespace {
 
-constexpr greg_t kTrapFlag = 0x100;
+#if defined(__x86_64__)
 
 // `mfence`, or a locked `or` on the stack.
 bool IsAFence(const std::uint8_t* code) {
@@ -42,19 +41,40 @@ bool IsASystemCall(const std::uint8_t* code) {
   return code[0] == 0x0f && code[1] == 0x05;
 }
 
+long SystemCallIn(const ucontext_t& context) {
+  return context.uc_mcontext.gregs[REG_RAX];
+}
+
+#else
+
+const a64::Word* WordAt(const std::uint8_t* code) {
+  return reinterpret_cast<const a64::Word*>(code);
+}
+
+bool IsAFence(const std::uint8_t* code) {
+  return a64::IsBarrier(*WordAt(code));
+}
+bool LocksTheBus(const std::uint8_t* code) {
+  return a64::IsAtomic(WordAt(code));
+}
+bool IsASystemCall(const std::uint8_t* code) {
+  return a64::IsSystemCall(*WordAt(code));
+}
+
+long SystemCallIn(const ucontext_t& context) {
+  return static_cast<long>(context.uc_mcontext.regs[8]);
+}
+
+#endif
+
 // Printing is no reason to doubt a race.
-bool OnlySends(greg_t system_call) {
+bool OnlySends(long system_call) {
   return system_call == SYS_write || system_call == SYS_writev;
 }
 
 }  // namespace
 
-[[gnu::noinline]] void UnseenWatch::Resume() {
-  asm volatile("pushfq; orq %0, (%%rsp); popfq"
-               :
-               : "i"(kTrapFlag)
-               : "cc", "memory");
-}
+void UnseenWatch::Resume() { Stepper::Start(); }
 
 std::optional<std::string> UnseenWatch::Identify(std::uintptr_t code) const {
   const Module* module = world_.modules.Of(code);
@@ -78,32 +98,32 @@ std::optional<std::string> UnseenWatch::Identify(std::uintptr_t code) const {
   return Concat("the inline assembly at ", line);
 }
 
-void UnseenWatch::OnInstruction(Thread* thread, ucontext_t& context) {
-  greg_t* const registers = context.uc_mcontext.gregs;
+bool UnseenWatch::OnTrap(Thread* thread, const siginfo_t& info,
+                         ucontext_t& context) {
+  if (!stepper_.Claim(info, context)) return false;
   if (thread == nullptr || !thread->watched || --instructions_left_ < 0) {
     if (thread != nullptr) thread->watched = false;
-    registers[REG_EFL] &= ~kTrapFlag;
-    return;
+    Stepper::Stop(context);
+  } else {
+    OnInstruction(thread, context);
+    stepper_.Step(context);
   }
+  return true;
+}
+
+void UnseenWatch::OnInstruction(Thread* thread, const ucontext_t& context) {
   ++world_.pulse.beats;
   const std::uintptr_t code = InstructionOf(context);
   const auto [known, added] = known_.try_emplace(code);
   if (added) known->second = Identify(code);
   if (!known->second.has_value()) return;
   const bool acquires = !IsASystemCall(PointerTo<const std::uint8_t>(code)) ||
-                        !OnlySends(registers[REG_RAX]);
+                        !OnlySends(SystemCallIn(context));
   if (!acquires && !doubts_.race) return;
   world_.unseen.insert(*known->second);
   if (acquires) thread->Acquire(kToUnseen);
   thread->Release(kToUnseen);
   thread->Release(kFromUnseen);
 }
-
-#else
-
-void UnseenWatch::Resume() {}
-void UnseenWatch::OnInstruction(Thread* /*thread*/, ucontext_t& /*context*/) {}
-
-#endif
 
 }  // namespace plumbline::internal

@@ -209,11 +209,9 @@ bool World::Absorb(const Mishap& mishap) {
     const std::uintptr_t address = AddressOf(mishap.info->si_addr);
     absorbed = pointer_.Absorb(address) ||
                (snapshot_ != nullptr && snapshot_->Absorb(address));
-  } else if (mishap.signal == SIGTRAP && mishap.info->si_code == TRAP_TRACE &&
-             unseen_watch.has_value()) {
-    unseen_watch->OnInstruction(interrupted,
-                                *static_cast<ucontext_t*>(mishap.context));
-    absorbed = true;
+  } else if (mishap.signal == SIGTRAP && unseen_watch.has_value()) {
+    absorbed = unseen_watch->OnTrap(interrupted, *mishap.info,
+                                    *static_cast<ucontext_t*>(mishap.context));
   }
   if (absorbed) {
     under_test = interrupted;
