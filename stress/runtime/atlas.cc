@@ -7,6 +7,7 @@
 #include <iterator>
 
 #include "plumbline/core/base/text.h"
+#include "plumbline/stress/runtime/a64.h"
 #include "plumbline/stress/runtime/entry.h"
 #include "plumbline/stress/runtime/locals.h"
 #include "plumbline/stress/runtime/world.h"
@@ -25,9 +26,9 @@ T ValueAt(std::uintptr_t address) {
   return value;
 }
 
-// Operator new[] jumps on to operator new, so only the call itself shows it.
-bool CallsArrayNew([[maybe_unused]] const Modules& modules,
-                   [[maybe_unused]] std::uintptr_t return_address) {
+// Where the table of imports has the function that a call went to, or 0.
+std::uintptr_t SlotOfCallee(const Modules& modules,
+                            std::uintptr_t return_address) {
 #if defined(__x86_64__)
   const auto is_at = [&](std::uintptr_t code, std::string_view bytes) {
     return modules.Of(code) != nullptr &&
@@ -36,7 +37,7 @@ bool CallsArrayNew([[maybe_unused]] const Modules& modules,
   const auto operand = [](std::uintptr_t next) {
     return next + ValueAt<std::int32_t>(next - 4);
   };
-  std::uintptr_t slot = 0;  // In the table of imports.
+  std::uintptr_t slot = 0;
   if (is_at(return_address - 5, "\xe8")) {
     std::uintptr_t stub = operand(return_address);
     if (is_at(stub, "\xf3\x0f\x1e\xfa")) stub += 4;  // endbr64
@@ -45,14 +46,28 @@ bool CallsArrayNew([[maybe_unused]] const Modules& modules,
   } else if (is_at(return_address - 6, "\xff\x15")) {
     slot = operand(return_address);
   }
+  return slot;
+#else
+  const std::uintptr_t call = return_address - sizeof(a64::Word);
+  if (modules.Of(call) == nullptr) return 0;
+  const std::uintptr_t stub =
+      a64::TargetOfBranch(ValueAt<a64::Word>(call), call).value_or(0);
+  const Module* module = modules.Of(stub);
+  if (module == nullptr) return 0;
+  return a64::SlotOfStub({PointerTo<a64::Word>(stub),
+                          (module->end - stub) / sizeof(a64::Word)})
+      .value_or(0);
+#endif
+}
+
+// Operator new[] jumps on to operator new, so only the call itself shows it.
+bool CallsArrayNew(const Modules& modules, std::uintptr_t return_address) {
+  const std::uintptr_t slot = SlotOfCallee(modules, return_address);
   Dl_info callee;
   return modules.Of(slot) != nullptr &&
          dladdr(PointerTo(ValueAt<std::uintptr_t>(slot)), &callee) != 0 &&
          callee.dli_sname != nullptr &&
          std::string_view(callee.dli_sname).starts_with("_Zna");
-#else
-  return false;
-#endif
 }
 
 // Of the program's thread_locals, from the thread pointer.

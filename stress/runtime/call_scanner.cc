@@ -7,26 +7,11 @@
 #include <cstring>
 #include <optional>
 
+#include "plumbline/stress/runtime/a64.h"
 #include "plumbline/stress/runtime/cell.h"
 #include "plumbline/stress/runtime/instruction.h"
 
 namespace plumbline::internal {
-namespace {
-
-#if defined(__x86_64__)
-constexpr bool kKnowsThisProcessor = true;
-#else
-constexpr bool kKnowsThisProcessor = false;
-#endif
-
-// What the instruction that ends at `next` refers to.
-std::uintptr_t OperandBefore(std::uintptr_t next) {
-  std::int32_t distance = 0;
-  std::memcpy(&distance, PointerTo(next - sizeof(distance)), sizeof(distance));
-  return next + distance;
-}
-
-}  // namespace
 
 CallScanner::CallScanner() {
   const auto add = [](dl_phdr_info* module, std::size_t /*size*/, void* out) {
@@ -40,31 +25,6 @@ CallScanner::CallScanner() {
     return 0;
   };
   dl_iterate_phdr(add, &segments_);
-}
-
-std::vector<CallScanner::Call> CallScanner::CallsIn(std::uintptr_t start,
-                                                    std::uintptr_t end) const {
-  std::vector<Call> calls;
-  using Kind = Instruction::Kind;
-  std::span<const std::uint8_t> code = BytesFrom(start, /*code=*/true);
-  if (!kKnowsThisProcessor || code.size() < end - start) return calls;
-  code = code.first(end - start);
-  while (const std::optional<Instruction> found = DecodeInstruction(code)) {
-    code = code.subspan(found->size);
-    if (found->kind == Kind::kOther || found->kind == Kind::kJumpBySlot)
-      continue;
-    const std::uintptr_t next = end - code.size();
-    const std::uintptr_t operand = OperandBefore(next);
-    if (found->kind != Kind::kJump) {
-      calls.push_back(
-          {next,
-           PastStub(found->kind == Kind::kCall ? operand : InSlot(operand)),
-           false});
-    } else if (operand < start || operand >= end) {
-      calls.push_back({next, operand, true});
-    }
-  }
-  return calls;
 }
 
 std::span<const std::uint8_t> CallScanner::BytesFrom(std::uintptr_t address,
@@ -85,6 +45,44 @@ std::uintptr_t CallScanner::InSlot(std::uintptr_t slot) const {
   return target;
 }
 
+#if defined(__x86_64__)
+
+namespace {
+
+// What the instruction that ends at `next` refers to.
+std::uintptr_t OperandBefore(std::uintptr_t next) {
+  std::int32_t distance = 0;
+  std::memcpy(&distance, PointerTo(next - sizeof(distance)), sizeof(distance));
+  return next + distance;
+}
+
+}  // namespace
+
+std::vector<CallScanner::Call> CallScanner::CallsIn(std::uintptr_t start,
+                                                    std::uintptr_t end) const {
+  std::vector<Call> calls;
+  using Kind = Instruction::Kind;
+  std::span<const std::uint8_t> code = BytesFrom(start, /*code=*/true);
+  if (code.size() < end - start) return calls;
+  code = code.first(end - start);
+  while (const std::optional<Instruction> found = DecodeInstruction(code)) {
+    code = code.subspan(found->size);
+    if (found->kind == Kind::kOther || found->kind == Kind::kJumpBySlot)
+      continue;
+    const std::uintptr_t next = end - code.size();
+    const std::uintptr_t operand = OperandBefore(next);
+    if (found->kind != Kind::kJump) {
+      calls.push_back(
+          {next,
+           PastStub(found->kind == Kind::kCall ? operand : InSlot(operand)),
+           false});
+    } else if (operand < start || operand >= end) {
+      calls.push_back({next, operand, true});
+    }
+  }
+  return calls;
+}
+
 std::uintptr_t CallScanner::PastStub(std::uintptr_t target) const {
   constexpr std::array<std::uint8_t, 4> kEndBranch = {0xf3, 0x0f, 0x1e, 0xfa};
   std::span<const std::uint8_t> code = BytesFrom(target, /*code=*/true);
@@ -96,5 +94,35 @@ std::uintptr_t CallScanner::PastStub(std::uintptr_t target) const {
              ? InSlot(OperandBefore(AddressOf(code.data()) + first->size))
              : target;
 }
+
+#else
+
+std::vector<CallScanner::Call> CallScanner::CallsIn(std::uintptr_t start,
+                                                    std::uintptr_t end) const {
+  std::vector<Call> calls;
+  if (BytesFrom(start, /*code=*/true).size() < end - start) return calls;
+  for (std::uintptr_t next = start + sizeof(a64::Word); next <= end;
+       next += sizeof(a64::Word)) {
+    const std::uintptr_t at = next - sizeof(a64::Word);
+    const a64::Word word = *PointerTo<a64::Word>(at);
+    const std::optional<std::uintptr_t> target = a64::TargetOfBranch(word, at);
+    if (!target.has_value()) continue;
+    if (a64::Links(word)) {
+      calls.push_back({next, PastStub(*target), false});
+    } else if (*target < start || *target >= end) {
+      calls.push_back({next, *target, true});
+    }
+  }
+  return calls;
+}
+
+std::uintptr_t CallScanner::PastStub(std::uintptr_t target) const {
+  const std::optional<std::uintptr_t> slot = a64::SlotOfStub(
+      {PointerTo<a64::Word>(target),
+       BytesFrom(target, /*code=*/true).size() / sizeof(a64::Word)});
+  return slot.has_value() ? InSlot(*slot) : target;
+}
+
+#endif
 
 }  // namespace plumbline::internal

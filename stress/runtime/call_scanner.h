@@ -1,5 +1,4 @@
-// Finds the calls in the machine code of this process. On any processor but
-// x86-64 it finds none.
+// Finds the calls in the machine code of this process.
 
 #ifndef PLUMBLINE_STRESS_RUNTIME_CALL_SCANNER_H_
 #define PLUMBLINE_STRESS_RUNTIME_CALL_SCANNER_H_

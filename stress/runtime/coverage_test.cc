@@ -25,12 +25,6 @@ using ::testing::StartsWith;
 
 class CoverageTest : public UnmodifiedTest {
  protected:
-  void SetUp() override {
-#if !defined(__x86_64__)
-    GTEST_SKIP() << "only x86-64 is scanned";
-#endif
-  }
-
   // What a pass lists, where each thread makes the call once.
   template <typename Object>
   std::vector<std::string> Listed(const std::function<void(Object&)>& call,

@@ -219,9 +219,7 @@ TEST_F(NamesTest, ArraysOnTheHeapGoByTheirOwners) {
                   "write table.raw[2].seq := 4", "write grown#1[0].count := 5",
                   "write grown#2[1].count := 6", "write counted#1.count := 7",
                   "write pair#1.second.count := 8"));
-#if defined(__x86_64__)
   EXPECT_THAT(text, Shows("write table.pool[1].next := &table.pool[2]"));
-#endif
 }
 
 TEST_F(NamesTest, WhatIsNotKnownIsNotGuessed) {
