@@ -211,6 +211,11 @@ const std::vector<DebugUnit::Static>& DebugUnit::Statics() {
   return statics_;
 }
 
+const std::vector<Dwarf_Die>& DebugUnit::Unplaced() {
+  Index();
+  return unplaced_;
+}
+
 std::vector<DebugUnit::Automatic> DebugUnit::AutomaticsAt(Dwarf_Addr address) {
   Index();
   std::vector<Dwarf_Die> functions;
@@ -309,6 +314,10 @@ void DebugUnit::Index(Dwarf_Die& parent, std::size_t scope) {
 }
 
 void DebugUnit::IndexVariable(Dwarf_Die& die) {
+  if (dwarf_hasattr(&die, DW_AT_location) == 0) {
+    if (dwarf_hasattr(&die, DW_AT_name) != 0) unplaced_.push_back(die);
+    return;
+  }
   Dwarf_Attribute location;
   Dwarf_Block bytes;
   Dwarf_Op* ops = nullptr;
@@ -356,9 +365,13 @@ DebugFile::DebugFile(const Module& module)
     GElf_Addr start = 0;
     const char* name = dwfl_module_getsym_info(module_, i, &symbol, &start,
                                                nullptr, nullptr, nullptr);
-    if (name != nullptr && symbol.st_size > 0 &&
-        GELF_ST_TYPE(symbol.st_info) != STT_TLS)
+    if (name == nullptr || symbol.st_size == 0) continue;
+    if (GELF_ST_TYPE(symbol.st_info) == STT_TLS) {
+      thread_locals_.push_back(
+          {name, symbol.st_value, symbol.st_value + symbol.st_size});
+    } else {
       symbols_.push_back({name, start, start + symbol.st_size});
+    }
   }
   std::ranges::sort(symbols_, {}, &Symbol::start);
   // Not by .debug_aranges, which Clang leaves out.
@@ -406,6 +419,13 @@ DebugFile::Symbol DebugFile::SymbolAt(std::uintptr_t address) const {
       std::ranges::upper_bound(symbols_, address, {}, &Symbol::start);
   return after != symbols_.begin() && address < after[-1].end ? after[-1]
                                                               : Symbol();
+}
+
+DebugFile::Symbol DebugFile::ThreadLocalAt(std::size_t offset) const {
+  for (const Symbol& symbol : thread_locals_) {
+    if (offset >= symbol.start && offset < symbol.end) return symbol;
+  }
+  return {};
 }
 
 }  // namespace plumbline::internal

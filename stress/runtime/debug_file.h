@@ -60,6 +60,9 @@ class DebugUnit {
   // The innermost, which may be inlined.
   std::optional<Dwarf_Die> FunctionAt(Dwarf_Addr address);
   const std::vector<Static>& Statics();
+  // The variables that it names but gives no place, as on AArch64 it does with
+  // every thread_local.
+  const std::vector<Dwarf_Die>& Unplaced();
   // Those in scope there, be they declared further on. Outermost first.
   std::vector<Automatic> AutomaticsAt(Dwarf_Addr address);
 
@@ -94,6 +97,7 @@ class DebugUnit {
       scope_of_;                    // By Dwarf_Die::addr.
   std::vector<Dwarf_Die> classes_;  // Those that it defines.
   std::vector<Static> statics_;
+  std::vector<Dwarf_Die> unplaced_;
   std::optional<bool> instrumented_;
 };
 
@@ -112,6 +116,8 @@ class DebugFile {
   DebugUnit& UnitOf(Dwarf_Die die);
   const std::vector<DebugUnit*>& InstrumentedUnits();
   Symbol SymbolAt(std::uintptr_t address) const;
+  // Its start and end are offsets among the thread_locals too.
+  Symbol ThreadLocalAt(std::size_t offset) const;
 
   Dwarf_Addr bias = 0;
   absl::flat_hash_map<std::uintptr_t, bool> instrumented;  // Of functions.
@@ -127,6 +133,7 @@ class DebugFile {
   std::unique_ptr<Dwfl, decltype(&dwfl_end)> session_{nullptr, &dwfl_end};
   Dwfl_Module* module_ = nullptr;
   std::vector<Symbol> symbols_;
+  std::vector<Symbol> thread_locals_;
   std::deque<DebugUnit> units_;  // Their addresses last.
   std::optional<std::vector<DebugUnit*>> instrumented_units_;
   std::vector<Range> ranges_;

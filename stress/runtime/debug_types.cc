@@ -114,6 +114,29 @@ class DebugTypes::Reader {
             entry.offset};
   }
 
+  // By its symbol. It has a type if all that may be its declaration agree.
+  std::optional<Variable> UnplacedThreadLocalAt(std::size_t offset) {
+    const DebugFile::Symbol symbol = file.ThreadLocalAt(offset);
+    const std::string name = Demangled(symbol.name);
+    if (name.empty() || name.starts_with("guard variable for "))
+      return std::nullopt;
+    Variable variable = {WithoutScope(name), symbol.start,
+                         symbol.end - symbol.start};
+    for (DebugUnit* unit : file.InstrumentedUnits()) {
+      for (const Dwarf_Die& die : unit->Unplaced()) {
+        const Layout* type =
+            NameOfEntry(die) == variable.name ? TypeOf(die) : nullptr;
+        if (type == nullptr || type->size != variable.size) continue;
+        if (variable.type != nullptr && !IsSameType(*variable.type, *type)) {
+          variable.type = nullptr;
+          return variable;
+        }
+        variable.type = type;
+      }
+    }
+    return variable;
+  }
+
   DebugUnit* InstrumentedUnitAt(std::uintptr_t code) {
     DebugUnit* unit = file.UnitAt(code);
     return unit != nullptr &&
@@ -411,7 +434,7 @@ std::optional<DebugTypes::Variable> DebugTypes::ThreadLocalAt(
       found = std::move(variable);
     }
   }
-  return found;
+  return found.has_value() ? found : reader.UnplacedThreadLocalAt(offset);
 }
 
 const std::vector<DebugTypes::Slot>& DebugTypes::SlotsAt(
