@@ -149,7 +149,11 @@ TEST_F(SchedulesTest, NamingLocalsLeavesErrnoAlone) {
 
 // Far enough down that no step's own frames reach it.
 [[gnu::noinline]] void LeaveOnTheStack(std::atomic<int>** cell) {
+#if defined(__x86_64__)
   std::array<std::atomic<int>, 768> cells;
+#else
+  std::array<std::atomic<int>, 2048> cells;  // Its unwinder has larger frames.
+#endif
   cells[0] = 7;
   *cell = cells.data();  // NOLINT(*StackAddressEscape)
 }
