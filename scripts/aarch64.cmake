@@ -1,0 +1,16 @@
+# A toolchain file: Debian's cross compiler for AArch64, with the libraries that
+# scripts/test-aarch64 unpacks into the build folder's sysroot/.
+
+set(CMAKE_SYSTEM_NAME Linux)
+set(CMAKE_SYSTEM_PROCESSOR aarch64)
+set(CMAKE_CXX_COMPILER aarch64-linux-gnu-g++)
+
+list(APPEND CMAKE_TRY_COMPILE_PLATFORM_VARIABLES PLUMBLINE_SYSROOT)
+set(PLUMBLINE_SYSROOT "${CMAKE_BINARY_DIR}/sysroot" CACHE PATH "Unpacked arm64 packages")
+set(CMAKE_SYSROOT "${PLUMBLINE_SYSROOT}")
+set(CMAKE_FIND_ROOT_PATH_MODE_PROGRAM NEVER)
+set(CMAKE_FIND_ROOT_PATH_MODE_LIBRARY ONLY)
+set(CMAKE_FIND_ROOT_PATH_MODE_INCLUDE ONLY)
+set(CMAKE_FIND_ROOT_PATH_MODE_PACKAGE ONLY)
+
+set(CMAKE_CROSSCOMPILING_EMULATOR qemu-aarch64 -L "${PLUMBLINE_SYSROOT}")
