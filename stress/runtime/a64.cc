@@ -5,17 +5,12 @@
 namespace plumbline::internal::a64 {
 namespace {
 
-constexpr Word kLandingPad = 0xd503245f;  // bti c
+std::span<const Word> PastLandingPad(std::span<const Word> code) {
+  constexpr Word kLandingPad = 0xd503245f;  // bti c
+  return code.subspan(!code.empty() && code[0] == kLandingPad ? 1 : 0);
+}
 
 bool IsPageInX16(Word word) { return (word & 0x9f00001f) == 0x90000010; }
-
-// Each begins by asking whether the processor has the newer atomics: adrp x16;
-// ldrb w16, [x16, ...]; cbz w16. Stripped code has no names to go by.
-bool IsAnOutlineAtomic(const Word* code) {
-  if (*code == kLandingPad) ++code;
-  return IsPageInX16(code[0]) && (code[1] & 0xffc003ff) == 0x39400210 &&
-         (code[2] & 0xff00001f) == 0x34000010;
-}
 
 }  // namespace
 
@@ -45,7 +40,7 @@ std::optional<std::uintptr_t> AddressMadeBy(Word word, std::uintptr_t at) {
 
 // adrp x16; ldr x17, [x16, ...]; add x16, x16, ...; and then it jumps.
 std::optional<std::uintptr_t> SlotOfStub(std::span<const Word> code) {
-  if (!code.empty() && code[0] == kLandingPad) code = code.subspan(1);
+  code = PastLandingPad(code);
   if (code.size() < 3 || !IsPageInX16(code[0]) ||
       (code[1] & 0xffc003ff) != 0xf9400211 ||
       (code[2] & 0xffc003ff) != 0x91000210)
@@ -54,14 +49,13 @@ std::optional<std::uintptr_t> SlotOfStub(std::span<const Word> code) {
          Field{10, 12}.In(code[2]);
 }
 
-bool IsAtomic(const Word* code) {
-  const Word word = *code;
-  if (const auto target = TargetOfBranch(word, AddressOf(code)))
-    return IsAnOutlineAtomic(PointerTo<const Word>(*target));
-  return (word & 0x3f000000) == 0x08000000 ||  // ldxr, stxr, ldar, stlr, cas
-         (word & 0x3f200c00) == 0x38200000 ||  // ldadd and its kin, swp, ldapr
-         (word & 0x3f200400) == 0x19000000 ||  // ldapur, stlur, ldiapp, stilp
-         (word & 0xbf200c00) == 0x19200000;    // swpp, ldclrp, ldsetp
+// Each begins by asking whether the processor has the newer atomics: adrp x16;
+// ldrb w16, [x16, ...]; cbz w16. Stripped code has no names to go by.
+bool IsAnOutlineAtomic(std::span<const Word> code) {
+  code = PastLandingPad(code);
+  return code.size() >= 3 && IsPageInX16(code[0]) &&
+         (code[1] & 0xffc003ff) == 0x39400210 &&
+         (code[2] & 0xff00001f) == 0x34000010;
 }
 
 }  // namespace plumbline::internal::a64

@@ -40,11 +40,10 @@ std::optional<std::uintptr_t> AddressMadeBy(Word word, std::uintptr_t at);
 // If `code` starts with a stub of the linker's, the slot that holds its target.
 std::optional<std::uintptr_t> SlotOfStub(std::span<const Word> code);
 
-// It acquires, releases, is exclusive, or reads and writes at once; or it calls
-// one of the compiler's helpers that do (-moutline-atomics).
-bool IsAtomic(const Word* code);
-// dmb or dsb.
-inline bool IsBarrier(Word word) { return (word & 0xfffff0df) == 0xd503309f; }
+// Whether `code` starts with one of the compiler's helpers that stand for an
+// atomic instruction (-moutline-atomics).
+bool IsAnOutlineAtomic(std::span<const Word> code);
+
 inline bool IsSystemCall(Word word) {
   return (word & 0xffe0001f) == 0xd4000001;
 }

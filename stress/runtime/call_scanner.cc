@@ -95,7 +95,25 @@ std::uintptr_t CallScanner::PastStub(std::uintptr_t target) const {
              : target;
 }
 
+// NOLINTNEXTLINE(readability-convert-member-functions-to-static)
+bool CallScanner::IsAnOutlineAtomic(std::uintptr_t /*function*/) const {
+  return false;
+}
+
 #else
+
+namespace {
+
+std::span<const a64::Word> AsWords(std::span<const std::uint8_t> code) {
+  return {reinterpret_cast<const a64::Word*>(code.data()),
+          code.size() / sizeof(a64::Word)};
+}
+
+}  // namespace
+
+bool CallScanner::IsAnOutlineAtomic(std::uintptr_t function) const {
+  return a64::IsAnOutlineAtomic(AsWords(BytesFrom(function, /*code=*/true)));
+}
 
 std::vector<CallScanner::Call> CallScanner::CallsIn(std::uintptr_t start,
                                                     std::uintptr_t end) const {
@@ -117,9 +135,8 @@ std::vector<CallScanner::Call> CallScanner::CallsIn(std::uintptr_t start,
 }
 
 std::uintptr_t CallScanner::PastStub(std::uintptr_t target) const {
-  const std::optional<std::uintptr_t> slot = a64::SlotOfStub(
-      {PointerTo<a64::Word>(target),
-       BytesFrom(target, /*code=*/true).size() / sizeof(a64::Word)});
+  const std::optional<std::uintptr_t> slot =
+      a64::SlotOfStub(AsWords(BytesFrom(target, /*code=*/true)));
   return slot.has_value() ? InSlot(*slot) : target;
 }
 

@@ -24,6 +24,10 @@ class CallScanner {
   // It stops at an instruction that it does not know.
   std::vector<Call> CallsIn(std::uintptr_t start, std::uintptr_t end) const;
 
+  // Whether it is a helper of the compiler's that stands for an atomic
+  // instruction. Only AArch64 has those.
+  bool IsAnOutlineAtomic(std::uintptr_t function) const;
+
  private:
   struct Segment {
     std::uintptr_t start;

@@ -123,7 +123,7 @@ class DebugTypes::Reader {
     Variable variable = {WithoutScope(name), symbol.start,
                          symbol.end - symbol.start};
     for (DebugUnit* unit : file.InstrumentedUnits()) {
-      for (const Dwarf_Die& die : unit->Unplaced()) {
+      for (Dwarf_Die die : unit->Unplaced()) {
         const Layout* type =
             NameOfEntry(die) == variable.name ? TypeOf(die) : nullptr;
         if (type == nullptr || type->size != variable.size) continue;

@@ -40,7 +40,9 @@ bool Stepper::Claim(const siginfo_t& info, ucontext_t& /*context*/) const {
   return info.si_code == TRAP_TRACE;
 }
 
-void Stepper::Step(ucontext_t& /*context*/) {}
+void Stepper::Step(ucontext_t& context) {
+  context.uc_mcontext.gregs[REG_EFL] |= kTrapFlag;
+}
 // NOLINTEND(readability-convert-member-functions-to-static)
 
 void Stepper::Stop(ucontext_t& context) {
@@ -76,6 +78,10 @@ struct Displaced {
   Slot slot;
   std::uintptr_t target = 0;  // If it branches.
 };
+
+bool IsABreakpoint(std::uintptr_t code) {
+  return (*PointerTo<const Word>(code) & 0xffe0001f) == 0xd4200000;
+}
 
 // xpaclri, which does nothing where pointers are not signed.
 std::uintptr_t WithoutSignature(std::uintptr_t pointer) {
@@ -190,6 +196,9 @@ class Stepper::Slots {
     return std::nullopt;
   }
 
+  // A breakpoint of somebody else's, which traps where it is.
+  std::uintptr_t left_in_place = 0;
+
  private:
   struct Exits {
     std::uintptr_t next;
@@ -222,19 +231,24 @@ void Stepper::Start() { PlumblineFirstTrap(); }
 bool Stepper::Claim(const siginfo_t& info, ucontext_t& context) const {
   auto& at = context.uc_mcontext.pc;
   const auto first = reinterpret_cast<std::uintptr_t>(&PlumblineFirstTrap);
-  const std::optional<std::uintptr_t> next =
-      at == first ? first + sizeof(Word) : slots_->WayBackFrom(at);
+  std::optional<std::uintptr_t> next = slots_->WayBackFrom(at);
+  if (at == first) next = first + sizeof(Word);
+  if (at == slots_->left_in_place && !IsABreakpoint(at)) next = at;
   if (info.si_code != TRAP_BRKPT || !next.has_value()) return false;
+  slots_->left_in_place = 0;
   at = *next;
   return true;
 }
 
 void Stepper::Step(ucontext_t& context) {
   mcontext_t& machine = context.uc_mcontext;
-  const Word word = *PointerTo<const Word>(machine.pc);
-  // A breakpoint traps where it is: the program's own, or another Start.
-  if ((word & 0xffe0001f) == 0xd4200000) return;
-  machine.pc = slots_->Fill(machine.pc, Displace(word, machine));
+  if (IsABreakpoint(machine.pc)) {
+    slots_->left_in_place = machine.pc;
+    return;
+  }
+  const Displaced displaced =
+      Displace(*PointerTo<const Word>(machine.pc), machine);
+  machine.pc = slots_->Fill(machine.pc, displaced);
 }
 
 void Stepper::Stop(ucontext_t& /*context*/) {}

@@ -28,10 +28,11 @@ class Stepper {
   static void Start();
 
   // In the handler: whether the trap is the stepper's. If so, `context` is then
-  // at the next instruction, and the handler must call Step or Stop.
+  // at the next instruction, and the handler must call Step or Stop. On
+  // AArch64 that includes another's breakpoint that has just been taken out.
   bool Claim(const siginfo_t& info, ucontext_t& context) const;
 
-  // Has it trap again after that instruction.
+  // In any handler: has it trap after the next instruction.
   void Step(ucontext_t& context);
   // Lets it run on.
   static void Stop(ucontext_t& context);

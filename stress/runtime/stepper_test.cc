@@ -10,7 +10,7 @@
 #include <cstdio>
 #include <cstdlib>
 
-#include "plumbline/stress/runtime/a64.h"
+#include "plumbline/stress/runtime/call_scanner.h"
 
 namespace plumbline::internal {
 namespace {
@@ -157,37 +157,18 @@ TEST_F(StepperTest, AnExclusiveStoreSucceedsInSpiteOfTheTraps) {
   EXPECT_EQ(pair, (std::array<std::uint64_t, 2>{2, 1}));
 }
 
-// The assembler says what the encodings are.
-// NOLINTNEXTLINE(*-avoid-c-arrays)
-extern "C" const a64::Word kAtomicWords[], kBarrierWords[], kPlainWords[],
-    kEndOfWords[];
-asm(R"(
-  .pushsection .text
-  .arch armv8.4-a
-  .balign 4
-kAtomicWords:
-  ldxr w0, [x1]; stlxrh w2, w0, [x1]; ldaxp x0, x1, [x2]; stxp w3, x0, x1, [x2]
-  ldarb w0, [x1]; stlr x0, [x1]; ldapr x0, [x1]; ldapur x0, [x1, 8]; stlur w0, [x1, -4]
-  casal x0, x1, [x2]; casp x0, x1, x2, x3, [x4]; swpb w0, w1, [x2]
-  ldaddal x0, x1, [x2]; stset w0, [x1]; ldumax x0, x1, [x2]
-  bl __aarch64_cas4_acq; b __aarch64_ldadd8_relax; bl __aarch64_cas16_acq_rel
-kBarrierWords:
-  dmb ish; dmb ishld; dmb sy; dsb ishst
-kPlainWords:
-  ldr x0, [x1]; str w0, [x1, x2]; ldur x0, [x1, -8]; stp x0, x1, [sp, -16]!
-  ldr q0, [x1, 16]!; ldraa x0, [x1]; isb; yield; svc 0; b kPlainWords; ret
-kEndOfWords:
-  .arch armv8-a
-  .popsection
-)");
+extern "C" void __aarch64_cas4_acq();      // NOLINT(*-reserved-identifier)
+extern "C" void __aarch64_ldadd8_relax();  // NOLINT(*-reserved-identifier)
 
-TEST(A64Test, TellsAtomicsAndBarriersFromOtherInstructions) {
-  for (const a64::Word* code = kAtomicWords; code != kEndOfWords; ++code) {
-    SCOPED_TRACE(code - kAtomicWords);
-    EXPECT_EQ(a64::IsAtomic(code), code < kBarrierWords);
-    EXPECT_EQ(a64::IsBarrier(*code),
-              code >= kBarrierWords && code < kPlainWords);
-  }
+TEST(CallScannerTest, KnowsTheCompilersOutlineAtomics) {
+  const auto is_one = [](auto* function) {
+    return CallScanner().IsAnOutlineAtomic(
+        reinterpret_cast<std::uintptr_t>(function));
+  };
+  EXPECT_TRUE(is_one(__aarch64_cas4_acq));
+  EXPECT_TRUE(is_one(__aarch64_ldadd8_relax));
+  EXPECT_FALSE(is_one(getppid));
+  EXPECT_FALSE(is_one(static_cast<char*>(nullptr)));
 }
 
 #endif

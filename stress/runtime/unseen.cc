@@ -2,8 +2,8 @@
 
 #include <sys/syscall.h>
 
-#include "plumbline/core/base/text.h"
 #include "plumbline/stress/runtime/a64.h"
+#include "plumbline/stress/runtime/atomic_instruction.h"
 #include "plumbline/stress/runtime/world.h"
 
 namespace plumbline::internal {
@@ -22,19 +22,9 @@ namespace {
 
 #if defined(__x86_64__)
 
-// `mfence`, or a locked `or` on the stack.
-bool IsAFence(const std::uint8_t* code) {
-  return (code[0] == 0x0f && code[1] == 0xae && code[2] == 0xf0) ||
-         (code[0] == 0xf0 && code[1] == 0x48 && code[2] == 0x83 &&
-          code[3] == 0x0c && code[4] == 0x24);
-}
-
-// It has the lock prefix, or is an exchange with memory.
 bool LocksTheBus(const std::uint8_t* code) {
-  if (*code == 0x66) ++code;
-  if (*code == 0xf0) return !IsAFence(code);
-  if ((*code & 0xf0) == 0x40) ++code;
-  return (*code == 0x86 || *code == 0x87) && code[1] < 0xc0;
+  constexpr std::size_t kLongestInstruction = 15;
+  return AtomicityOnX86({code, kLongestInstruction}) == Atomicity::kAccess;
 }
 
 bool IsASystemCall(const std::uint8_t* code) {
@@ -47,18 +37,16 @@ long SystemCallIn(const ucontext_t& context) {
 
 #else
 
-const a64::Word* WordAt(const std::uint8_t* code) {
-  return reinterpret_cast<const a64::Word*>(code);
+a64::Word WordAt(const std::uint8_t* code) {
+  return *reinterpret_cast<const a64::Word*>(code);
 }
 
-bool IsAFence(const std::uint8_t* code) {
-  return a64::IsBarrier(*WordAt(code));
-}
 bool LocksTheBus(const std::uint8_t* code) {
-  return a64::IsAtomic(WordAt(code));
+  return AtomicityOnAArch64(WordAt(code)) == Atomicity::kAccess;
 }
+
 bool IsASystemCall(const std::uint8_t* code) {
-  return a64::IsSystemCall(*WordAt(code));
+  return a64::IsSystemCall(WordAt(code));
 }
 
 long SystemCallIn(const ucontext_t& context) {
@@ -87,15 +75,7 @@ std::optional<std::string> UnseenWatch::Identify(std::uintptr_t code) const {
                                  module->name.starts_with("libstdc++"));
     return counts ? std::optional(module->name) : std::nullopt;
   }
-  if (std::optional<std::string> name = world_.symbols.UnseenCodeAt(code))
-    return name;
-  const bool orders = LocksTheBus(bytes) || (doubts_.lag && IsAFence(bytes));
-  if (!orders) return std::nullopt;
-  // An operation may have been inlined into the harness.
-  const std::uintptr_t after = code + 1;
-  const std::string line = world_.symbols.UsersLine({&after, 1});
-  if (line.empty() && world_.symbols.IsOfTheHarness(code)) return std::nullopt;
-  return Concat("the inline assembly at ", line);
+  return world_.symbols.UnseenCodeAt(code);
 }
 
 bool UnseenWatch::OnTrap(Thread* thread, const siginfo_t& info,
@@ -113,6 +93,7 @@ bool UnseenWatch::OnTrap(Thread* thread, const siginfo_t& info,
 
 void UnseenWatch::OnInstruction(Thread* thread, const ucontext_t& context) {
   ++world_.pulse.beats;
+  world_.untold_races.OnInstruction(*thread, context);
   const std::uintptr_t code = InstructionOf(context);
   const auto [known, added] = known_.try_emplace(code);
   if (added) known->second = Identify(code);
