@@ -12,7 +12,7 @@ build_packages=(
 # shellcheck disable=SC2034 # Other scripts use it.
 example_packages=(
   libtbb-dev libconcurrentqueue-dev libreaderwriterqueue-dev libxenium-dev libcuckoo-dev libcds-dev
-  libboost-thread-dev
+  libboost-thread-dev libck-dev liburcu-dev
 )
 
 # Installs those of the named Debian packages that are missing.
