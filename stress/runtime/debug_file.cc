@@ -269,8 +269,9 @@ bool DebugUnit::IsInstrumented(Dwarf_Addr bias) {
     Dwarf_Attribute attribute;
     const char* flags =
         dwarf_formstring(dwarf_attr(&die_, DW_AT_producer, &attribute));
-    instrumented_ =
-        flags != nullptr && std::strstr(flags, " -fsanitize=thread") != nullptr;
+    instrumented_ = flags != nullptr &&
+                    std::strstr(flags, " -fsanitize=thread") != nullptr &&
+                    std::strstr(flags, " -fno-sanitize=") == nullptr;
     ForEachRange(die_, [&](Dwarf_Addr start, Dwarf_Addr end) {
       instrumented_ =
           *instrumented_ || CallsTheSanitizer(start + bias, end + bias);
