@@ -186,11 +186,12 @@ class Exploration {
   }
 
   // Only that shows plain loads and stores in assembly. It would be most of the
-  // time of a short sample.
-  static bool IsWorthACloserLook(const Searched& searched) {
-    constexpr std::uint64_t kLongSample = 20'000;
-    return searched.schedules >= kLongSample ||
-           searched.counts.accesses_in_calls == 0;
+  // time of a short sample, or of an audit's trials.
+  bool IsWorthACloserLook(const Searched& searched) const {
+    constexpr std::uint64_t kLongSample = 50'000;
+    return FindWeakened(venue_.orders) == nullptr &&
+           (searched.schedules >= kLongSample || searched.limit == "steps" ||
+            searched.counts.accesses_in_calls == 0);
   }
 
   // The bounds that only a closer look at some schedules shows.

@@ -98,16 +98,10 @@ std::vector<HiddenInstruction> AtomicInstructionsIn(const CodeRange& range) {
   return found;
 }
 
-// Nothing without debug information. A library calls the runtime through a
-// table, so there all units count.
-std::optional<bool> IsInAnInstrumentedUnit(std::uintptr_t code,
-                                           const Module& module,
-                                           Symbols& symbols) {
-  DebugFile& file = *symbols.FileOf(code);
+// A function that touches no memory makes no call, but its unit shows it.
+bool IsInAnInstrumentedUnit(std::uintptr_t code, DebugFile& file) {
   DebugUnit* const unit = file.UnitAt(code);
-  if (unit == nullptr) return std::nullopt;
-  return module.kind != Module::Kind::kProgram ||
-         unit->IsInstrumented(file.bias);
+  return unit != nullptr && unit->IsInstrumented(file.bias);
 }
 
 bool EntersTheRuntime(const CodeRange& range, const CallScanner& scanner) {
@@ -130,10 +124,15 @@ constinit std::atomic<const Survey*> latest_survey = nullptr;
 bool IsInInstrumentedCode(std::uintptr_t code, const Module& module,
                           Symbols& symbols) {
   if (!module.instrumented() || IsInAnEntry(code)) return false;
-  if (const auto known = IsInAnInstrumentedUnit(code, module, symbols))
-    return *known;
-  const DebugFile::Symbol function = symbols.FileOf(code)->SymbolAt(code);
-  return EntersTheRuntime({function.start, function.end}, CallScanner());
+  DebugFile& file = *symbols.FileOf(code);
+  const DebugFile::Symbol function = file.SymbolAt(code);
+  if (function.name == nullptr) return false;
+  const auto [known, added] = file.instrumented.try_emplace(function.start);
+  if (added)
+    known->second =
+        IsInAnInstrumentedUnit(code, file) ||
+        EntersTheRuntime({function.start, function.end}, CallScanner());
+  return known->second;
 }
 
 void SurveyAssembly() {
@@ -154,13 +153,12 @@ void SurveyAssembly() {
   for (const Module& module : modules.all()) {
     if (!module.instrumented()) continue;
     for (const CodeRange& range : CodeRangesOf(module)) {
-      std::optional<bool> calls_in;
-      for (const HiddenInstruction& each : AtomicInstructionsIn(range)) {
-        const std::optional<bool> by_unit =
-            IsInAnInstrumentedUnit(each.address, module, symbols);
-        if (!by_unit.has_value() && !calls_in.has_value())
-          calls_in = EntersTheRuntime(range, scanner);
-        if (by_unit.value_or(calls_in == true)) survey.found.push_back(each);
+      const std::vector<HiddenInstruction> found = AtomicInstructionsIn(range);
+      const bool enters = !found.empty() && EntersTheRuntime(range, scanner);
+      for (const HiddenInstruction& each : found) {
+        if (enters ||
+            IsInAnInstrumentedUnit(each.address, *symbols.FileOf(each.address)))
+          survey.found.push_back(each);
       }
     }
   }

@@ -200,6 +200,7 @@ TEST_F(AssemblyTest, NorDoTheRecordersFences) {
   EXPECT_THAT(Ran(record), HasSubstr(": passed ("));
 }
 
+// On AArch64 these acquire and release, and so are found as the others are.
 TEST_F(AssemblyTest, APlainStoreThatPublishesIsNoCertainRace) {
   EXPECT_THAT(Ran(PublishWithPlainAssembly),
               AllOf(Hides("Load"), Hides("Store"), HasSubstr("data race")));
@@ -208,7 +209,7 @@ TEST_F(AssemblyTest, APlainStoreThatPublishesIsNoCertainRace) {
 TEST_F(AssemblyTest, PlainLoadsAndStoresSpoilAProofAndALongSample) {
   EXPECT_THAT(Ran(CountWithPlainAssembly, {.strategy = "exhaustive"}),
               Hides("Store"));
-  EXPECT_THAT(Ran(CountWithPlainAssembly, {.schedules = 20'000}),
+  EXPECT_THAT(Ran(CountWithPlainAssembly, {.schedules = 50'000}),
               Hides("Store"));
 }
 

@@ -55,7 +55,11 @@ struct Triple {
 };
 
 static _Atomic int product = 1;
+#ifdef __clang__ /* It does not instrument arithmetic on floating point. */
+static _Atomic long sum;
+#else
 static _Atomic double sum;
+#endif
 static _Atomic struct Triple triple;
 
 static void UseOperators(int index) {
@@ -64,7 +68,7 @@ static void UseOperators(int index) {
   } else {
     product = product * 3;
   }
-  sum += 0.5;
+  sum += 2;
   triple = (struct Triple){{index, index, index}};
   const struct Triple seen = triple;
   Require(seen.parts[0] == seen.parts[2]);
@@ -72,7 +76,7 @@ static void UseOperators(int index) {
 
 void CountWithOperators(bool right) {
   Run(UseOperators, right);
-  Require(product == 9 && sum == 1);
+  Require(product == 9 && sum == 4);
 }
 
 static atomic_flag busy = ATOMIC_FLAG_INIT;
