@@ -27,10 +27,10 @@ class CObject {
 
  private:
   struct alignas(16) Node {
-    std::array<char, kNodeBytes> bytes;
+    std::array<char, NODE_BYTES> bytes;
   };
 
-  alignas(16) std::array<char, kObjectBytes> bytes_{};
+  alignas(16) std::array<char, OBJECT_BYTES> bytes_{};
   std::vector<std::forward_list<Node>> nodes_;
 };
 

@@ -12,7 +12,8 @@ extern "C" {
 
 /* The test owns all memory: an object's, which starts as zeroes, and a node for
  * each item, which lasts as long as the object. */
-enum { kObjectBytes = 512, kNodeBytes = 64 };
+#define OBJECT_BYTES 512
+#define NODE_BYTES 64
 
 struct CContainer {
   void (*init)(void* object);

@@ -26,8 +26,8 @@ bool DoubtForHiddenAtomics(std::span<const std::string> places,
       absl::StrJoin(places.first(named), ", "),
       named < places.size() ? Concat(" and ", places.size() - named, " more")
                             : "",
-      ": build it with <stdatomic.h> or the __atomic builtins in their place "
-      "(with Clang, on integers or pointers), or test it on real threads");
+      ": build it with <stdatomic.h> or the __atomic builtins in their place, "
+      "or test it on real threads");
   result.verdict = Verdict::kUndecided;
   result.order.clear();
   return true;

@@ -1,8 +1,10 @@
 #include "plumbline/stress/runtime/assembly_survey.h"
 
+#include <dlfcn.h>
 #include <link.h>
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <cstring>
 #include <mutex>
@@ -87,12 +89,14 @@ std::vector<HiddenInstruction> AtomicInstructionsIn(const CodeRange& range) {
     if (!instruction.has_value()) break;
     const std::size_t size = instruction->size;
     const Atomicity atomicity = AtomicityOnX86(code.first(size));
+    const bool loads = atomicity == Atomicity::kAccess && CanLoadOnX86(code);
 #else
     const std::size_t size = sizeof(std::uint32_t);
     const Atomicity atomicity =
         AtomicityOnAArch64(*PointerTo<const std::uint32_t>(at));
+    const bool loads = CanLoadOnAArch64(*PointerTo<const std::uint32_t>(at));
 #endif
-    if (atomicity != Atomicity::kNone) found.push_back({at, atomicity});
+    if (atomicity != Atomicity::kNone) found.push_back({at, atomicity, loads});
     at += size;
   }
   return found;
@@ -108,6 +112,29 @@ bool EntersTheRuntime(const CodeRange& range, const CallScanner& scanner) {
   return std::ranges::count(scanner.CallsIn(range.start, range.end),
                             AddressOfFunctionEntry(),
                             &CallScanner::Call::target) > 0;
+}
+
+bool IsAnEntryForLoads(std::uintptr_t function) {
+  return std::ranges::any_of(
+      std::array{"__tsan_atomic8_load", "__tsan_atomic16_load",
+                 "__tsan_atomic32_load", "__tsan_atomic64_load",
+                 "__tsan_atomic128_load"},
+      [function](const char* name) {
+        return AddressOf(dlsym(RTLD_DEFAULT, name)) == function;
+      });
+}
+
+// Whether a call for an atomic load is the last before `code`, and comes after
+// `earlier`.
+bool FollowsALoad(std::uintptr_t code, std::uintptr_t earlier,
+                  const CodeRange& range, const CallScanner& scanner) {
+  std::optional<CallScanner::Call> last;
+  for (const CallScanner::Call& call :
+       scanner.CallsIn(range.start, range.end)) {
+    if (call.return_address <= code) last = call;
+  }
+  return last.has_value() && last->return_address > earlier &&
+         IsAnEntryForLoads(last->target);
 }
 
 struct Survey {
@@ -155,7 +182,12 @@ void SurveyAssembly() {
     for (const CodeRange& range : CodeRangesOf(module)) {
       const std::vector<HiddenInstruction> found = AtomicInstructionsIn(range);
       const bool enters = !found.empty() && EntersTheRuntime(range, scanner);
-      for (const HiddenInstruction& each : found) {
+      std::uintptr_t earlier = 0;
+      for (HiddenInstruction each : found) {
+        each.may_be_left_over =
+            each.may_be_left_over &&
+            FollowsALoad(each.address, earlier, range, scanner);
+        earlier = each.address;
         if (enters ||
             IsInAnInstrumentedUnit(each.address, *symbols.FileOf(each.address)))
           survey.found.push_back(each);

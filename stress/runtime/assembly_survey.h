@@ -18,6 +18,9 @@ struct Module;
 struct HiddenInstruction {
   std::uintptr_t address;
   Atomicity atomicity;
+  // Clang leaves an atomic load in the code, unused, after the call that stands
+  // for it. This is in the place of one, and has its form.
+  bool may_be_left_over = false;
 };
 
 // Reads the modules that are loaded now, unless it has already. Call it before

@@ -110,6 +110,16 @@ Atomicity AtomicityOnAArch64(std::uint32_t instruction) {
              : Atomicity::kNone;
 }
 
+bool CanLoadOnX86(std::span<const std::uint8_t> instruction) {
+  const Prefixed code(instruction);
+  return (code.rex & 8) != 0 && code[0] == 0x0f && code[1] == 0xc7;
+}
+
+bool CanLoadOnAArch64(std::uint32_t instruction) {
+  const std::uint32_t form = instruction & 0x3ffffc00;
+  return form == 0x08dffc00 || form == 0x38bfc000;
+}
+
 std::optional<PlainMove> PlainMoveOnX86(
     std::span<const std::uint8_t> instruction, const X86Registers& registers,
     std::uintptr_t next) {

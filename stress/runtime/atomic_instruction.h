@@ -23,6 +23,11 @@ Atomicity AtomicityOnX86(std::span<const std::uint8_t> instruction);
 // A fence is `dmb` or `dsb`.
 Atomicity AtomicityOnAArch64(std::uint32_t instruction);
 
+// Whether a compiler may use that access for an atomic load: `lock cmpxchg16b`,
+// or `ldar` and `ldapr`.
+bool CanLoadOnX86(std::span<const std::uint8_t> instruction);
+bool CanLoadOnAArch64(std::uint32_t instruction);
+
 struct PlainMove {
   std::uintptr_t address = 0;
   bool writes = false;

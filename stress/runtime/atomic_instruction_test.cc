@@ -65,6 +65,17 @@ TEST(AtomicInstructionTest, KnowsThoseOfAArch64) {
     EXPECT_EQ(AtomicityOnAArch64(word), Atomicity::kNone) << word;
 }
 
+TEST(AtomicInstructionTest, KnowsWhichCanStandForALoad) {
+  using Bytes = std::vector<std::uint8_t>;
+  EXPECT_TRUE(
+      CanLoadOnX86(Bytes{0xf0, 0x48, 0x0f, 0xc7, 0x0f}));     // cmpxchg16b.
+  EXPECT_FALSE(CanLoadOnX86(Bytes{0xf0, 0x0f, 0xc1, 0x07}));  // xadd.
+  EXPECT_TRUE(CanLoadOnAArch64(0x88dffc20));                  // ldar.
+  EXPECT_TRUE(CanLoadOnAArch64(0xb8bfc020));                  // ldapr.
+  EXPECT_FALSE(CanLoadOnAArch64(0x885f7c20));                 // ldxr.
+  EXPECT_FALSE(CanLoadOnAArch64(0x089ffc20));                 // stlrb.
+}
+
 TEST(AtomicInstructionTest, FindsTheAddressOfAPlainMove) {
   constexpr std::uintptr_t kNext = 0x500000;
   X86Registers registers;

@@ -22,6 +22,17 @@ constexpr std::uint32_t kBreakpoint = 0xd4200000;
 constexpr std::uintptr_t kPastABreakpoint = 0;
 #endif
 
+// As a load, `cmpxchg16b` swaps 0 for 0.
+bool OnlyLoads([[maybe_unused]] const ucontext_t& context) {
+#if defined(__x86_64__)
+  const greg_t* const registers = context.uc_mcontext.gregs;
+  return (registers[REG_RAX] | registers[REG_RBX] | registers[REG_RCX] |
+          registers[REG_RDX]) == 0;
+#else
+  return true;
+#endif
+}
+
 // "ck_pr.h:297 (ck_pr_cas_ptr)". Nothing for a fence of the recorder, which
 // only keeps a call between its stamps.
 std::string PlaceOfInstruction(std::uintptr_t code, Symbols& symbols) {
@@ -78,12 +89,13 @@ bool HiddenAtomics::Absorb(ucontext_t& context) {
       found->reached || !Overwrite(code, found->original))
     return false;
   found->reached = true;
-  unnamed_.push_back(code);
-  if (found->instruction.atomicity == Atomicity::kAccess)
-    world_.may_spin_unseen = true;
 #if defined(__x86_64__)
   context.uc_mcontext.gregs[REG_RIP] = static_cast<greg_t>(code);
 #endif
+  if (found->instruction.may_be_left_over && OnlyLoads(context)) return true;
+  unnamed_.push_back(code);
+  if (found->instruction.atomicity == Atomicity::kAccess)
+    world_.may_spin_unseen = true;
   return true;
 }
 

@@ -55,11 +55,7 @@ struct Triple {
 };
 
 static _Atomic int product = 1;
-#ifdef __clang__ /* It does not instrument arithmetic on floating point. */
-static _Atomic long sum;
-#else
 static _Atomic double sum;
-#endif
 static _Atomic struct Triple triple;
 
 static void UseOperators(int index) {
