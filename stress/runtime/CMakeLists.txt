@@ -4,6 +4,7 @@ endif()
 
 plumbline_library(unmodified
   SOURCES
+    a64.cc
     allocator.cc
     annotations.cc
     assembly_survey.cc
@@ -50,6 +51,7 @@ plumbline_library(unmodified
     sites.cc
     snapshot.cc
     spawn.cc
+    stepper.cc
     storage.cc
     suppressions.cc
     symbols.cc

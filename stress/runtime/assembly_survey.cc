@@ -1,8 +1,10 @@
 #include "plumbline/stress/runtime/assembly_survey.h"
 
+#include <dlfcn.h>
 #include <link.h>
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <cstring>
 #include <mutex>
@@ -10,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "plumbline/stress/runtime/a64.h"
 #include "plumbline/stress/runtime/call_scanner.h"
 #include "plumbline/stress/runtime/debug_file.h"
 #include "plumbline/stress/runtime/entry.h"
@@ -78,7 +81,8 @@ std::vector<CodeRange> CodeRangesOf(const Module& module) {
   return ranges;
 }
 
-std::vector<HiddenInstruction> AtomicInstructionsIn(const CodeRange& range) {
+std::vector<HiddenInstruction> AtomicInstructionsIn(
+    const CodeRange& range, [[maybe_unused]] const CallScanner& scanner) {
   std::vector<HiddenInstruction> found;
   for (std::uintptr_t at = range.start; at < range.end;) {
 #if defined(__x86_64__)
@@ -87,33 +91,56 @@ std::vector<HiddenInstruction> AtomicInstructionsIn(const CodeRange& range) {
     if (!instruction.has_value()) break;
     const std::size_t size = instruction->size;
     const Atomicity atomicity = AtomicityOnX86(code.first(size));
+    const bool loads = atomicity == Atomicity::kAccess && CanLoadOnX86(code);
 #else
     const std::size_t size = sizeof(std::uint32_t);
+    const a64::Word word = *PointerTo<const a64::Word>(at);
+    const std::optional<std::uintptr_t> callee = a64::TargetOfBranch(word, at);
     const Atomicity atomicity =
-        AtomicityOnAArch64(*PointerTo<const std::uint32_t>(at));
+        callee.has_value() && scanner.IsAnOutlineAtomic(*callee)
+            ? Atomicity::kAccess
+            : AtomicityOnAArch64(word);
+    const bool loads = CanLoadOnAArch64(word);
 #endif
-    if (atomicity != Atomicity::kNone) found.push_back({at, atomicity});
+    if (atomicity != Atomicity::kNone) found.push_back({at, atomicity, loads});
     at += size;
   }
   return found;
 }
 
-// Nothing without debug information. A library calls the runtime through a
-// table, so there all units count.
-std::optional<bool> IsInAnInstrumentedUnit(std::uintptr_t code,
-                                           const Module& module,
-                                           Symbols& symbols) {
-  DebugFile& file = *symbols.FileOf(code);
+// A function that touches no memory makes no call, but its unit shows it.
+bool IsInAnInstrumentedUnit(std::uintptr_t code, DebugFile& file) {
   DebugUnit* const unit = file.UnitAt(code);
-  if (unit == nullptr) return std::nullopt;
-  return module.kind != Module::Kind::kProgram ||
-         unit->IsInstrumented(file.bias);
+  return unit != nullptr && unit->IsInstrumented(file.bias);
 }
 
 bool EntersTheRuntime(const CodeRange& range, const CallScanner& scanner) {
   return std::ranges::count(scanner.CallsIn(range.start, range.end),
                             AddressOfFunctionEntry(),
                             &CallScanner::Call::target) > 0;
+}
+
+bool IsAnEntryForLoads(std::uintptr_t function) {
+  return std::ranges::any_of(
+      std::array{"__tsan_atomic8_load", "__tsan_atomic16_load",
+                 "__tsan_atomic32_load", "__tsan_atomic64_load",
+                 "__tsan_atomic128_load"},
+      [function](const char* name) {
+        return AddressOf(dlsym(RTLD_DEFAULT, name)) == function;
+      });
+}
+
+// Whether a call for an atomic load is the last before `code`, and comes after
+// `earlier`.
+bool FollowsALoad(std::uintptr_t code, std::uintptr_t earlier,
+                  const CodeRange& range, const CallScanner& scanner) {
+  std::optional<CallScanner::Call> last;
+  for (const CallScanner::Call& call :
+       scanner.CallsIn(range.start, range.end)) {
+    if (call.return_address <= code) last = call;
+  }
+  return last.has_value() && last->return_address > earlier &&
+         IsAnEntryForLoads(last->target);
 }
 
 struct Survey {
@@ -130,10 +157,15 @@ constinit std::atomic<const Survey*> latest_survey = nullptr;
 bool IsInInstrumentedCode(std::uintptr_t code, const Module& module,
                           Symbols& symbols) {
   if (!module.instrumented() || IsInAnEntry(code)) return false;
-  if (const auto known = IsInAnInstrumentedUnit(code, module, symbols))
-    return *known;
-  const DebugFile::Symbol function = symbols.FileOf(code)->SymbolAt(code);
-  return EntersTheRuntime({function.start, function.end}, CallScanner());
+  DebugFile& file = *symbols.FileOf(code);
+  const DebugFile::Symbol function = file.SymbolAt(code);
+  if (function.name == nullptr) return false;
+  const auto [known, added] = file.instrumented.try_emplace(function.start);
+  if (added)
+    known->second =
+        IsInAnInstrumentedUnit(code, file) ||
+        EntersTheRuntime({function.start, function.end}, CallScanner());
+  return known->second;
 }
 
 void SurveyAssembly() {
@@ -154,13 +186,18 @@ void SurveyAssembly() {
   for (const Module& module : modules.all()) {
     if (!module.instrumented()) continue;
     for (const CodeRange& range : CodeRangesOf(module)) {
-      std::optional<bool> calls_in;
-      for (const HiddenInstruction& each : AtomicInstructionsIn(range)) {
-        const std::optional<bool> by_unit =
-            IsInAnInstrumentedUnit(each.address, module, symbols);
-        if (!by_unit.has_value() && !calls_in.has_value())
-          calls_in = EntersTheRuntime(range, scanner);
-        if (by_unit.value_or(calls_in == true)) survey.found.push_back(each);
+      const std::vector<HiddenInstruction> found =
+          AtomicInstructionsIn(range, scanner);
+      const bool enters = !found.empty() && EntersTheRuntime(range, scanner);
+      std::uintptr_t earlier = 0;
+      for (HiddenInstruction each : found) {
+        each.may_be_left_over =
+            each.may_be_left_over &&
+            FollowsALoad(each.address, earlier, range, scanner);
+        earlier = each.address;
+        if (enters ||
+            IsInAnInstrumentedUnit(each.address, *symbols.FileOf(each.address)))
+          survey.found.push_back(each);
       }
     }
   }

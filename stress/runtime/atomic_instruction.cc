@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "plumbline/stress/runtime/a64.h"
+
 namespace plumbline::internal {
 namespace {
 
@@ -95,10 +97,11 @@ Atomicity AtomicityOnAArch64(std::uint32_t instruction) {
     std::uint32_t mask;
     std::uint32_t bits;
   };
-  constexpr std::array<Encoding, 3> kAccesses = {{
+  constexpr std::array<Encoding, 4> kAccesses = {{
       {0x3f000000, 0x08000000},  // ldxr, stxr, ldar, stlr, cas and the like.
       {0x3f200c00, 0x38200000},  // ldadd, swp and the like; ldapr.
-      {0x3f200c00, 0x19000000},  // ldapur and stlur.
+      {0x3f200400, 0x19000000},  // ldapur, stlur, ldiapp and stilp.
+      {0xbf200c00, 0x19200000},  // swpp, ldclrp and ldsetp.
   }};
   if (std::ranges::any_of(kAccesses, [instruction](const Encoding& encoding) {
         return (instruction & encoding.mask) == encoding.bits;
@@ -108,6 +111,16 @@ Atomicity AtomicityOnAArch64(std::uint32_t instruction) {
   return (instruction & 0xfffff0df) == 0xd503309f && (instruction & 0x300) != 0
              ? Atomicity::kFence
              : Atomicity::kNone;
+}
+
+bool CanLoadOnX86(std::span<const std::uint8_t> instruction) {
+  const Prefixed code(instruction);
+  return (code.rex & 8) != 0 && code[0] == 0x0f && code[1] == 0xc7;
+}
+
+bool CanLoadOnAArch64(std::uint32_t instruction) {
+  const std::uint32_t form = instruction & 0x3ffffc00;
+  return form == 0x08dffc00 || form == 0x38bfc000;
 }
 
 std::optional<PlainMove> PlainMoveOnX86(
@@ -142,6 +155,39 @@ std::optional<PlainMove> PlainMoveOnX86(
     for (std::size_t byte = 4; byte > 0; --byte)
       distance = distance << 8 | code[at + byte];
     move.address += static_cast<std::int32_t>(distance);
+  }
+  return move;
+}
+
+std::optional<PlainMove> PlainMoveOnAArch64(std::uint32_t instruction,
+                                            const AArch64Registers& registers) {
+  const auto field = [instruction](int shift, int bits) {
+    return a64::Field{shift, bits}.In(instruction);
+  };
+  const std::uint32_t scale = field(30, 2);
+  const std::uint32_t operation = field(22, 2);
+  const bool prefetches = scale == 3 && operation == 2;
+  if ((instruction & 0x3e000000) != 0x38000000 || prefetches)
+    return std::nullopt;
+
+  const std::uint32_t base = field(5, 5);
+  PlainMove move = {.address = registers[base],
+                    .writes = operation == 0,
+                    .by_frame_register = base == 29 || base == 31};
+  const std::uint32_t form = field(10, 2);
+  if (field(24, 1) != 0) {
+    move.address += field(10, 12) << scale;
+  } else if (field(21, 1) == 0) {
+    const bool adds_afterwards = form == 1;
+    if (!adds_afterwards)
+      move.address += a64::Field{12, 9}.SignedIn(instruction);
+  } else if (form == 2) {
+    std::uint64_t index = field(16, 5) != 31 ? registers[field(16, 5)] : 0;
+    if (field(13, 3) == 2) index = static_cast<std::uint32_t>(index);  // uxtw.
+    if (field(13, 3) == 6) index = static_cast<std::int32_t>(index);   // sxtw.
+    move.address += index << field(12, 1) * scale;
+  } else {
+    return std::nullopt;
   }
   return move;
 }

@@ -23,10 +23,16 @@ Atomicity AtomicityOnX86(std::span<const std::uint8_t> instruction);
 // A fence is `dmb` or `dsb`.
 Atomicity AtomicityOnAArch64(std::uint32_t instruction);
 
+// Whether a compiler may use that access for an atomic load: `lock cmpxchg16b`,
+// or `ldar` and `ldapr`.
+bool CanLoadOnX86(std::span<const std::uint8_t> instruction);
+bool CanLoadOnAArch64(std::uint32_t instruction);
+
 struct PlainMove {
   std::uintptr_t address = 0;
   bool writes = false;
-  bool by_frame_register = false;  // The address is from rsp or rbp.
+  bool by_frame_register =
+      false;  // The address is from the stack or frame pointer.
 };
 
 // In the order of their encoding: rax, rcx, rdx, rbx, rsp, rbp, rsi, rdi, r8...
@@ -37,6 +43,13 @@ using X86Registers = std::array<std::uint64_t, 16>;
 std::optional<PlainMove> PlainMoveOnX86(
     std::span<const std::uint8_t> instruction, const X86Registers& registers,
     std::uintptr_t next);
+
+// x0 to x30, and then sp.
+using AArch64Registers = std::array<std::uint64_t, 32>;
+
+// If it loads or stores one integer register.
+std::optional<PlainMove> PlainMoveOnAArch64(std::uint32_t instruction,
+                                            const AArch64Registers& registers);
 
 }  // namespace plumbline::internal
 

@@ -65,6 +65,17 @@ TEST(AtomicInstructionTest, KnowsThoseOfAArch64) {
     EXPECT_EQ(AtomicityOnAArch64(word), Atomicity::kNone) << word;
 }
 
+TEST(AtomicInstructionTest, KnowsWhichCanStandForALoad) {
+  using Bytes = std::vector<std::uint8_t>;
+  EXPECT_TRUE(
+      CanLoadOnX86(Bytes{0xf0, 0x48, 0x0f, 0xc7, 0x0f}));     // cmpxchg16b.
+  EXPECT_FALSE(CanLoadOnX86(Bytes{0xf0, 0x0f, 0xc1, 0x07}));  // xadd.
+  EXPECT_TRUE(CanLoadOnAArch64(0x88dffc20));                  // ldar.
+  EXPECT_TRUE(CanLoadOnAArch64(0xb8bfc020));                  // ldapr.
+  EXPECT_FALSE(CanLoadOnAArch64(0x885f7c20));                 // ldxr.
+  EXPECT_FALSE(CanLoadOnAArch64(0x089ffc20));                 // stlrb.
+}
+
 TEST(AtomicInstructionTest, FindsTheAddressOfAPlainMove) {
   constexpr std::uintptr_t kNext = 0x500000;
   X86Registers registers;
@@ -95,6 +106,35 @@ TEST(AtomicInstructionTest, FindsTheAddressOfAPlainMove) {
            {"mov %eax,%ebx", {0x89, 0xc3}},
            {"addl $1,(%rdi)", {0x83, 0x07, 0x01}}})
     EXPECT_FALSE(PlainMoveOnX86(other.bytes, registers, kNext)) << other.text;
+}
+
+TEST(AtomicInstructionTest, FindsTheAddressOfAPlainMoveOnAArch64) {
+  AArch64Registers registers;
+  for (std::size_t i = 0; i < registers.size(); ++i)
+    registers[i] = 0x1000 * (i + 1);
+  registers[3] = 0x7'ffff'ffff;
+  const auto expect = [&](const char* text, std::uint32_t word,
+                          const PlainMove& expected) {
+    const PlainMove move =
+        PlainMoveOnAArch64(word, registers).value_or(PlainMove());
+    EXPECT_EQ(move.address, expected.address) << text;
+    EXPECT_EQ(move.writes, expected.writes) << text;
+    EXPECT_EQ(move.by_frame_register, expected.by_frame_register) << text;
+  };
+  expect("ldr w0, [x1]", 0xb9400020, {0x2000});
+  expect("str x0, [sp, 16]", 0xf9000be0, {0x20010, true, true});
+  expect("ldrh w0, [x2, 6]", 0x79400c40, {0x3006});
+  expect("stur w0, [x29, -4]", 0xb81fc3a0, {0x1e000 - 4, true, true});
+  expect("ldrsw x0, [x1, 8]!", 0xb8808c20, {0x2008});
+  expect("strb wzr, [x1], 1", 0x3800143f, {0x2000, true});
+  expect("ldr x0, [x1, x2, lsl 3]", 0xf8627820, {0x2000 + 8 * 0x3000});
+  expect("ldrb w0, [x1, xzr]", 0x387f6820, {0x2000});
+  expect("ldr w0, [x1, w3, sxtw 2]", 0xb863d820, {0x2000 - 4});
+  expect("ldrb w0, [x1, w3, uxtw]", 0x38634820, {0x1'0000'1fff});
+  // prfm, ldr of a vector, ldp, ldar, ldadd, add.
+  for (const std::uint32_t word : {0xf9800020U, 0x3dc00020U, 0xa9400440U,
+                                   0x88dffc20U, 0xb8200041U, 0x91002020U})
+    EXPECT_FALSE(PlainMoveOnAArch64(word, registers)) << word;
 }
 
 }  // namespace

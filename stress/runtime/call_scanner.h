@@ -1,5 +1,4 @@
-// Finds the calls in the machine code of this process. On any processor but
-// x86-64 it finds none.
+// Finds the calls in the machine code of this process.
 
 #ifndef PLUMBLINE_STRESS_RUNTIME_CALL_SCANNER_H_
 #define PLUMBLINE_STRESS_RUNTIME_CALL_SCANNER_H_
@@ -24,6 +23,10 @@ class CallScanner {
   // With the jumps that leave the function, and without calls through pointers.
   // It stops at an instruction that it does not know.
   std::vector<Call> CallsIn(std::uintptr_t start, std::uintptr_t end) const;
+
+  // Whether it is a helper of the compiler's that stands for an atomic
+  // instruction. Only AArch64 has those.
+  bool IsAnOutlineAtomic(std::uintptr_t function) const;
 
  private:
   struct Segment {

@@ -18,17 +18,17 @@ namespace plumbline::internal {
 namespace {
 
 // What the next instruction does, unless it is a library's.
-std::optional<PlainMove> NextMove([[maybe_unused]] const World& world,
-                                  [[maybe_unused]] const ucontext_t& context) {
+std::optional<PlainMove> NextMove(const World& world,
+                                  const ucontext_t& context) {
+  const std::uintptr_t code = InstructionOf(context);
+  const Module* const module = world.modules.Of(code);
+  if (module == nullptr || !module->instrumented() || IsInAnEntry(code))
+    return std::nullopt;
 #if defined(__x86_64__)
   constexpr std::size_t kLongestInstruction = 15;
   constexpr std::array kByEncoding = {
       REG_RAX, REG_RCX, REG_RDX, REG_RBX, REG_RSP, REG_RBP, REG_RSI, REG_RDI,
       REG_R8,  REG_R9,  REG_R10, REG_R11, REG_R12, REG_R13, REG_R14, REG_R15};
-  const std::uintptr_t code = InstructionOf(context);
-  const Module* const module = world.modules.Of(code);
-  if (module == nullptr || !module->instrumented() || IsInAnEntry(code))
-    return std::nullopt;
   const std::span bytes(PointerTo<const std::uint8_t>(code),
                         kLongestInstruction);
   const std::optional<Instruction> instruction = DecodeInstruction(bytes);
@@ -39,7 +39,10 @@ std::optional<PlainMove> NextMove([[maybe_unused]] const World& world,
   return PlainMoveOnX86(bytes.first(instruction->size), registers,
                         code + instruction->size);
 #else
-  return std::nullopt;
+  AArch64Registers registers;
+  std::ranges::copy(context.uc_mcontext.regs, registers.begin());
+  registers.back() = context.uc_mcontext.sp;
+  return PlainMoveOnAArch64(*PointerTo<const std::uint32_t>(code), registers);
 #endif
 }
 
@@ -107,34 +110,39 @@ bool SpinProbe::Begin(const Thread* thread, ucontext_t& context) {
       thread->watched || world_.may_spin_unseen)
     return false;
   const Module* const module = world_.modules.Of(InstructionOf(context));
-  if (module == nullptr || !module->instrumented() ||
-      !TrapAfterEachInstruction(context, true))
-    return false;
+  if (module == nullptr || !module->instrumented()) return false;
   has_begun_ = true;
   instructions_left_ = 1000;
   load_ = 0;
+  stepper_.emplace(instructions_left_).Step(context);
   return true;
 }
 
-void SpinProbe::OnInstruction(const Thread* thread, ucontext_t& context) {
+bool SpinProbe::OnTrap(const Thread* thread, const siginfo_t& info,
+                       ucontext_t& context) {
+  if (instructions_left_ == 0 || !stepper_.has_value() ||
+      !stepper_->Claim(info, context))
+    return false;
   if (thread != nullptr && --instructions_left_ > 0) {
     const std::optional<PlainMove> move = NextMove(world_, context);
     if (load_ == 0 && move.has_value() && !move->writes &&
         !(move->by_frame_register && thread->HasOnItsStack(move->address)) &&
         WasInstrumented(world_, InstructionOf(context)))
       load_ = InstructionOf(context);
-    return;
+    stepper_->Step(context);
+    return true;
   }
   // Where it tells of a store, Clang leaves out the load before it.
   if (thread != nullptr && load_ != 0) world_.hidden_atomics.Note(load_);
   instructions_left_ = 0;
-  TrapAfterEachInstruction(context, false);
+  Stepper::Stop(context);
   // It is held back until this handler has returned.
   sigset_t stuck;
   sigemptyset(&stuck);
   sigaddset(&stuck, SIGSYS);
   pthread_sigmask(SIG_BLOCK, &stuck, nullptr);
   syscall(SYS_tgkill, getpid(), syscall(SYS_gettid), SIGSYS);
+  return true;
 }
 
 }  // namespace plumbline::internal

@@ -1,6 +1,6 @@
-// Finds plain loads and stores in inline assembly that serve as atomics. On
-// x86-64 they look like any other, so they are told by what they do, while the
-// processor traps after each instruction. Elsewhere these find nothing.
+// Finds plain loads and stores in inline assembly that serve as atomics. They
+// look like any other, so they are told by what they do, while the
+// processor traps after each instruction.
 
 #ifndef PLUMBLINE_STRESS_RUNTIME_PLAIN_ASSEMBLY_H_
 #define PLUMBLINE_STRESS_RUNTIME_PLAIN_ASSEMBLY_H_
@@ -10,9 +10,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <vector>
 
 #include "plumbline/stress/memory/races.h"
+#include "plumbline/stress/runtime/stepper.h"
 
 namespace plumbline::internal {
 
@@ -71,15 +73,16 @@ class SpinProbe {
   // for a moment and the signal then comes again.
   bool Begin(const Thread* thread, ucontext_t& context);
 
-  bool is_under_way() const { return instructions_left_ > 0; }
-  // `thread` is null in the runtime.
-  void OnInstruction(const Thread* thread, ucontext_t& context);
+  // In the handler of SIGTRAP: whether it is one of the probe's. `thread` is
+  // null in the runtime.
+  bool OnTrap(const Thread* thread, const siginfo_t& info, ucontext_t& context);
 
  private:
   World& world_;
   bool has_begun_ = false;
   int instructions_left_ = 0;
   std::uintptr_t load_ = 0;
+  std::optional<Stepper> stepper_;
 };
 
 }  // namespace plumbline::internal

@@ -216,14 +216,13 @@ bool World::Absorb(const Mishap& mishap) {
     const std::uintptr_t address = AddressOf(mishap.info->si_addr);
     absorbed = pointer_.Absorb(address) ||
                (snapshot_ != nullptr && snapshot_->Absorb(address));
-  } else if (mishap.signal == SIGTRAP && mishap.info->si_code != TRAP_TRACE) {
-    absorbed = hidden_atomics.Absorb(*context);
-  } else if (mishap.signal == SIGTRAP && spin_probe_.is_under_way()) {
-    spin_probe_.OnInstruction(interrupted, *context);
-    absorbed = true;
-  } else if (mishap.signal == SIGTRAP && unseen_watch.has_value()) {
-    unseen_watch->OnInstruction(interrupted, *context);
-    absorbed = true;
+  } else if (mishap.signal == SIGTRAP) {
+    // Both, if a stepper has come to a breakpoint that is now gone.
+    absorbed =
+        mishap.info->si_code != TRAP_TRACE && hidden_atomics.Absorb(*context);
+    absorbed |= spin_probe_.OnTrap(interrupted, *mishap.info, *context) ||
+                (unseen_watch.has_value() &&
+                 unseen_watch->OnTrap(interrupted, *mishap.info, *context));
   } else if (mishap.signal == SIGSYS && venue.isolated) {
     absorbed = spin_probe_.Begin(interrupted, *context);
   }

@@ -54,11 +54,11 @@ static inline void Increment(int* word) {
 static inline void Fence(void) { __asm__ volatile("dmb ish" : : : "memory"); }
 static inline int Load(const int* word) {
   int value;
-  __asm__ volatile("ldar %w0, %1" : "=r"(value) : "Q"(*word) : "memory");
+  __asm__ volatile("ldr %w0, %1" : "=r"(value) : "m"(*word) : "memory");
   return value;
 }
 static inline void Store(int* word, int value) {
-  __asm__ volatile("stlr %w1, %0" : "=Q"(*word) : "r"(value) : "memory");
+  __asm__ volatile("str %w1, %0" : "=m"(*word) : "r"(value) : "memory");
 }
 static inline void DoNoHarm(void) {
   __asm__ volatile("yield; isb; mrs x9, cntvct_el0" : : : "x9", "memory");
