@@ -9,11 +9,19 @@
  * as seq_cst operations, which relaxed accesses may cross, so they get fences.
  * __sync_lock_test_and_set only acquires, and __sync_lock_release releases. */
 
-#ifdef __cplusplus
+#if defined(__cplusplus) && __cplusplus >= 202002L && defined(__clang__)
+/* No declaration may come before those of a module. */
+#define PLUMBLINE_FULL_BARRIER(operation)                          \
+  ([](auto __result) __attribute__((__always_inline__)) noexcept { \
+    __atomic_thread_fence(__ATOMIC_SEQ_CST);                       \
+    return __result;                                               \
+  }((__atomic_thread_fence(__ATOMIC_SEQ_CST), operation)))
+#elif defined(__cplusplus)
 /* A name by which reports can tell it from the user's files. */
 #line 1 "plumbline_instrument.h"
 template <typename T>
-__attribute__((__always_inline__)) inline T __plumbline_then_fence(T __result) {
+__attribute__((__always_inline__)) inline T __plumbline_then_fence(
+    T __result) throw() {
   __atomic_thread_fence(__ATOMIC_SEQ_CST);
   return __result;
 }

@@ -149,8 +149,11 @@ class Host {
   virtual void WatchUnseenCode(Doubts /*doubts*/) {}
 
   // Where the schedules so far have run atomic instructions that it cannot see,
-  // in order. If there are any, no search passes.
-  virtual std::vector<std::string> HiddenAtomicsRun() { return {}; }
+  // in order. An access puts any result in doubt. A fence only forbids
+  // executions, and so puts only a failure in doubt.
+  virtual std::vector<std::string> HiddenAtomicsRun(bool /*with_fences*/) {
+    return {};
+  }
 
   // How long one step may take. If a thread may be spinning on such an atomic,
   // waiting longer would decide nothing.

@@ -220,7 +220,8 @@ absl::StatusOr<Replayed> ReplayOn(
       .lag = replayed->result.verdict == Verdict::kViolation &&
              schedule.CountLags() > 0};
   const auto doubt_for_hidden_atomics = [&] {
-    replayed->hidden_atomics = host.HiddenAtomicsRun();
+    replayed->hidden_atomics = host.HiddenAtomicsRun(
+        /*with_fences=*/replayed->result.verdict != Verdict::kLinearizable);
     return DoubtForHiddenAtomics(replayed->hidden_atomics, replayed->result);
   };
   // Any other failure can happen as it is shown, whatever they do.

@@ -22,7 +22,7 @@ void SearchTally::Observe(const Execution& execution) {
   provisos.assign(host.provisos.begin(), host.provisos.end());
   sites = host.orders.value_or(OrderSites());
   coverage = host.Covered();
-  hidden_atomics = host.HiddenAtomicsRun();
+  hidden_atomics = host.HiddenAtomicsRun(/*with_fences=*/false);
 }
 
 void SearchTally::Add(SearchTally part) {

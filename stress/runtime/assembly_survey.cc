@@ -25,11 +25,13 @@ namespace {
 struct CodeRange {
   std::uintptr_t start;
   std::uintptr_t end;
+  // What comes after it may be constants, which some linkers put with the code.
+  std::uintptr_t function_end = 0;
 };
 
 // From the unwinder's index, which a stripped program has too. Its form is that
 // of ".eh_frame_hdr" in the Linux Standard Base, as all linkers write it.
-std::vector<std::uintptr_t> StartsOfFunctions(std::uintptr_t index) {
+std::vector<CodeRange> FunctionsIn(std::uintptr_t index) {
   struct Header {
     std::array<std::uint8_t, 4> version_and_encodings;
     std::int32_t frames;
@@ -39,14 +41,24 @@ std::vector<std::uintptr_t> StartsOfFunctions(std::uintptr_t index) {
     std::int32_t start;
     std::int32_t frame;
   };
+  struct Frame {
+    std::uint32_t length;
+    std::uint32_t common_part;
+    std::int32_t start;
+    std::uint32_t size;
+  };
   constexpr std::array<std::uint8_t, 4> kUsual = {1, 0x1b, 0x03, 0x3b};
   const Header& header = *PointerTo<const Header>(index);
-  std::vector<std::uintptr_t> starts;
-  if (header.version_and_encodings != kUsual) return starts;
-  for (const Entry& entry :
-       std::span(PointerTo<const Entry>(index + sizeof(header)), header.count))
-    starts.push_back(index + entry.start);
-  return starts;
+  std::vector<CodeRange> functions;
+  if (header.version_and_encodings != kUsual) return functions;
+  for (const Entry& entry : std::span(
+           PointerTo<const Entry>(index + sizeof(header)), header.count)) {
+    const Frame& frame = *PointerTo<const Frame>(index + entry.frame);
+    const std::uintptr_t start = index + entry.start;
+    const bool is_usual = AddressOf(&frame.start) + frame.start == start;
+    functions.push_back({start, is_usual ? start + frame.size : start});
+  }
+  return functions;
 }
 
 std::vector<CodeRange> CodeRangesOf(const Module& module) {
@@ -62,21 +74,24 @@ std::vector<CodeRange> CodeRangesOf(const Module& module) {
         return 1;
       },
       &search);
-  std::vector<std::uintptr_t> starts;
+  std::vector<CodeRange> functions;
   for (const ElfW(Phdr) & segment : search.segments) {
     if (segment.p_type == PT_GNU_EH_FRAME)
-      starts = StartsOfFunctions(module.bias + segment.p_vaddr);
+      functions = FunctionsIn(module.bias + segment.p_vaddr);
   }
   std::vector<CodeRange> ranges;
   for (const ElfW(Phdr) & segment : search.segments) {
     if (segment.p_type != PT_LOAD || (segment.p_flags & PF_X) == 0) continue;
     std::uintptr_t from = module.bias + segment.p_vaddr;
     const std::uintptr_t end = from + segment.p_filesz;
-    for (const std::uintptr_t start : starts) {
-      if (start > from && start < end)
-        ranges.push_back({std::exchange(from, start), start});
+    std::uintptr_t function_end = from;
+    for (const CodeRange& function : functions) {
+      if (function.start < from || function.start >= end) continue;
+      ranges.push_back({from, function.start, function_end});
+      from = function.start;
+      function_end = function.end;
     }
-    ranges.push_back({from, end});
+    ranges.push_back({from, end, function_end});
   }
   return ranges;
 }
@@ -195,7 +210,7 @@ void SurveyAssembly() {
             each.may_be_left_over &&
             FollowsALoad(each.address, earlier, range, scanner);
         earlier = each.address;
-        if (enters ||
+        if ((enters && each.address < range.function_end) ||
             IsInAnInstrumentedUnit(each.address, *symbols.FileOf(each.address)))
           survey.found.push_back(each);
       }

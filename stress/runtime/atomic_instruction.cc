@@ -59,6 +59,8 @@ std::optional<bool> MoveWrites(const Prefixed& code) {
     case 0x3a:
     case 0x3b:
     case 0x63:  // movsxd.
+    case 0x84:  // test.
+    case 0x85:
     case 0x8a:
     case 0x8b:
       return false;
@@ -66,8 +68,14 @@ std::optional<bool> MoveWrites(const Prefixed& code) {
     case 0x81:
     case 0x83:
       return extension == 7 ? std::optional(false) : std::nullopt;
-    case 0x0f:  // movzx and movsx.
-      return (code[1] & 0xf6) == 0xb6 ? std::optional(false) : std::nullopt;
+    case 0xf6:  // test with a constant.
+    case 0xf7:
+      return extension == 0 ? std::optional(false) : std::nullopt;
+    case 0x0f:  // movzx, movsx, and bt with a constant.
+      return (code[1] & 0xf6) == 0xb6 ||
+                     (code[1] == 0xba && (code[2] >> 3 & 7) == 4)
+                 ? std::optional(false)
+                 : std::nullopt;
     default:
       return std::nullopt;
   }

@@ -142,6 +142,8 @@ void AtomicStep::Finish(bool wrote) {
   HappensBefore* const edges = thread_.order();
   if (edges == nullptr) return thread_.Check(access_.cell, access_.size, touch);
 
+  if (thread_.watched) [[unlikely]]
+    thread_.world.untold_races.OnAtomic(thread_, address, access_.size, wrote);
   const CodePlace place = thread_.Here();
   const bool checks = thread_.Admit(address, touch);
   if (memory_ != nullptr) {

@@ -157,8 +157,32 @@ TEST_F(AssemblyTest, ItIsFoundWhereOnlySomeSchedulesRunIt) {
   EXPECT_THAT(Ran(CountInAssemblyOnlyAfterALostRace), Hides("Increment"));
 }
 
-TEST_F(AssemblyTest, AFenceCounts) {
-  EXPECT_THAT(Ran(FenceInAssembly), Hides("Fence"));
+TEST_F(AssemblyTest, AFenceAloneSpoilsNoPass) {
+  EXPECT_THAT(Ran(FenceInAssembly), HasSubstr(": passed ("));
+}
+
+TEST_F(AssemblyTest, APrecompiledPartOfAnInstrumentedLibrarySpoilsAProof) {
+  static int count = 0;
+  const auto both = [] {
+    RunOnTwoThreads([](int /*index*/) { IncrementInPrecompiledCode(&count); });
+  };
+  EXPECT_THAT(Ran(both, {.strategy = "exhaustive"}),
+              HasSubstr("unseen code in"));
+}
+
+TEST_F(AssemblyTest, ConstantsThatLookLikeItAreLeftAlone) {
+  EXPECT_THAT(Ran([] { Require(TableIsWhole(4)); }), HasSubstr(": passed ("));
+}
+
+TEST_F(AssemblyTest, APlainLoadOfAnAtomicSpoilsAProof) {
+  static int flag = 0;
+  const auto hope = [] {
+    RunOnTwoThreads([](int index) {
+      if (index == 0) __atomic_store_n(&flag, 1, __ATOMIC_RELEASE);
+      if (index == 1) Load(&flag);
+    });
+  };
+  EXPECT_THAT(Ran(hope, {.strategy = "exhaustive"}), Hides("Load"));
 }
 
 TEST_F(AssemblyTest, ARaceUnderAHiddenLockIsNotBlamed) {
@@ -226,7 +250,7 @@ TEST_F(AssemblyTest, CopiesThatTheCompilerLeavesOutAreNotTakenForIt) {
 
 // It runs in a stripped program too.
 TEST_F(AssemblyTest, TheVerdictNeedsNoDebugInformation) {
-  EXPECT_EQ(Report(FenceInAssembly, {}).verdict, Verdict::kUndecided);
+  EXPECT_EQ(Report(CountInAssembly, {}).verdict, Verdict::kUndecided);
   EXPECT_TRUE(Report([] { UseHarmlessAssembly(true); }, {}).passed());
 }
 

@@ -93,7 +93,7 @@ bool HiddenAtomics::Absorb(ucontext_t& context) {
   context.uc_mcontext.gregs[REG_RIP] = static_cast<greg_t>(code);
 #endif
   if (found->instruction.may_be_left_over && OnlyLoads(context)) return true;
-  unnamed_.push_back(code);
+  unnamed_.push_back(found->instruction);
   if (found->instruction.atomicity == Atomicity::kAccess)
     world_.may_spin_unseen = true;
   return true;
@@ -101,19 +101,21 @@ bool HiddenAtomics::Absorb(ucontext_t& context) {
 
 void HiddenAtomics::Note(std::uintptr_t code) {
   unnamed_.reserve(unnamed_.size() + 1 + breakpoints_.size());
-  unnamed_.push_back(code);
+  unnamed_.push_back({code, Atomicity::kAccess});
   world_.may_spin_unseen = true;
 }
 
-std::vector<std::string> HiddenAtomics::Places() {
+std::vector<std::string> HiddenAtomics::Places(bool with_fences) {
   while (!unnamed_.empty()) {
-    const std::uintptr_t code = unnamed_.back();
+    const HiddenInstruction ran = unnamed_.back();
     unnamed_.pop_back();
-    if (std::string place = PlaceOfInstruction(code, world_.symbols);
-        !place.empty())
-      places_.insert(std::move(place));
+    const std::string place = PlaceOfInstruction(ran.address, world_.symbols);
+    if (place.empty()) continue;
+    places_.insert(place);
+    if (ran.atomicity == Atomicity::kAccess) places_of_accesses_.insert(place);
   }
-  return {places_.begin(), places_.end()};
+  const auto& wanted = with_fences ? places_ : places_of_accesses_;
+  return {wanted.begin(), wanted.end()};
 }
 
 }  // namespace plumbline::internal

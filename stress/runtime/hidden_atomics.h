@@ -35,7 +35,7 @@ class HiddenAtomics {
   void Note(std::uintptr_t code);
 
   // See Host::HiddenAtomicsRun.
-  std::vector<std::string> Places();
+  std::vector<std::string> Places(bool with_fences);
 
  private:
 #if defined(__x86_64__)
@@ -54,9 +54,10 @@ class HiddenAtomics {
 
   World& world_;
   std::size_t page_bytes_ = 0;
-  std::vector<Breakpoint> breakpoints_;  // By address.
-  std::vector<std::uintptr_t> unnamed_;  // That have run.
+  std::vector<Breakpoint> breakpoints_;     // By address.
+  std::vector<HiddenInstruction> unnamed_;  // That have run.
   std::set<std::string> places_;
+  std::set<std::string> places_of_accesses_;
 };
 
 }  // namespace plumbline::internal

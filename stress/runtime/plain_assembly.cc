@@ -86,19 +86,39 @@ void UntoldRaces::OnInstruction(const Thread& thread,
   if (std::ranges::any_of(std::views::reverse(ToldLately(thread)), covers))
     return;
   const Time* const now = order->Now(thread.index);
-  const Untold later = {thread.index, now[thread.index], InstructionOf(context),
-                        move->writes};
-  std::vector<Untold>& all = untold_[move->address];
+  Add(move->address,
+      {thread.index, now[thread.index], InstructionOf(context), move->writes,
+       thread.HasOnItsStack(move->address)},
+      now);
+}
+
+void UntoldRaces::OnAtomic(const Thread& thread, std::uintptr_t address,
+                           std::size_t size, bool writes) {
+  // Clang repeats a load after the call that stands for it.
+  ToldLately(thread).push_back({address, size, false});
+  const Time* const now = thread.order()->Now(thread.index);
+  const Untold access = {thread.index, now[thread.index], 0, writes};
+  Add(address, access, now);
+  if (writes) untold_[address] = {access};
+}
+
+void UntoldRaces::Add(std::uintptr_t address, const Untold& later,
+                      const Time* now) {
+  std::vector<Untold>& all = untold_[address];
   std::erase_if(all, [&later](const Untold& earlier) {
-    return earlier.thread == later.thread && earlier.writes == later.writes;
+    return earlier.thread == later.thread && earlier.writes == later.writes &&
+           (earlier.code == 0) == (later.code == 0);
   });
+  const auto counts = [this](const Untold& one, const Untold& other) {
+    return one.code == 0 ? !other.on_own_stack
+                         : WasInstrumented(world_, one.code);
+  };
   for (const Untold& earlier : all) {
     if ((earlier.writes || later.writes) &&
-        earlier.time > now[earlier.thread] &&
-        WasInstrumented(world_, later.code) &&
-        WasInstrumented(world_, earlier.code)) {
-      world_.hidden_atomics.Note(earlier.code);
-      world_.hidden_atomics.Note(later.code);
+        earlier.time > now[earlier.thread] && counts(later, earlier) &&
+        counts(earlier, later)) {
+      if (earlier.code != 0) world_.hidden_atomics.Note(earlier.code);
+      if (later.code != 0) world_.hidden_atomics.Note(later.code);
     }
   }
   all.push_back(later);

@@ -34,6 +34,9 @@ class UntoldRaces {
   // The compiler has told of an access that is about to come.
   void OnTold(const Thread& thread, std::uintptr_t address, std::size_t size,
               Touch touch);
+  // An atomic access, before it acquires or releases.
+  void OnAtomic(const Thread& thread, std::uintptr_t address, std::size_t size,
+                bool writes);
   // Before each instruction of the code under test.
   void OnInstruction(const Thread& thread, const ucontext_t& context);
 
@@ -51,11 +54,13 @@ class UntoldRaces {
   struct Untold {
     int thread;
     Time time;
-    std::uintptr_t code;
+    std::uintptr_t code;  // 0 for an atomic access, which is told.
     bool writes;
+    bool on_own_stack = false;  // Perhaps a spill where an atomic once was.
   };
 
   std::vector<Told>& ToldLately(const Thread& thread);
+  void Add(std::uintptr_t address, const Untold& later, const Time* now);
 
   World& world_;
   std::map<int, Lately> lately_;

@@ -2,7 +2,11 @@
 
 #include <sys/syscall.h>
 
+#include <algorithm>
+
+#include "plumbline/core/base/text.h"
 #include "plumbline/stress/runtime/a64.h"
+#include "plumbline/stress/runtime/assembly_survey.h"
 #include "plumbline/stress/runtime/atomic_instruction.h"
 #include "plumbline/stress/runtime/world.h"
 
@@ -75,7 +79,18 @@ std::optional<std::string> UnseenWatch::Identify(std::uintptr_t code) const {
                                  module->name.starts_with("libstdc++"));
     return counts ? std::optional(module->name) : std::nullopt;
   }
-  return world_.symbols.UnseenCodeAt(code);
+  if (std::optional<std::string> name = world_.symbols.UnseenCodeAt(code))
+    return name;
+  // An assembly file, or a precompiled object, in an instrumented module.
+  if (!LocksTheBus(bytes) ||
+      std::ranges::binary_search(SurveyedAssembly(), code, {},
+                                 &HiddenInstruction::address))
+    return std::nullopt;
+  const std::uintptr_t after = code + 1;
+  const std::string line = world_.symbols.UsersLine({&after, 1});
+  if (!line.empty()) return Concat("the assembly at ", line);
+  if (world_.symbols.IsOfTheHarness(code)) return std::nullopt;
+  return module->name;
 }
 
 bool UnseenWatch::OnTrap(Thread* thread, const siginfo_t& info,

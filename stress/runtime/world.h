@@ -62,8 +62,8 @@ class World final : public Host {
   void WatchUnseenCode(Doubts doubts) override {
     unseen_watch.emplace(*this, doubts);
   }
-  std::vector<std::string> HiddenAtomicsRun() override {
-    return hidden_atomics.Places();
+  std::vector<std::string> HiddenAtomicsRun(bool with_fences) override {
+    return hidden_atomics.Places(with_fences);
   }
 
   bool IsFromBeforeTheRun(const Access& access) const override;

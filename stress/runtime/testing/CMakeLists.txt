@@ -91,9 +91,16 @@ plumbline_compile_options(c_code_test)
 plumbline_instrument(c_code_test)
 target_compile_options(c_code_test PRIVATE -O0)
 
+add_library(c_precompiled OBJECT c_precompiled.c)
+set_target_properties(c_precompiled PROPERTIES POSITION_INDEPENDENT_CODE ON)
+# In this order, the instrumented function is the library's last.
+add_library(c_shared SHARED $<TARGET_OBJECTS:c_precompiled> c_shared.c)
+target_link_options(c_shared PRIVATE LINKER:-z,noseparate-code)
+plumbline_instrument(c_shared)
+
 function(plumbline_c_test name level filter)
   add_executable(${name} c_assembly.c c_code.c c_only_assembly.c)
-  target_link_libraries(${name} PRIVATE c_code_test)
+  target_link_libraries(${name} PRIVATE c_code_test c_shared)
   target_compile_options(${name} PRIVATE -${level} -Wall -Wextra -Wpedantic
     $<$<BOOL:${PLUMBLINE_WARNINGS_AS_ERRORS}>:-Werror>
     $<$<C_COMPILER_ID:Clang>:-Wno-atomic-alignment>)

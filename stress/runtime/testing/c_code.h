@@ -51,6 +51,10 @@ void PassStructsByValue(void);
 /* In c_only_assembly.c, which makes no call of the runtime. */
 void IncrementInAssembly(int* count);
 
+/* In a shared library. */
+void IncrementInPrecompiledCode(int* count);
+bool TableIsWhole(int words);
+
 #ifdef __cplusplus
 }
 #endif
