@@ -14,6 +14,7 @@
 
 #include "counters.h"
 
+// NOLINTBEGIN(bugprone-chained-comparison): Catch2 takes expressions apart so.
 namespace {
 
 template <typename Type>
@@ -121,7 +122,7 @@ TEST_CASE("fault: race") {
 
 TEST_CASE("fault: crash") {
   CHECK_SCHEDULES_PASS([] {
-    const std::atomic<int*> nowhere = nullptr;
+    const std::atomic<volatile int*> nowhere = nullptr;
     *nowhere.load() = 1;
   });
 }
@@ -143,3 +144,4 @@ TEST_CASE("fault: history") {
              !plumbline::IsLinearizable({.model = "none"}));
 #endif
 }
+// NOLINTEND(bugprone-chained-comparison)

@@ -134,7 +134,7 @@ TEST_F(SubjectTest, ANameCannotLeaveTheFolderAndAFailureToSaveLosesNoReport) {
   auto line = LineAs("stack");
   line.Name("../\x1b[2J");
   const TestReport report = line.Run(Quick());
-  EXPECT_EQ(out().CountFiles(), 1);
+  EXPECT_EQ(out().CountFiles(), 2);  // With its page.
   EXPECT_EQ(report.text.find('\x1b'), std::string::npos);
   std::filesystem::remove_all(out().path());
   std::ofstream(out().path()) << "a file";
@@ -421,7 +421,7 @@ TEST_F(SubjectTest, TheMatcherExplainsAndNeverPassesWithoutAVerdict) {
   EXPECT_EQ(out().CountFiles(), 0);
   EXPECT_NONFATAL_FAILURE(EXPECT_THAT(history, IsLinearizable()),
                           "[= read() -> 1 =]");
-  EXPECT_EQ(out().CountFiles(), 1);
+  EXPECT_EQ(out().CountFiles(), 2);  // With its page.
   EXPECT_NONFATAL_FAILURE(
       EXPECT_THAT(history, ::testing::Not(IsLinearizable({.model = "set"}))),
       "no verdict");

@@ -81,7 +81,7 @@ class IsolationTest : public ::testing::Test {
     EXPECT_LE(CountThreads(), threads);
     ASSERT_EQ(report.verdict, Verdict::kViolation) << report.text;
     EXPECT_EQ(report.operations, 27);
-    EXPECT_EQ(out_.CountFiles(), 1);
+    EXPECT_EQ(out_.CountFiles(), 2);  // With its page.
     const History saved = Must(ReadHistory(report.saved));
     EXPECT_EQ(saved.size(), 7);
     EXPECT_EQ(std::ranges::count(saved, true, &Operation::pending), 2);

@@ -68,9 +68,13 @@ class RescueTest : public ::testing::Test {
                     const TestOptions& options) const {
     EXPECT_EXIT(RunCase(CounterWith(mishap), options), ExitedWithCode(1),
                 "flight:[ \n]+inc.*0,[ \n]+inc.*1.*saved as");
-    ASSERT_EQ(out_.CountFiles("new/folder"), 1);
-    const History saved = Must(
-        ReadHistory(std::filesystem::directory_iterator(options.out)->path()));
+    // It has a page too, unless the process could not go on.
+    std::vector<std::string> histories;
+    for (const auto& file : std::filesystem::directory_iterator(options.out)) {
+      if (file.path().extension() != ".html") histories.push_back(file.path());
+    }
+    ASSERT_EQ(histories.size(), 1);
+    const History saved = Must(ReadHistory(histories[0]));
     EXPECT_EQ(saved.size(), 7);
     EXPECT_EQ(std::ranges::count(saved, true, &Operation::pending), 2);
     EXPECT_THAT(saved.header().at("fault").ToJson(), HasSubstr(cause));
