@@ -260,7 +260,7 @@ Cast::Cast(std::shared_ptr<const Plan> whole, int count)
 }
 
 Target TargetOf(Plan plan, bool cast_early,
-                std::shared_ptr<const SavedCalls> saved) {
+                const std::shared_ptr<const SavedCalls>& saved) {
   if (plan.body) return TargetOfBody(std::move(plan));
   CheckPlan(plan);
   Target target = {.name = plan.name, .parameters = plan.header};

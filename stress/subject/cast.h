@@ -47,7 +47,7 @@ int FewestThreads(const Plan& plan);
 // anew, unless that is done early. With `saved`, the threads make those calls
 // wherever the plan leaves them a choice.
 Target TargetOf(Plan plan, bool cast_early = true,
-                std::shared_ptr<const SavedCalls> saved = nullptr);
+                const std::shared_ptr<const SavedCalls>& saved = nullptr);
 
 }  // namespace plumbline::internal
 

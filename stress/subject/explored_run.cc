@@ -81,10 +81,9 @@ std::string Headline(const Plan& plan, Verdict verdict) {
 }
 
 Target TargetFor(const Schedule& schedule, const Plan& plan,
-                 std::shared_ptr<const SavedCalls> scenario) {
+                 const std::shared_ptr<const SavedCalls>& scenario) {
   // Version 1 made the cast in the heap of thread 0, and addresses can matter.
-  return TargetOf(plan, /*cast_early=*/schedule.rules.version > 1,
-                  std::move(scenario));
+  return TargetOf(plan, /*cast_early=*/schedule.rules.version > 1, scenario);
 }
 
 absl::Status ReplayFile(const Plan& plan, const TestOptions& options,

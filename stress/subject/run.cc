@@ -50,10 +50,9 @@ std::string ExplainWithPage(const History& history, const CheckOptions& options,
   std::optional<Explanation> explanation;
   if (result.verdict == Verdict::kViolation)
     explanation = Explain(history, options, result);
-  const std::string text =
-      Concat(explanation ? ExplanationText(history, *explanation)
-                         : Printable(result.reason),
-             "\n", SavedLine(what, path));
+  std::string text = Concat(explanation ? ExplanationText(history, *explanation)
+                                        : Printable(result.reason),
+                            "\n", SavedLine(what, path));
   if (!path.ok()) return text;
   const absl::StatusOr<std::string> page = SavePageBeside(
       *path, history, options, result, explanation ? &*explanation : nullptr);

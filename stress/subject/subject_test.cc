@@ -443,5 +443,30 @@ TEST_F(SubjectTest, OneOnInstrumentedRegistersCanBeExplored) {
               HasSubstr("needs real threads"));
 }
 
+TEST(RegistersTest, ASavedScheduleIsARegressionTest) {
+  const ScratchFolder out;
+  const auto counter = [](bool fixed) {
+    struct Cells {
+      Register<int> plain;
+      FetchAndAddRegister<int> whole;
+    };
+    Subject<Cells> subject("counter");
+    subject.Op("fetch_add", [fixed](Cells& cells, int amount) {
+      if (fixed) return cells.whole.FetchAndAdd(amount);
+      const int old = cells.plain.Read();
+      cells.plain.Write(old + amount);
+      return old;
+    });
+    return subject;
+  };
+  TestOptions options = {
+      .seed = 1, .out = out.path(), .strategy = "random", .schedules = 200};
+  options.regression = counter(false).Run(options).saved;
+  EXPECT_THAT(counter(false).Run(options).text,
+              HasSubstr("violation (the saved schedule"));
+  EXPECT_THAT(counter(true).Run(options).text,
+              HasSubstr("It ran the scenario of"));
+}
+
 }  // namespace
 }  // namespace plumbline::internal
