@@ -134,7 +134,7 @@ TEST_F(SubjectTest, ANameCannotLeaveTheFolderAndAFailureToSaveLosesNoReport) {
   auto line = LineAs("stack");
   line.Name("../\x1b[2J");
   const TestReport report = line.Run(Quick());
-  EXPECT_EQ(out().CountFiles(), 1);
+  EXPECT_EQ(out().CountFiles(), 2);  // With its page.
   EXPECT_EQ(report.text.find('\x1b'), std::string::npos);
   std::filesystem::remove_all(out().path());
   std::ofstream(out().path()) << "a file";
@@ -421,7 +421,7 @@ TEST_F(SubjectTest, TheMatcherExplainsAndNeverPassesWithoutAVerdict) {
   EXPECT_EQ(out().CountFiles(), 0);
   EXPECT_NONFATAL_FAILURE(EXPECT_THAT(history, IsLinearizable()),
                           "[= read() -> 1 =]");
-  EXPECT_EQ(out().CountFiles(), 1);
+  EXPECT_EQ(out().CountFiles(), 2);  // With its page.
   EXPECT_NONFATAL_FAILURE(
       EXPECT_THAT(history, ::testing::Not(IsLinearizable({.model = "set"}))),
       "no verdict");
@@ -441,6 +441,31 @@ TEST_F(SubjectTest, OneOnInstrumentedRegistersCanBeExplored) {
   counter.Drain("add");
   EXPECT_THAT(ErrorOf(Explore(Must(counter.AsTarget()))),
               HasSubstr("needs real threads"));
+}
+
+TEST(RegistersTest, ASavedScheduleIsARegressionTest) {
+  const ScratchFolder out;
+  const auto counter = [](bool fixed) {
+    struct Cells {
+      Register<int> plain;
+      FetchAndAddRegister<int> whole;
+    };
+    Subject<Cells> subject("counter");
+    subject.Op("fetch_add", [fixed](Cells& cells, int amount) {
+      if (fixed) return cells.whole.FetchAndAdd(amount);
+      const int old = cells.plain.Read();
+      cells.plain.Write(old + amount);
+      return old;
+    });
+    return subject;
+  };
+  TestOptions options = {
+      .seed = 1, .out = out.path(), .strategy = "random", .schedules = 200};
+  options.regression = counter(false).Run(options).saved;
+  EXPECT_THAT(counter(false).Run(options).text,
+              HasSubstr("violation (the saved schedule"));
+  EXPECT_THAT(counter(true).Run(options).text,
+              HasSubstr("It ran the scenario of"));
 }
 
 }  // namespace
