@@ -17,7 +17,7 @@ function(plumbline_instrument target)
   # own come first anyway; this puts a library's there too.
   if(type STREQUAL "STATIC_LIBRARY")
     target_link_options(${target} INTERFACE
-      "SHELL:-Wl,--whole-archive $<TARGET_FILE:${target}> -Wl,--no-whole-archive")
+      "SHELL:-Wl,--whole-archive \"$<TARGET_FILE:${target}>\" -Wl,--no-whole-archive")
   endif()
 
   # It reaches the target's users too, since a library's inline functions are

@@ -55,6 +55,8 @@ struct Traits {
   // Set if each thread makes just its number of calls, and each begins with the
   // draws for one of so many operations; see OpPlan::Choose.
   std::function<int(int threads, int thread)> count_operations{};
+  // It makes only the calls of a saved failure.
+  bool repeats_saved_calls = false;
 };
 
 }  // namespace internal

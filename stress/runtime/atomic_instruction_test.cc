@@ -90,6 +90,7 @@ TEST(AtomicInstructionTest, FindsTheAddressOfAPlainMove) {
         << sample.text;
   };
   expect({"mov (%rdi),%eax", {0x8b, 0x07}}, {0x8000});
+  expect({"testl $1,(%rdi)", {0xf7, 0x07, 0x01, 0, 0, 0}}, {0x8000});
   expect({"mov %r9,-8(%rbp)", {0x4c, 0x89, 0x4d, 0xf8}}, {0x5ff8, true, true});
   expect({"mov 8(%rsp),%eax", {0x8b, 0x44, 0x24, 0x08}}, {0x5008, false, true});
   expect({"movzbl 0x100(%r12,%r13,4),%eax",

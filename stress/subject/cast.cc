@@ -294,7 +294,8 @@ Target TargetOf(Plan plan, bool cast_early,
         std::max(target.min_threads, static_cast<int>(saved->threads.size()));
     target.traits = {.is_of_a_subject = true,
                      .ignores_call_order = target.traits.ignores_call_order,
-                     .is_scripted = true};
+                     .is_scripted = true,
+                     .repeats_saved_calls = true};
   }
   if (calls_at_random && target.traits.scales) {
     target.traits.count_operations = [shared](int threads, int thread) {

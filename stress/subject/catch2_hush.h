@@ -122,6 +122,45 @@ class Hushed {
   std::optional<Message> message_;
 };
 
+// Reads a number or a pointer now, where a race on it is seen.
+template <typename T>
+decltype(auto) BeforeTheHush(const T& value) {
+  if constexpr (std::is_scalar_v<T>) {
+    return static_cast<std::remove_cv_t<T>>(value);
+  } else {
+    return (value);
+  }
+}
+
+// The operands of an INFO are the user's code, and so are evaluated aloud.
+class HushedText {
+ public:
+  HushedText(Catch::StringRef macro, const Catch::SourceLineInfo& place)
+      : builder_(macro, place, Catch::ResultWas::Info) {}
+
+  template <typename T>
+  HushedText& operator<<(const T& part) {
+    const auto& value = BeforeTheHush(part);
+    const Hush hush;
+    Take() << value;
+    return *this;
+  }
+
+  Catch::MessageBuilder&& Take() { return std::move(*builder_.operator->()); }
+
+ private:
+  Hushed<Catch::MessageBuilder> builder_;
+};
+
+// The same for those of a CAPTURE.
+template <typename... Values>
+void CaptureHushed(Hushed<Catch::Capturer>& capturer, const Values&... values) {
+  [&capturer](const auto&... read) {
+    const Hush hush;
+    capturer->captureValues(0, read...);
+  }(BeforeTheHush(values)...);
+}
+
 }  // namespace plumbline::internal
 
 // Each assertion has `Catch::AssertionHandler catchAssertionHandler(...)`.
@@ -130,18 +169,17 @@ class Hushed {
   ::plumbline::internal::CatchHandler catchAssertionHandler { __VA_ARGS__ }
 
 #undef INTERNAL_CATCH_INFO
-#define INTERNAL_CATCH_INFO(macro, text)                       \
-  const ::plumbline::internal::Hushed<::Catch::ScopedMessage>  \
-  INTERNAL_CATCH_UNIQUE_NAME(plumbline_message)(               \
-      (::plumbline::internal::Hush(),                          \
-       ::Catch::MessageBuilder(macro, CATCH_INTERNAL_LINEINFO, \
-                               ::Catch::ResultWas::Info)       \
-           << text))
+#define INTERNAL_CATCH_INFO(macro, text)                                 \
+  const ::plumbline::internal::Hushed<::Catch::ScopedMessage>            \
+  INTERNAL_CATCH_UNIQUE_NAME(plumbline_message)(                         \
+      (::plumbline::internal::HushedText(macro, CATCH_INTERNAL_LINEINFO) \
+       << text)                                                          \
+          .Take())
 
 #define PLUMBLINE_CAPTURE(name, macro, texts, ...)                      \
   ::plumbline::internal::Hushed<::Catch::Capturer> name(                \
       macro, CATCH_INTERNAL_LINEINFO, ::Catch::ResultWas::Info, texts); \
-  (::plumbline::internal::Hush(), name->captureValues(0, __VA_ARGS__))
+  ::plumbline::internal::CaptureHushed(name, __VA_ARGS__)
 #if defined(CAPTURE) && !defined(CATCH_CONFIG_PREFIX_ALL) && \
     !defined(CATCH_CONFIG_PREFIX_MESSAGES)
 #undef CAPTURE

@@ -143,7 +143,7 @@ class Subject {
                      !std::invocable<const Factory&>);
     }
     if constexpr (!kHasReference) {
-      plan_.Specify(specification);
+      plan_.Specify(std::move(specification));
     } else if constexpr (std::copyable<Reference> &&
                          internal::CheckOwnSpecification<Reference>()) {
       internal::OwnSpecification<Reference>::Specify(plan_,

@@ -42,7 +42,7 @@ PlanBuilder& PlanBuilder::operator=(PlanBuilder other) noexcept {
 
 PlanBuilder::~PlanBuilder() { delete plan_; }
 
-void PlanBuilder::Specify(const Spec& model) { plan_->model = model; }
+void PlanBuilder::Specify(Spec model) { plan_->model = std::move(model); }
 
 void PlanBuilder::SpecifyByReference(
     std::function<Spec(std::shared_ptr<const Plan> plan)> model) {

@@ -41,7 +41,7 @@ class PlanBuilder {
 
   const Plan& plan() const { return *plan_; }
 
-  void Specify(const Spec& model);
+  void Specify(Spec model);
   void SpecifyByReference(
       std::function<Spec(std::shared_ptr<const Plan> plan)> model);
   void MakeWith(const MakeObject& make, bool sees_threads);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <stdexcept>
 #include <utility>
 
 #include "plumbline/core/base/text.h"
@@ -73,6 +74,31 @@ absl::Status ReadSchedule(Regression& regression) {
   return absl::OkStatus();
 }
 
+// Without a script, a thread passes over a saved call that it may not choose.
+absl::Status CheckMenus(const Plan& plan, const SavedCalls& saved) try {
+  if (plan.script || !plan.scenario.empty() || !plan.per_round.empty())
+    return absl::OkStatus();
+  const Cast cast(std::make_shared<const Plan>(plan),
+                  static_cast<int>(saved.threads.size()));
+  // Thread 0 also has the calls of Before and After.
+  const int first = plan.before.empty() && plan.after.empty() ? 0 : 1;
+  for (int thread = first; thread < cast.threads; ++thread) {
+    if (cast.last_is_spare && thread + 1 == std::ssize(cast.menus)) continue;
+    for (const SavedCalls::Call& call : saved.threads[thread].calls) {
+      if (std::ranges::none_of(cast.menus[thread],
+                               [&call](const Cast::Choice& choice) {
+                                 return choice.op->name == call.name;
+                               }))
+        return BadInput(
+            "thread ", thread, " calls ", Quoted(call.name),
+            ", which the roles and weights of this test keep from it");
+    }
+  }
+  return absl::OkStatus();
+} catch (const std::invalid_argument& mistake) {
+  return BadInput(mistake.what());
+}
+
 absl::Status ReadCalls(const Plan& plan, Regression& regression) {
   const History& history = regression.history;
   if (plan.body) {
@@ -85,7 +111,7 @@ absl::Status ReadCalls(const Plan& plan, Regression& regression) {
       ScenarioIn(history, plan);
   if (!scenario.ok()) return scenario.status();
   regression.calls = *std::move(scenario);
-  if (regression.calls != nullptr) return absl::OkStatus();
+  if (regression.calls != nullptr) return CheckMenus(plan, *regression.calls);
   SavedCalls calls = CallsOf(regression, plan);
   if (std::ranges::all_of(calls.threads, [](const SavedCalls::Thread& thread) {
         return thread.calls.empty();
@@ -96,7 +122,9 @@ absl::Status ReadCalls(const Plan& plan, Regression& regression) {
                : BadInput("it has no calls, and is not of this subject");
   }
   regression.calls = std::make_shared<const SavedCalls>(std::move(calls));
-  return regression.calls->CheckFit(plan);
+  if (absl::Status fits = regression.calls->CheckFit(plan); !fits.ok())
+    return fits;
+  return CheckMenus(plan, *regression.calls);
 }
 
 absl::Status ReadWhole(const Plan& plan, Regression& regression) {

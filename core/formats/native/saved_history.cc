@@ -49,6 +49,11 @@ absl::StatusOr<History> ReadSavedHistory(const std::string& path) try {
   absl::Status status = ReadNativeHeader(lines.line(), history.header());
   while (status.ok() && lines.Next()) status = AddSavedCall(lines, history);
   if (!status.ok()) return WithPlace(text, Within(lines.line(), status));
+  const std::int64_t written =
+      history.header()[kOperationsWritten].AsInt().value_or(0);
+  if (std::cmp_less(history.size(), written))
+    return BadInput("lines are lost: it has ", history.size(), " of the ",
+                    written, " calls that were written");
   history.header().erase(kOperationsWritten);
   history.header().erase(kSortedBy);
   return history;

@@ -26,6 +26,8 @@ std::string DescribeRung(const Venue& venue, const Rung& rung) {
   const std::span<const std::uint64_t> each = rung.operations;
   const std::string threads = Counted(each.size(), "thread");
   if (venue.runs_a_body) return "the body";
+  if (venue.target.traits.repeats_saved_calls)
+    return "the saved calls on " + threads;
   if (venue.target.traits.is_scripted) return "the script on " + threads;
   if (std::ranges::count(each, each[0]) == std::ssize(each))
     return Concat(threads, " of ", Counted(each[0], "call"));
