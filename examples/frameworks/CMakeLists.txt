@@ -42,6 +42,8 @@ set(crash "${here} error: crash: thread 0 gets SIGSEGV")
 set(regression "LossyCounter: violation .the saved schedule" "regression: violation .the saved schedule")
 set(history "linearizable, but" "no verdict: ")
 
+add_fault(catch2.capture "$<TARGET_FILE:with_catch2>;fault: capture" "${here} error: data race")
+
 foreach(framework catch2 doctest)
   set(select "")
   if(framework STREQUAL doctest)

@@ -127,6 +127,15 @@ TEST_CASE("fault: crash") {
   });
 }
 
+// Only under Catch2: doctest evaluates these for a failure alone.
+TEST_CASE("fault: capture") {
+  CHECK_SCHEDULES_PASS([] {
+    int count = 0;
+    const std::jthread other([&] { INFO("now " << ++count); });
+    CAPTURE(count);
+  });
+}
+
 TEST_CASE("fault: regression") {
   CHECK_LINEARIZABLE(SubjectOf<LossyCounter>(),
                      {.regression = "failures/calls.jsonl"});

@@ -97,7 +97,8 @@ TEST_F(RegressionTest, ASubjectsScheduleFailsUntilTheCodeIsFixed) {
   EXPECT_THAT(Adder(Adding::kLosesLater).Run(Keeping(found.saved)).text,
               Found("fetch_add"));
   EXPECT_THAT(Adder(Adding::kAtomically).Run(Keeping(found.saved)).text,
-              AllOf(Proved(), HasSubstr("as far as that still fits")));
+              AllOf(Proved(), HasSubstr("the saved calls"),
+                    HasSubstr("as far as that still fits")));
 }
 
 TEST_F(RegressionTest, WhatFurtherSchedulesFindReplaysAndCanBeKept) {
@@ -209,6 +210,14 @@ TEST_F(RegressionTest, AFileThatCannotBeRunIsAnError) {
   EXPECT_THAT(text(other), HasSubstr("no such operation"));
   EXPECT_THAT(RunSchedules([] {}, Keeping(other)).text,
               HasSubstr("not a failure of a body"));
+}
+
+TEST_F(RegressionTest, ASavedCallThatItsThreadMayNotMakeIsAnError) {
+  Subject<std::atomic<int>> counter = Adder(Adding::kAtomically);
+  counter.Op("read", [](std::atomic<int>& c) { return c.load(); }).Weight(0);
+  const std::string path = Written(R"("model":"counter")", {{0, R"("read")"}});
+  EXPECT_THAT(counter.Run(Keeping(path, "auto")).text,
+              HasSubstr("the roles and weights of this test"));
 }
 
 TEST_F(RegressionTest, APlainMainGetsTheCommandsExitStatus) {

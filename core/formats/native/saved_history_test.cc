@@ -48,5 +48,10 @@ TEST(SavedHistoryTest, NamesTheLineThatIsWrong) {
   EXPECT_THAT(ErrorOf(ReadAsSaved("\n")), ::testing::HasSubstr("is empty"));
 }
 
+TEST(SavedHistoryTest, NoticesLostLines) {
+  EXPECT_EQ(ErrorOf(ReadAsSaved(kSaved.substr(0, kSaved.rfind('{')))),
+            "lines are lost: it has 2 of the 3 calls that were written");
+}
+
 }  // namespace
 }  // namespace plumbline::internal
