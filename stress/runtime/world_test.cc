@@ -12,6 +12,7 @@
 #include <random>
 #include <stdexcept>
 
+#include "plumbline/core/base/type_name.h"
 #include "plumbline/core/formats/formats.h"
 #include "plumbline/core/registers.h"
 #include "plumbline/stress/explore/explore.h"

@@ -9,7 +9,7 @@
 #include <mutex>
 #include <thread>
 
-#include "plumbline/stress/schedules.h"
+#include "plumbline/stress/subject/framework.h"
 
 namespace plumbline_faults {
 
