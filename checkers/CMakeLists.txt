@@ -126,6 +126,8 @@ plumbline_tests(checkers
   wire_test.cc)
 if(PLUMBLINE_BUILD_TESTS)
   target_link_libraries(checkers_test PRIVATE absl::flat_hash_set)
+  # Most of the suite's time is in its oracle.
+  target_compile_options(checkers_test PRIVATE $<$<CONFIG:Release>:-O2>)
 endif()
 
 plumbline_benchmarks(checkers check_benchmark.cc

@@ -250,7 +250,8 @@ TEST_F(AssemblyTest, CopiesThatTheCompilerLeavesOutAreNotTakenForIt) {
 
 // It runs in a stripped program too.
 TEST_F(AssemblyTest, TheVerdictNeedsNoDebugInformation) {
-  EXPECT_EQ(Report(CountInAssembly, {}).verdict, Verdict::kUndecided);
+  EXPECT_EQ(Report(CountInAssemblyOnlyAfterALostRace, {}).verdict,
+            Verdict::kUndecided);
   EXPECT_TRUE(Report([] { UseHarmlessAssembly(true); }, {}).passed());
 }
 
