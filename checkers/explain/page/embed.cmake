@@ -13,7 +13,11 @@ endforeach()
 string(REPLACE "{{style}}" "${style}" page "${page}")
 string(REPLACE "{{script}}" "${script}" page "${page}")
 file(WRITE "${output}" "#include \"plumbline/checkers/explain/page.h\"
+// GCC and Clang take longer strings than the standard asks of them.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored \"-Woverlength-strings\"
 std::string_view plumbline::internal::PageTemplate() {
   return R\"page(${page})page\";
 }
+#pragma GCC diagnostic pop
 ")
